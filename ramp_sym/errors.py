@@ -1,0 +1,35 @@
+"""The one error that bad input raises."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """Input that ramp-sym refuses. The message names the file, the place and the cause."""
+
+    def __init__(self, cause: str, *, source: str = "", place: str = "") -> None:
+        self.cause, self.source, self.place = cause, source, place
+        super().__init__(": ".join(part for part in (source, place, cause) if part))
+
+
+class AssumptionWarning(UserWarning):
+    """A scenario breaks an assumption of the paper. It is solved all the same."""
+
+
+def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    """The known word that `word` most likely stands for."""
+    names = list(known)
+    same_letters = [name for name in names if name.casefold() == word.casefold()]
+    return next(iter(same_letters or get_close_matches(word, names, 1, cutoff)), None)
+
+
+def suggestion(word: str, known: Iterable[str], cutoff: float = 0.6) -> str:
+    """A clause that offers the nearest known word, or nothing."""
+    best = nearest(word, known, cutoff)
+    return f"; did you mean {best}?" if best else ""
+
+
+def shorten(text: str, width: int = 40) -> str:
+    """A user's text as a message may quote it: one printable line."""
+    line = "".join(c if c.isprintable() else " " for c in text[: width + 1])
+    return line if len(line) <= width else line[: width - 1] + "…"

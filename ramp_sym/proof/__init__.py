@@ -1,0 +1,1 @@
+"""Proofs, counterexamples and sign certificates. Nothing here knows of inventory."""

@@ -1,0 +1,189 @@
+"""The value of a formula as written, by quadrature and with no algebra.
+
+`lambdify` fails on nested integrals, so expressions are compiled to closures here.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import reduce
+from operator import mul
+from typing import Any
+
+import sympy
+from sympy import Expr, Integral, Lambda, Symbol
+
+from ramp_sym.proof.budget import check_time
+from ramp_sym.proof.functions import Arbitrary, derivative
+from ramp_sym.proof.quadrature import Rule, gauss
+
+Scope = Mapping[Symbol, Any]
+Closure = Callable[[Scope], Any]
+
+# Past this argument, an exponential or a sine may hide a peak between the nodes.
+_RESOLVABLE = 150
+_LARGEST_ARGUMENT = 10_000
+_FAST_VARYING = {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
+_FUNCTIONS = {*_FAST_VARYING, "log", "atan"}
+
+
+class Undefined(Exception):
+    """The formula has no real value at this point."""
+
+
+class NotEvaluable(Exception):
+    """The formula may have a value, but none that can be trusted was found."""
+
+
+@dataclass(frozen=True)
+class Point:
+    """Exact values for symbols, and concrete functions for arbitrary ones."""
+
+    values: Mapping[Symbol, Expr]
+    functions: Mapping[str, Lambda] = field(default_factory=dict)
+
+    def moved(self, values: Mapping[Symbol, Expr]) -> "Point":
+        return Point({**self.values, **values}, self.functions)
+
+
+class Evaluator:
+    """Evaluates expressions at one point, remembering what they share."""
+
+    def __init__(self, point: Point, rule: Rule | None = None) -> None:
+        self.point, self.rule = point, rule or gauss(12)
+        self.context = self.rule.context
+        self.spread = 0  # the most bits by which a value differed from 1: what can cancel
+        self._values: dict[Expr, Any] = {}
+
+    def __call__(self, expr: Expr) -> Any:
+        if expr not in self._values:
+            value = self._values[expr] = self._run(self._build(expr, frozenset()), {})
+            if value:
+                self.spread = max(self.spread, abs(int(self.context.mag(value))))
+        return self._values[expr]
+
+    def function(self, expr: Expr, x: Symbol) -> Callable[[Any], Any]:
+        """The expression as a function of x, all else fixed."""
+        closure = self._compile(expr, frozenset([x]))
+        return lambda value: self._run(closure, {x: value})
+
+    def _run(self, closure: Closure, scope: Scope) -> Any:
+        try:
+            value = closure(scope)
+        except ZeroDivisionError:
+            raise Undefined("a division by zero") from None
+        except OverflowError:
+            raise NotEvaluable("a value is too large") from None
+        if self.context.isnan(value) or self.context.isinf(value):
+            raise NotEvaluable("a value is too large")
+        return value
+
+    def _compile(self, expr: Expr, bound: frozenset[Symbol]) -> Closure:
+        if bound and not bound.isdisjoint(expr.free_symbols):
+            return self._build(expr, bound)
+        value = self(expr)
+        return lambda _: value
+
+    def _build(self, expr: Expr, bound: frozenset[Symbol]) -> Closure:
+        context = self.context
+        if expr.is_Symbol:
+            if expr in bound:
+                return lambda scope: scope[expr]
+            if expr not in self.point.values:
+                raise NotEvaluable(f"{expr} has no value")
+            return lambda _: self(self.point.values[expr])
+        if expr.is_Rational:
+            return lambda _: context.mpf(expr.p) / expr.q
+        if expr in (sympy.pi, sympy.E):
+            return lambda _: +(context.pi if expr is sympy.pi else context.e)
+        if isinstance(expr, Integral):
+            return self._integral(expr, bound)
+        name = type(expr).__name__
+        if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function) and name not in (
+            "Max",
+            "Min",
+        ):
+            raise NotEvaluable(f"{expr if expr.is_Atom else name} cannot be evaluated")
+        parts = [self._compile(argument, bound) for argument in expr.args]
+        if expr.is_Add:
+            return lambda scope: sum([part(scope) for part in parts])
+        if expr.is_Mul:
+            return lambda scope: reduce(mul, [part(scope) for part in parts])
+        if expr.is_Pow:
+            return self._power(expr, *parts, varies=bool(bound))
+        if isinstance(expr, Arbitrary):
+            return self._call(expr, parts)
+        if name in _FUNCTIONS:
+            return self._elementary(name, parts[0], varies=bool(bound))
+        if name in ("Abs", "Max", "Min") and not bound:  # a kink could hide between the nodes
+            choose: Any = {"Abs": abs, "Max": max, "Min": min}[name]
+            return lambda scope: choose(*(part(scope) for part in parts))
+        raise NotEvaluable(f"{name} cannot be evaluated here")
+
+    def _power(self, expr: Expr, base: Closure, exponent: Closure, varies: bool) -> Closure:
+        limit = 4 * _RESOLVABLE if varies else _LARGEST_ARGUMENT
+        if expr.exp.is_Integer and abs(expr.exp) <= limit:
+            whole = int(expr.exp)
+            return lambda scope: base(scope) ** whole
+
+        def power(scope: Scope) -> Any:
+            b, e = base(scope), exponent(scope)
+            if b < 0:
+                raise Undefined("a power of a negative number")
+            if abs(e) > limit:
+                raise NotEvaluable("an exponent is too large")
+            return b**e
+
+        return power
+
+    def _elementary(self, name: str, argument: Closure, varies: bool) -> Closure:
+        function = getattr(self.context, name)
+        limit = _RESOLVABLE if varies else _LARGEST_ARGUMENT
+
+        def apply(scope: Scope) -> Any:
+            value = argument(scope)
+            if name == "log" and value <= 0:
+                raise Undefined("the logarithm of a number that is not positive")
+            if name in _FAST_VARYING and abs(value) > limit:
+                raise NotEvaluable(f"the argument of {name} is too large")
+            return function(value)
+
+        return apply
+
+    def _call(self, call: Arbitrary, arguments: list[Closure]) -> Closure:
+        function = self.point.functions.get(call.stem)
+        if function is None or len(function.variables) != len(arguments):
+            raise NotEvaluable(f"{call.stem} has no value")
+        names = function.variables
+        body = self._compile(derivative(function, call.order), frozenset(names))
+        pairs = list(zip(names, arguments, strict=True))
+        return lambda scope: body({name: argument(scope) for name, argument in pairs})
+
+    def _integral(self, expr: Integral, bound: frozenset[Symbol]) -> Closure:
+        *inner, limit = expr.limits
+        if len(limit) != 3:
+            raise NotEvaluable("an integral without limits")
+        x = limit[0]
+        integrand = Integral(expr.function, *inner) if inner else expr.function
+        body = self._compile(integrand, bound | {x})
+        low, high = (self._compile(end, bound) for end in limit[1:])
+        denominators = [
+            self._compile(power.base, bound | {x})
+            for power in integrand.atoms(sympy.Pow)
+            if power.exp.is_negative
+            and x in power.base.free_symbols
+            and power.base.free_symbols <= integrand.free_symbols
+        ]
+        nodes = self.rule.nodes
+
+        def integrate(scope: Scope) -> Any:
+            check_time()
+            a, b = low(scope), high(scope)
+            if a == b:
+                return a - b
+            for denominator in denominators:
+                if denominator({**scope, x: a}) * denominator({**scope, x: b}) < 0:
+                    raise Undefined("an integral runs through a pole")
+            width = b - a
+            return width * sum([w * body({**scope, x: a + width * s}) for s, w in nodes])
+
+        return integrate
