@@ -1,0 +1,1 @@
+"""From the assumptions to costs, slopes and curvatures. No printed formula is read here."""

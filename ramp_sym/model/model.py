@@ -1,0 +1,73 @@
+"""A model: the demand, the backlog rate and the deterioration rate that go into the assumptions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from sympy import Expr, S, Symbol
+
+from ramp_sym.model.assumptions import ramp
+from ramp_sym.model.symbols import M1, M2, PARAMETERS, T, beta, f, t, t1, theta, x
+from ramp_sym.proof.cases import Cases
+from ramp_sym.proof.order import Relation, increasing
+
+
+class Phase(NamedTuple):
+    rate: Expr  # demand, in t
+    until: Expr | None  # None in the last phase, which ends at T
+
+
+@dataclass(frozen=True)
+class Model:
+    """By default the paper's model, with f and β arbitrary."""
+
+    phases: tuple[Phase, ...] = tuple(Phase(*phase) for phase in ramp(f(t)))
+    backlog: Expr = beta(x)
+    deterioration: Expr = theta
+
+    @classmethod
+    def with_ramp(cls, rise: Expr, backlog: Expr, deterioration: Expr = theta) -> Model:
+        return cls(tuple(Phase(*phase) for phase in ramp(rise)), backlog, deterioration)
+
+    @property
+    def is_ramp(self) -> bool:
+        return self.phases == ramp(self.phases[0].rate)
+
+    @property
+    def breaks(self) -> tuple[Expr, ...]:
+        return tuple(phase.until for phase in self.phases[:-1])
+
+    @property
+    def edges(self) -> tuple[Expr, ...]:
+        """Where the phases start and end."""
+        return (S.Zero, *self.breaks, T)
+
+    @property
+    def times(self) -> tuple[Expr, ...]:
+        """The points whose order makes a branch."""
+        return (*self.edges, M1, M2, t1)
+
+    @property
+    def frame(self) -> tuple[Relation, ...]:
+        """What holds of the times in every ordering."""
+        return increasing(*self.edges) + increasing(S.Zero, M1, M2) + increasing(S.Zero, t1, T)
+
+    @property
+    def demand(self) -> Expr:
+        return Cases.of(
+            (rate, () if until is None else (Relation(t, "<", until),))
+            for rate, until in self.phases
+        )
+
+    @cached_property
+    def symbols(self) -> frozenset[Symbol]:
+        """The parameters that the formulas use."""
+        formulas = (self.backlog, self.deterioration, *self.breaks, *(r for r, _ in self.phases))
+        return frozenset().union(*(formula.free_symbols for formula in formulas)) - {t, x}
+
+    @property
+    def own_symbols(self) -> tuple[Symbol, ...]:
+        """The parameters that the paper does not have."""
+        return tuple(sorted((s for s in self.symbols if s.name not in PARAMETERS), key=str))

@@ -1,0 +1,76 @@
+"""The paper's six orderings of M1, M2, μ and T, and the branches of each."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+from sympy import Expr, S
+
+from ramp_sym.model.assumptions import PAYMENTS
+from ramp_sym.model.model import Model
+from ramp_sym.model.symbols import M1, M2, M, T, mu, t1
+from ramp_sym.proof.order import Chain, Relation, chains
+
+
+def _ordering(*steps: Expr | str) -> tuple[Relation, ...]:
+    return tuple(Relation(*steps[i : i + 3]) for i in range(0, len(steps) - 1, 2))
+
+
+ORDERINGS = {
+    "i": _ordering(M1, "<=", mu, "<", M2, "<", T),
+    "ii": _ordering(M1, "<", M2, "<=", mu, "<", T),
+    "iii": _ordering(mu, "<=", M1, "<", M2, "<", T),
+    "iv": _ordering(mu, "<=", M1, "<", T, "<", M2),
+    "v": _ordering(mu, "<", T, "<=", M1, "<", M2),
+    "vi": _ordering(M1, "<=", mu, "<", T, "<=", M2),
+}
+
+
+def ordering_of(values: Mapping[Expr, float]) -> str:
+    """The first ordering that the values meet.
+
+    The paper's list leaves out some ties, such as M1 = M2. Those get the first ordering whose
+    boundary they lie on, where its formulas still hold.
+    """
+
+    def meets(relations: tuple[Relation, ...], strictly: bool) -> bool:
+        return all(
+            values[low] < values[high] if strictly and sign == "<" else values[low] <= values[high]
+            for low, sign, high in relations
+        )
+
+    return next(
+        name for strictly in (True, False) for name, rs in ORDERINGS.items() if meets(rs, strictly)
+    )
+
+
+def ordering_chain(model: Model, ordering: str) -> Chain:
+    """The times of a model with ramp-type demand, in one of the six orderings."""
+    (chain,) = chains([p for p in model.times if p != t1], ORDERINGS[ordering], model.frame)
+    return chain
+
+
+@dataclass(frozen=True)
+class Branch:
+    """A range of t1 on which the total cost has one formula."""
+
+    pay: str
+    number: int  # from 1, as in TC_{1,2}
+    low: Expr
+    high: Expr
+    chain: Chain
+
+    @property
+    def relations(self) -> tuple[Relation, ...]:
+        lower = (Relation(self.low, "<", t1),) if self.low != 0 else ()
+        return lower + ((Relation(t1, "<=", self.high),) if self.high != T else ())
+
+
+def branches(model: Model, times: Chain, pay: str) -> tuple[Branch, ...]:
+    """The branches from t1 = 0 to t1 = T, for one way to pay."""
+    cuts = times.only([*model.edges, PAYMENTS[pay][M]]).points
+    cuts = cuts[cuts.index(S.Zero) : cuts.index(T) + 1]
+    return tuple(
+        Branch(pay, number, low, high, times.after(low, t1))
+        for number, (low, high) in enumerate(pairwise(cuts), start=1)
+    )
