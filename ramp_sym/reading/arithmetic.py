@@ -1,0 +1,66 @@
+"""Exact numbers and powers, refused before they grow past what can be computed."""
+
+from fractions import Fraction
+
+import sympy
+from sympy import Expr, Rational
+
+LARGEST_EXPONENT = 500
+MOST_DIGITS = 1000
+
+
+class OutOfRange(ValueError):
+    """A number or a power is too large, or has no real value."""
+
+
+def number(text: str) -> Rational:
+    """A decimal literal, exactly: 0.1 is 1/10."""
+    mantissa, _, exponent = text.lower().partition("e")
+    if len(text) > MOST_DIGITS or abs(int(exponent or 0)) + len(mantissa) > MOST_DIGITS:
+        raise OutOfRange(f"a number is past the limit of {MOST_DIGITS} digits")
+    value = Fraction(text)
+    return Rational(value.numerator, value.denominator)
+
+
+def exact(value: float) -> Rational:
+    """The shortest decimal that a float stands for."""
+    return number(repr(float(value)))
+
+
+def _check_exponent(exponent: Expr) -> None:
+    constant = exponent if exponent.is_number else exponent.as_coeff_Add()[0]
+    if abs(constant.evalf()) > LARGEST_EXPONENT:
+        raise OutOfRange(f"an exponent is past the limit of {LARGEST_EXPONENT}")
+
+
+def _real(value: Expr) -> Expr:
+    if value.has(sympy.zoo, sympy.nan, sympy.oo, -sympy.oo):
+        raise OutOfRange("a division by zero, or the logarithm of zero")
+    if value.has(sympy.I) or (value.is_number and value.is_real is False):
+        raise OutOfRange("a root or logarithm of a negative number")
+    for literal in value.atoms(Rational):
+        if max(abs(literal.p), literal.q).bit_length() > MOST_DIGITS * 3.33:
+            raise OutOfRange(f"a number is past the limit of {MOST_DIGITS} digits")
+    return value
+
+
+def power(base: Expr, exponent: Expr) -> Expr:
+    if base is sympy.E:
+        return apply("exp", exponent)
+    _check_exponent(exponent)
+    result = base**exponent
+    for factor in sympy.Mul.make_args(result):
+        if factor.is_Pow:
+            _check_exponent(factor.exp)
+    return _real(result)
+
+
+def apply(name: str, *arguments: Expr) -> Expr:
+    """One of SymPy's elementary functions. `name` comes from a fixed table, never from a user."""
+    if name in ("exp", "sinh", "cosh"):
+        if arguments[0].is_number:
+            _check_exponent(arguments[0])
+        for term in sympy.Add.make_args(arguments[0]):
+            if term.has(sympy.log):  # SymPy turns exp(n·log(2)) into 2**n
+                _check_exponent(term.as_coeff_Mul()[0])
+    return _real(getattr(sympy, name)(*arguments))

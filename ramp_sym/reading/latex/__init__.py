@@ -1,0 +1,4 @@
+"""The LaTeX reader.
+
+source (files, macros) → displays (equations) → lexer → syntax (trees) → meaning (SymPy).
+"""

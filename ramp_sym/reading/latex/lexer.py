@@ -1,0 +1,385 @@
+"""From TeX's tokens to the words of the grammar: numbers, names, operators and brackets."""
+
+import re
+import unicodedata
+from collections.abc import Container
+from dataclasses import dataclass, replace
+
+from ramp_sym.errors import shorten
+from ramp_sym.reading.latex import vocabulary as words
+from ramp_sym.reading.latex.tokens import Stream, Token, Unreadable, spelled
+from ramp_sym.reading.names import GREEK_COMMANDS, canonical, greek_name
+
+DEEPEST_NESTING = 40
+_OPERAND_ENDS = ("NAME", "NUMBER", "CLOSE", "_END", "DIFFERENTIAL", "_CASES_END")
+_PUNCTUATION = {"/": "SLASH", ",": "COMMA", ";": "COMMA", ".": "STOP", "&": "_CELL", "\\\\": "_ROW"}
+_TABLES = re.compile(r"\\begin\{(d?cases\*?|array|matrix|aligned|gathered|split)\}")
+
+
+@dataclass(frozen=True)
+class Word:
+    kind: str  # a terminal of the grammar
+    at: Token
+    tex: str = ""
+    name: str = ""  # of a NAME, its canonical spelling; of an operator, its meaning
+    primes: int = 0
+    font: str = ""  # "upright" or "italic", where the author chose one
+    gap: bool = False  # a \quad stands before it
+
+    @property
+    def ends_operand(self) -> bool:
+        return self.kind in _OPERAND_ENDS
+
+
+def _letter(text: str) -> str | None:
+    """The name of a Latin or Greek letter."""
+    if text.startswith("\\"):
+        return GREEK_COMMANDS.get(text[1:])
+    plain = unicodedata.normalize("NFKC", text)
+    return plain if re.fullmatch("[A-Za-z]", plain) else greek_name(text) if text else None
+
+
+def _letter_tex(name: str) -> str:
+    return name if len(name) == 1 else f"\\{name}"
+
+
+def _has_outer_sign(tokens: list[Token], leading: bool) -> bool:
+    depth = 0
+    for index, token in enumerate(tokens):
+        depth += (token.text in words.OPENERS or token.text == "{") - (
+            token.text in words.CLOSERS or token.text == "}"
+        )
+        if depth == 0 and token.text in words.SIGNS and (index or leading):
+            return True
+    return False
+
+
+class Lexer:
+    """Reads one run of tokens. Arguments are read by a lexer of their own."""
+
+    def __init__(self, tokens: list[Token], names: Container[str], depth: int = 0) -> None:
+        if depth > DEEPEST_NESTING and tokens:
+            raise tokens[0].refusal(f"nested past the limit of {DEEPEST_NESTING} levels")
+        self.stream, self.names, self.depth = Stream(tokens), names, depth
+        self.words: list[Word] = []
+        self._lefts: list[tuple[Token, str, int]] = []
+        self._open_bars = 0
+        self._gap = False
+        self.in_table = False
+
+    def run(self) -> list[Word]:
+        while self._next():
+            self._read(self.stream.take())
+        if self._lefts:
+            raise Unreadable(r"\left has no \right", self._lefts[-1][0])
+        return self.words
+
+    def _emit(self, kind: str, at: Token, tex: str = "", name: str = "") -> None:
+        self.words.append(Word(kind, at, tex, name, gap=self._gap))
+        self._gap = False
+
+    def _next(self) -> str:
+        """The next token that prints something. Braces that only group are opened on the way."""
+        stream = self.stream
+        while text := stream.peek():
+            if text == "{":
+                self._open_group(stream.take())
+            elif text in words.INVISIBLE:
+                command = stream.take()
+                stream.accept("*")
+                stream.argument(command)
+            elif text in words.TRANSPARENT or text in words.NOISE or text.isspace():
+                self._gap |= stream.take().text in words.GAPS
+            elif text == r"\textcolor":
+                stream.argument(stream.take())
+            elif text in ("&", "\\\\") and not self.in_table:
+                stream.take()
+            else:
+                break
+        return text
+
+    def _open_group(self, brace: Token) -> None:
+        inside = self.stream.until("}", brace)
+        texts = [token.text for token in inside]
+        cut = texts.index(r"\over") if r"\over" in texts else 0
+        if cut and texts[:cut].count("{") == texts[:cut].count("}"):
+            left, right = brace, brace._replace(text="}")
+            fraction = inside[cut]._replace(text=r"\frac")
+            inside = [fraction, left, *inside[:cut], right, left, *inside[cut + 1 :], right]
+        following = self.stream.peek()
+        before = self.words[-1].kind if self.words else ""
+        multiplied = before in ("NAME", "NUMBER", "CLOSE", "TIMES", "SLASH") or (
+            (before == "SIGN" and self.words[-1].name == "-")
+            or following in (*words.TIMES, *words.OPENERS, "/")
+            or _letter(following) not in (None, "d")
+        )
+        product = len(texts) > 1 and all(map(_letter, texts[1:])) and texts[0] not in words.NOISE
+        product = product and (_letter(texts[0]) or texts[0].isdigit()) and "".join(texts) not in self.names
+        if (following == "^" and (product or _has_outer_sign(inside, leading=True))) or (
+            multiplied and _has_outer_sign(inside, leading=False)
+        ):
+            raise Unreadable("these braces do not print, so this is ambiguous: use brackets", brace)
+        if inside:
+            inside[0] = inside[0]._replace(spaced=brace.spaced)
+        self.stream.push(inside)
+
+    def _inner(self, tokens: list[Token]) -> list[Word]:
+        return Lexer(tokens, self.names, self.depth + 1).run()
+
+    def _argument(self, command: Token) -> list[Token]:
+        if self.stream.peek() in (*words.UPRIGHT, *words.ITALIC):  # as in c_\mathrm{p}
+            font = self.stream.take()
+            return [font, font._replace(text="{"), *self.stream.argument(font), font._replace(text="}")]
+        return self.stream.argument(command)
+
+    def _emit_argument(self, command: Token, tokens: list[Token] | None = None) -> None:
+        inside = self._inner(self._argument(command) if tokens is None else tokens)
+        if not inside:
+            raise Unreadable(f"{command.text} has an empty argument", command)
+        self.words += [Word("_BEGIN", command), *inside, Word("_END", inside[-1].at)]
+
+    def _read(self, token: Token) -> None:
+        text = token.text
+        if letter := _letter(text):
+            self._name(token, letter, _letter_tex(letter))
+        elif text in "0123456789" or (text == "." and self.stream.peek() in tuple("0123456789")):
+            self._number(token)
+        elif text in words.SIGNS or text in words.TIMES or text in words.RELATIONS:
+            self._operator(token)
+        elif text in (r"\left", r"\right", *words.SIZES):
+            self._sized(token)
+        elif text in (*words.OPENERS, *words.CLOSERS, *words.BARS):
+            self._bracket(token)
+        elif text in (*words.UPRIGHT, *words.ITALIC, *words.DECORATIONS):
+            self._styled(token)
+        elif text in words.FRACTIONS:
+            self._emit("FRACTION", token)
+            self._emit_argument(token)
+            self._emit_argument(token)
+        elif text == r"\sqrt":
+            self._emit("ROOT", token)
+            self._emit_argument(token, self.stream.option() or [token._replace(text="2")])
+            self._emit_argument(token)
+        elif text in (r"\int", "∫"):
+            self._integral(token)
+        elif text in ("^", "²", "³"):
+            self._emit("_POWER", token)
+            digit = unicodedata.normalize("NFKC", text)
+            self._emit_argument(token, None if text == "^" else [token._replace(text=digit)])
+        elif text == "_" and self.words and self.words[-1].kind == "CLOSE":
+            self._evaluation(token)
+        elif text in (r"\partial", "∂"):
+            self.words.append(Word("NAME", token, r"\partial", "d", font="partial"))
+        elif text[1:] in words.FUNCTIONS:
+            self._emit("FUNCTION", token, text, words.FUNCTIONS[text[1:]])
+        elif _TABLES.fullmatch(text):
+            self._table(token)
+        elif text == ":" and self._next() == "=":
+            return
+        elif kind := _PUNCTUATION.get(text):
+            self._emit(kind, token, text)
+        elif text in words.PRIMES:
+            raise Unreadable("a prime is read only on the name of a function", token)
+        elif text not in ("$", r"\forall"):
+            what = "a stray }" if text == "}" else f"{shorten(text)} is not understood here"
+            raise Unreadable(what, token)
+
+    def _number(self, first: Token) -> None:
+        digits = first.text
+        while (text := self.stream.peek()) in tuple("0123456789") or (
+            text == "." and "." not in digits and self.stream.peek(1) in tuple("0123456789")
+        ):
+            digits += self.stream.take().text
+        last = self.words[-1] if self.words else None
+        if last and last.kind == "NUMBER" and not self._gap:
+            raise Unreadable("two numbers stand side by side", first)
+        self._emit("NUMBER", first, digits)
+
+    def _operator(self, token: Token) -> None:
+        text = token.text
+        if text in words.SIGNS:
+            kind, meaning = "SIGN", words.SIGNS[text]
+        elif text in words.TIMES:
+            kind, meaning = "TIMES", "*"
+        else:
+            kind, meaning = "RELATION", words.RELATIONS[text]
+            if meaning in "<>" and self.stream.accept("="):
+                meaning += "="
+        last = self.words[-1] if self.words else None
+        if last and last.kind == kind:
+            # An operator is often repeated after a line break, so "- -" has two readings.
+            if last.name == meaning == "-":
+                raise Unreadable("two minus signs in a row are ambiguous", token)
+            if last.name == meaning or (kind == "SIGN" and meaning == "+"):
+                return
+            if kind == "SIGN":
+                self.words.pop()
+        self._emit(kind, token, r"\cdot" if kind == "TIMES" else meaning, meaning)
+
+    def _sized(self, size: Token) -> None:
+        delimiter = self.stream.argument(size)
+        known = (".", *words.OPENERS, *words.CLOSERS, *words.BARS, "/")
+        if len(delimiter) != 1 or delimiter[0].text not in known:
+            raise Unreadable(f"{size.text} needs a bracket", size)
+        text = delimiter[0].text
+        token = size._replace(text=text)
+        if size.text == r"\left":
+            if text == r"\{" and _TABLES.fullmatch(self._next()):
+                text = "."  # the brace of cases
+            self._lefts.append((size, text, len(self.words)))
+        elif size.text == r"\right":
+            if not self._lefts:
+                raise Unreadable(rf"\right{text} has no \left", size)
+            _, opener, position = self._lefts.pop()
+            if text in words.BARS and opener == "." and self._next() == "_":
+                self.words.insert(position, Word("OPEN", size, "."))
+                self._emit("CLOSE", size, ".")
+                return
+        if text in words.BARS and size.text.endswith(("left", "right", "l", "r")):
+            opens = size.text.endswith(("left", "l"))
+            if opens or self._next() != "_":
+                token = size._replace(text=r"\lvert" if opens else r"\rvert")
+        if text != ".":
+            self._read(token)
+
+    def _bracket(self, token: Token) -> None:
+        if token.text in words.OPENERS:
+            self._emit("OPEN", token, words.OPENERS[token.text])
+        elif token.text in words.CLOSERS:
+            self._emit("CLOSE", token, words.CLOSERS[token.text])
+        elif self._next() == "_":
+            self._evaluation(self.stream.take())
+        else:
+            closes = self._open_bars > 0 and self.words[-1].ends_operand
+            self._open_bars += -1 if closes else 1
+            self._emit("CLOSE" if closes else "OPEN", token, "|")
+
+    def _evaluation(self, underscore: Token) -> None:
+        """The _{t = a} or _{t = a}^{b} after a bar or a bracket."""
+        inside = self._inner(self._argument(underscore))
+        if len(inside) < 3 or inside[0].kind != "NAME" or inside[1].name != "=":
+            raise Unreadable("say which variable takes this value, as in _{t = 0}", underscore)
+        self.words += [Word("_AT", underscore), inside[0], Word("_BEGIN", underscore), *inside[2:]]
+        self._emit("_END", underscore)
+        if self._next() == "^":
+            self._emit("_TO", underscore)
+            self._emit_argument(self.stream.take())
+
+    def _integral(self, sign: Token) -> None:
+        limits: dict[str, list[Token]] = {}
+        while len(limits) < 2 and self._next() in ("_", "^") and self._next() not in limits:
+            script = self.stream.take()
+            limits[script.text] = self._argument(script)
+        if len(limits) < 2:
+            raise Unreadable("an integral needs both limits", sign)
+        self._emit("INTEGRAL", sign)
+        self._emit_argument(sign, limits["_"])
+        self._emit_argument(sign, limits["^"])
+
+    def _table(self, opener: Token) -> None:
+        if not ("cases" in opener.text or (self._lefts and self._lefts[-1][1] == ".")):
+            raise Unreadable(f"{opener.text} is read only as cases, after a brace", opener)
+        if "array" in opener.text:
+            self.stream.argument(opener)
+        tokens = self.stream.until(opener.text.replace(r"\begin", r"\end"), opener)
+        lexer = Lexer(tokens, self.names, self.depth + 1)
+        lexer.in_table = True
+        self._emit("CASES", opener)
+        self.words += lexer.run()
+        self._emit("_CASES_END", opener)
+
+    def _styled(self, command: Token) -> None:
+        inside = self.stream.argument(command)
+        text = re.sub(r"[{}]|\\[ ,;!]|~", " ", spelled(inside)).replace(r"\_", "_").strip()
+        if command.text in words.DECORATIONS:
+            if _letter(text) is None:
+                raise Unreadable(f"{command.text} is read only on one letter", command)
+            name = f"{_letter(text)}{command.text[1:].removeprefix('wide')}"
+            self._name(command, name, f"{command.text}{{{text}}}", font="italic")
+            return
+        phrase = text.lower().replace(",", " ").replace(".", " ").split()
+        if phrase and phrase[0] in words.OTHERWISE and len(phrase) == 1:
+            self._emit("OTHERWISE", command)
+        elif phrase and phrase[0] in words.LINKING_WORDS and not text.isupper():
+            self._emit("LINK", command)
+            if not set(phrase) <= words.LINKING_WORDS:  # as in \text{if $t < \mu$}
+                dollars = [index for index, token in enumerate(inside) if token.text == "$"]
+                if not dollars:
+                    raise Unreadable(f"the text {shorten(text)!r} is not understood", command)
+                self.stream.push(inside[dollars[0] :])
+        elif text in words.FUNCTIONS:
+            self._emit("FUNCTION", command, f"\\{text}", words.FUNCTIONS[text])
+        elif re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", text) or (r"\_" in spelled(inside)):
+            font = "italic" if command.text in words.ITALIC else "upright"
+            escaped = re.sub(r"\W", "", text).replace("_", r"\_")
+            self._name(command, text, rf"\math{'it' if font == 'italic' else 'rm'}{{{escaped}}}", font)
+        elif re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}", text):
+            raise Unreadable(f"the text {shorten(text)!r} is not understood", command)
+        else:
+            self.stream.push(inside)
+
+    def _subscript(self, script: Token) -> tuple[str, str]:
+        """A subscript is part of a name, never a formula."""
+        tokens = [t for t in self._argument(script) if t.text not in (*words.NOISE, "{", "}")]
+        tokens = [t for t in tokens if t.text not in (*words.UPRIGHT, *words.ITALIC)]
+        parts = [_letter(t.text) or t.text.lstrip("\\") for t in tokens]
+        if not parts or not re.fullmatch(r"[A-Za-z0-9,_+-]+", "".join(parts)):
+            raise Unreadable("this subscript is not a plain label", script)
+        tex = "".join(f"\\{p} " if len(p) > 1 else p for p in parts).replace("_", "").strip()
+        return "".join(parts).replace("_", ""), tex if len(tex) == 1 else f"{{{tex}}}"
+
+    def _name(self, first: Token, name: str, tex: str, font: str = "") -> None:
+        """A letter with its subscript, primes and star, in whatever order they come."""
+        index = star = ""
+        primes, gap, self._gap = 0, self._gap, False
+        exponent: tuple[Token, list[Token]] | None = None
+        while (text := self.stream.peek()) in ("_", "^", *words.PRIMES) or (
+            text == "{" and self.stream.peek(1) in ("_", "^", "}", *words.PRIMES)
+        ):
+            script = self.stream.take()
+            if text == "{":
+                self._open_group(script)
+            elif text == "_":
+                if index:
+                    raise Unreadable("a double subscript", script)
+                index, index_tex = self._subscript(script)
+                tex += f"_{index_tex}"
+            elif text != "^":
+                primes += words.PRIMES[text]
+            else:
+                argument = self._argument(script)
+                marks = [t.text for t in argument if t.text not in (*words.NOISE, "{", "}")]
+                if marks and all(mark in words.PRIMES for mark in marks):
+                    primes += sum(words.PRIMES[mark] for mark in marks)
+                elif marks in (["*"], [r"\ast"], [r"\star"]):
+                    star = "*"
+                elif exponent:
+                    raise Unreadable("a double superscript", script)
+                else:
+                    exponent = script, argument
+            if self.stream.peek() in tuple("0123456789") and text in "_^":
+                digit = self.stream.take()
+                self.stream.push([digit])
+                if digit.column == script.column + 2 and digit.line == script.line:
+                    raise Unreadable(f"only one digit follows {text} without braces", digit)
+        full = canonical(f"{name}_{index}" if index else name) + star
+        word = Word("NAME", first, tex + "^*" * len(star), full, primes, font, gap)
+        self.words.append(self._with_earlier_letters(word, f"{name}_{index}".rstrip("_"), star))
+        if exponent:
+            self._emit("_POWER", exponent[0])
+            self._emit_argument(*exponent)
+
+    def _with_earlier_letters(self, word: Word, ending: str, star: str) -> Word:
+        """Join letters that spell a known name, such as TC_1. A space keeps T and C_1 apart."""
+        best, letters, spaced = None, "", word.at.spaced and word.name in self.names
+        for count, earlier in enumerate(reversed(self.words[-8:]), start=1):
+            if earlier.kind != "NAME" or len(earlier.tex) != 1 or earlier.primes or spaced:
+                break
+            letters = earlier.name + letters
+            if (name := canonical(letters + ending) + star) in self.names:
+                best = count, replace(earlier, name=name, tex=letters + word.tex, primes=word.primes)
+            spaced = earlier.at.spaced
+        if best is None:
+            return word
+        del self.words[-best[0] :]
+        return best[1]

@@ -1,0 +1,150 @@
+"""A manuscript: its equations, what each claims, and the names that they define."""
+
+from __future__ import annotations
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from ramp_sym.errors import InputError, suggestion
+from ramp_sym.model.model import Model
+from ramp_sym.model.symbols import PARAMETERS
+from ramp_sym.reading.latex.calculus import closing
+from ramp_sym.reading.latex.displays import Display, find_displays
+from ramp_sym.reading.latex.lexer import Lexer
+from ramp_sym.reading.latex.marks import IDENTITY, Context, Mark, read_marks
+from ramp_sym.reading.latex.source import LARGEST_FILE, expand
+from ramp_sym.reading.latex.syntax import Node, parse
+from ramp_sym.reading.latex.tokens import Unreadable
+from ramp_sym.reading.names import canonical
+from ramp_sym.reading.text import read_text
+
+MOST_EQUATIONS = 5000
+
+
+@dataclass(frozen=True)
+class Heading:
+    """A left side that is a name: TC_1(t_1). `formals` is None for a value such as I(0)."""
+
+    name: str
+    formals: tuple[str, ...] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    index: int
+    display: Display
+    mark: Mark | None
+    context: Context
+    heading: Heading | None
+    names: frozenset[str]
+
+    @property
+    def tag(self) -> str:
+        return self.display.tag
+
+    @cached_property
+    def tree(self) -> Node:
+        """Raises `Unreadable`."""
+        if self.display.trouble:
+            raise self.display.trouble
+        return parse(list(self.display.tokens), self.names)
+
+
+@dataclass(frozen=True)
+class Manuscript:
+    source: str
+    text: str
+    equations: tuple[Equation, ...]
+    known: frozenset[str]  # the names of the model's symbols
+
+    @cached_property
+    def definitions(self) -> dict[str, list[Equation]]:
+        """The equations that define each name. None can redefine a symbol of the model."""
+        found: dict[str, list[Equation]] = {}
+        for equation in self.equations:
+            heading, quantity = equation.heading, equation.mark and equation.mark.quantity
+            if heading and heading.formals is not None and quantity != IDENTITY:
+                name = equation.context.aliases.get(heading.name, heading.name)
+                if name not in (*self.known, "f", "beta", "e", "pi"):
+                    found.setdefault(name, []).append(equation)
+        return found
+
+
+def _heading(display: Display, known: frozenset[str]) -> Heading | None:
+    texts = [token.text for token in display.tokens]
+    depths = [texts[:i].count("{") - texts[:i].count("}") for i in range(min(len(texts), 120))]
+    signs = [i for i in range(len(depths)) if texts[i] in ("=", r"\equiv", r"\coloneqq", r"\triangleq")]
+    if not signs:
+        return None
+    # An equation editor may wrap the whole equation in braces.
+    left = list(display.tokens[: signs[0]])
+    left += [left[0]._replace(text="}") for _ in range(depths[signs[0]])] if left else []
+    with suppress(Unreadable):
+        words = Lexer([token for token in left if token.text != ":"], ()).run()
+        count = next((i for i, word in enumerate(words) if word.kind != "NAME"), len(words))
+        letters, rest = words[:count], words[count:]
+        if not letters or any(len(w.tex) > 1 for w in letters[:-1]) or letters[-1].primes:
+            return None
+        if len(letters) > 1 and all(w.name in known for w in letters):
+            return None  # a product, such as p I_e
+        stem = "".join(word.name for word in letters[:-1])
+        name = canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name)) if stem else letters[-1].name
+        if not rest:
+            return Heading(name, ())
+        if rest[0].kind == "OPEN" and closing(rest, 0) == len(rest) - 1:
+            inside = rest[1:-1]
+            plain = all(w.kind == ("COMMA" if i % 2 else "NAME") for i, w in enumerate(inside))
+            if plain and inside:
+                return Heading(name, tuple(word.name for word in inside[::2]))
+            if len(inside) == 1:
+                return Heading(name, None)
+    return None
+
+
+def _check_symbols(mark: Mark, context: Context, display: Display, known: frozenset[str]) -> None:
+    """A misspelt name in a condition would otherwise leave the condition without effect."""
+    for relation in (*mark.when, *context.assumed):
+        for name in sorted(s.name for s in (relation.low + 2 * relation.high).free_symbols):
+            if name not in known:
+                cause = f"the condition {relation} names {name}, which the model does not have"
+                raise display.marks[-1].refusal(cause + suggestion(name, known))
+
+
+def read_manuscript(text: str, source: str, model: Model, folder: Path | None = None) -> Manuscript:
+    known = frozenset({*PARAMETERS, "t", "t1", *(s.name for s in model.symbols)})
+    entries: list[tuple[Display, Mark | None, Context]] = []
+    context = Context()
+    for display in find_displays(expand(text, source, folder)):
+        mark, context = read_marks(display.marks, context, known | {"f", "beta", "D", "I", "S"})
+        if not display.tokens:
+            if mark:
+                raise display.start.refusal("no displayed equation follows this mark")
+            continue
+        if mark and mark.quantity != IDENTITY:
+            _check_symbols(mark, context, display, known)
+        entries.append((display, mark, context))
+        if len(entries) > MOST_EQUATIONS:
+            raise InputError(f"more than the limit of {MOST_EQUATIONS} equations", source=source)
+    headings = [
+        None if mark and mark.quantity == IDENTITY else _heading(display, known)
+        for display, mark, _ in entries
+    ]
+    defined = frozenset(heading.name for heading in headings if heading)
+    equations = (
+        Equation(index, display, mark, context, heading, _names(defined, context))
+        for index, ((display, mark, context), heading) in enumerate(zip(entries, headings, strict=True))
+    )
+    return Manuscript(source, text, tuple(equations), known)
+
+
+def _names(defined: frozenset[str], context: Context) -> frozenset[str]:
+    # Greek names are left out: the letters b, e, t, a never spell β.
+    declared = [*context.aliases, *(context.functions - {"f", "beta"})]
+    return defined.union(declared) if declared else defined
+
+
+def read_manuscript_file(path: Path, model: Model) -> Manuscript:
+    return read_manuscript(read_text(path, LARGEST_FILE), str(path), model, path.parent)

@@ -1,0 +1,50 @@
+"""Text files, in the encodings that people save them in."""
+
+import codecs
+import re
+from pathlib import Path
+
+from ramp_sym.errors import InputError
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def _encodings(data: bytes) -> tuple[str, ...]:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return (encoding,)
+    # Without a mark, UTF-16 shows as a zero in most of the even or most of the odd bytes.
+    for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if 4 * data[start::2].count(0) > len(data):
+            return (encoding,)
+    return "utf-8", "cp1252"
+
+
+def decode(data: bytes, source: str) -> str:
+    for encoding in _encodings(data):
+        try:
+            text = data.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" not in text:
+            return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
+    raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252", source=source)
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, with plain line ends."""
+    try:
+        with path.open("rb") as file:
+            data = file.read(limit + 1)
+    except OSError as error:
+        cause = (error.strerror or "cannot be read").lower()
+        raise InputError(cause, source=str(path)) from None
+    if len(data) > limit:
+        raise InputError(f"larger than the limit of {limit // 1000:,} kB", source=str(path))
+    return decode(data, str(path))
