@@ -1,0 +1,1 @@
+"""A manuscript against the model: formulas, claims and numbers."""

@@ -1,0 +1,167 @@
+"""The smallest change that makes a refuted formula right, proved from its own LaTeX."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+
+from sympy import Expr, Integral, S
+
+from ramp_sym.audit.edits import Edit, Editor
+from ramp_sym.audit.equations import Outcome, judge
+from ramp_sym.audit.findings import HIGHLIGHT, Correction
+from ramp_sym.audit.obligations import Claim, Obligation
+from ramp_sym.audit.regions import describe
+from ramp_sym.model.symbols import I, t
+from ramp_sym.proof.budget import OutOfTime, time_limit
+from ramp_sym.proof.cases import Cases, Unresolved
+from ramp_sym.proof.decide import Verdict
+from ramp_sym.proof.normal_form import to_expr
+from ramp_sym.proof.order import Chain
+from ramp_sym.proof.polynomial import Kind, Unsupported, cancelled
+from ramp_sym.reading.latex.statement import Statement
+from ramp_sym.reading.latex.syntax import Node
+from ramp_sym.reading.latex.tokens import Unreadable, tokenize
+from ramp_sym.reading.latex.unparse import unparse
+
+_SMALL = 24  # an edit of this size is taken without looking further
+_LONGEST_DIFFERENCE = 40
+_MOST_WRONG_ROWS = 4
+
+
+def _compact(claim: Claim, failure: Obligation) -> Expr:
+    """What the formula should be, as an author would write it."""
+    if claim.model is None or failure.values:
+        return failure.expected
+    at_root = bool(claim.mark.root)
+    return claim.derivation.compact(claim.mark.quantity, failure.chains[0], failure.pay, at_root)
+
+
+def _closest_target(claim: Claim, failure: Obligation) -> Expr:
+    """At a root, the curvature has a short form and a long one. Take the one that was meant."""
+    if failure.slope is None:
+        return failure.expected
+    form = claim.domain(failure).normal_form()
+    with suppress(Unsupported):
+        targets = (_compact(claim, failure), failure.expected)
+        return min(targets, key=lambda e: len(cancelled(form(failure.printed) - form(e))))
+    return failure.expected
+
+
+def difference(claim: Claim, failure: Obligation) -> Expr:
+    """Printed minus derived, reduced where that is shorter."""
+    target, form = _closest_target(claim, failure), claim.domain(failure).normal_form()
+    with suppress(Unsupported):
+        reduced = cancelled(form(failure.printed) - form(target))
+        # An atom is an integral from 0, which a kernel with a pole may not have.
+        kernels = [g.parts[0] for g in reduced.walk() if g.kind is Kind.PRIMITIVE]
+        regular = not (kernels and form.algebra.partial)
+        if regular and len(reduced) <= _LONGEST_DIFFERENCE and not to_expr(reduced).has(S.ImaginaryUnit):
+            return to_expr(reduced)
+    return failure.printed - target
+
+
+def _formula_tex(statement: Statement, sides: tuple[Node, ...], marked: Node | None = None) -> str:
+    def decorate(node: Node, tex: str) -> str:
+        if node is not marked:
+            return tex
+        sign = tex[0] if node.kind == "term" and node.words else ""
+        return f"{sign} {HIGHLIGHT}{{{tex.removeprefix(sign).strip()}}}".strip()
+
+    formula = " = ".join(unparse(side, decorate) for side in sides)
+    return r", \quad ".join([formula, *map(unparse, statement.trailing)])
+
+
+def _reread(claim: Claim, tex: str) -> Claim:
+    """The claim that this LaTeX would make in the equation's place."""
+    old = claim.statement
+    label = f"{unparse(old.chain.children[0])} = " if old.has_label else ""
+    display = replace(old.equation.display, tokens=tuple(tokenize(label + tex, old.chain.at.file)))
+    return Claim(Statement(old.reader, replace(old.equation, display=display), old.mark), claim.scenario)
+
+
+def _local_edits(editor: Editor, outcome: Outcome) -> Iterator[Edit]:
+    assert outcome.decision.counterexample is not None
+    rescalings = sorted(editor.rescalings(), key=lambda edit: edit.size)
+    yield from (edit for edit in rescalings if edit.size <= _SMALL)
+    yield from editor.slips(outcome.decision.counterexample.point)
+    larger = [edit for edit in rescalings if edit.size > _SMALL] + list(editor.additions())
+    room = max(60, len(unparse(editor.side)) // 2)
+    yield from sorted((edit for edit in larger if edit.size <= room), key=lambda edit: edit.size)
+
+
+def _as_cases(claim: Claim, failure: Obligation) -> Expr:
+    """The quantity on every branch that the mark leaves open."""
+    universe = claim.chains()
+    groups: dict[Expr, list[Chain]] = {}
+    for chain in universe:
+        value = claim.derivation.compact(claim.mark.quantity, chain, failure.pay)
+        groups.setdefault(value, []).append(chain)
+    return Cases.of((value, describe(group, universe)) for value, group in groups.items())
+
+
+def _replacements(editor: Editor, claim: Claim, failure: Obligation) -> Iterator[Edit]:
+    """The whole row, then the whole side, as derived."""
+    sides, index = claim.statement.formulas, failure.side
+    value = _compact(claim, failure)
+    if claim.model is None:
+        with suppress(Unsupported):
+            reduced = to_expr(editor.form(value))
+            value = value if reduced.has(Integral, S.ImaginaryUnit) or reduced == failure.printed else reduced
+    if claim.statement.is_ode:
+        weight = claim.statement.value(sides[0]).diff(t).coeff(I(t).diff(t, 2))
+        value = claim.statement.value(sides[0]) + weight * (value - I(t).diff(t))
+    rows = [node.children[0] for node in sides[index].walk() if node.kind == "row"]
+    chosen = {id(node) for node in editor.side.walk()}
+    for old in (*(row for row in rows if id(row) in chosen), sides[index]):
+        new = editor.tree(value)
+        yield Edit(old, new, old, new, 0)
+    if claim.model and not claim.statement.is_ode:
+        new = editor.tree(_as_cases(claim, failure))
+        yield Edit(sides[index], new, sides[index], new, 0)
+
+
+def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> Correction | None:
+    claim, failure = outcome.claim, outcome.failure
+    assert claim is not None and failure is not None
+    statement = claim.statement
+    for edit in edits:
+        sides = tuple(side.replaced(edit.old, edit.new) for side in statement.formulas)
+        formula = _formula_tex(statement, sides)
+        try:
+            after = judge(_reread(claim, formula))
+        except (Unreadable, Unresolved):
+            continue
+        wrong, right = (unparse(n).removeprefix("+ ") if n else "" for n in (edit.wrong, edit.right))
+        printed = _formula_tex(statement, statement.formulas, edit.wrong)
+        if after.verdict is Verdict.PROVED:
+            return Correction(formula, wrong, right, printed, _formula_tex(statement, sides, edit.right), local)
+        # Another row or side may have a slip of its own.
+        if after.claim and after.failure and rounds and _position(after) > _position(outcome):
+            if rest := _correct(after, local, rounds - 1):
+                return replace(rest, wrong_term=wrong, right_term=right, printed_marked=printed)
+    return None
+
+
+def _position(outcome: Outcome) -> tuple[int, int]:
+    assert outcome.claim is not None and outcome.failure is not None
+    return outcome.claim.rows.index(outcome.failure.row), outcome.failure.side
+
+
+def _correct(outcome: Outcome, local: bool, rounds: int) -> Correction | None:
+    claim, failure = outcome.claim, outcome.failure
+    assert claim is not None and failure is not None
+    editor = Editor(claim, failure, _closest_target(claim, failure))
+    edits = _local_edits(editor, outcome) if local else _replacements(editor, claim, failure)
+    try:
+        return _try(outcome, edits, local, rounds)
+    except Unreadable:  # the derived formula has no spelling in this author's notation
+        return None
+
+
+def correct(outcome: Outcome, seconds: float, search: bool = True) -> Correction | None:
+    """A local correction if one is found in time, else the derived formula."""
+    for local in (True, False) if search else (False,):
+        with suppress(OutOfTime), time_limit(seconds / 2):
+            if correction := _correct(outcome, local, _MOST_WRONG_ROWS):
+                return correction
+    return None

@@ -1,0 +1,246 @@
+"""Small changes to a printed formula that might make it right."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import sympy
+from sympy import Expr, Mul
+
+from ramp_sym.audit.obligations import Claim, Obligation
+from ramp_sym.model.symbols import PARAMETERS, symbol
+from ramp_sym.model.typeset import Typesetter, name_tex
+from ramp_sym.proof.budget import check_time
+from ramp_sym.proof.cases import Unresolved, resolve
+from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
+from ramp_sym.proof.normal_form import NormalForm, to_expr
+from ramp_sym.proof.polynomial import Poly, Unsupported, cancelled, divide_exactly
+from ramp_sym.reading.latex.lexer import Word
+from ramp_sym.reading.latex.meaning import Bound
+from ramp_sym.reading.latex.syntax import Node, parse
+from ramp_sym.reading.latex.tokens import Unreadable, tokenize
+from ramp_sym.reading.latex.unparse import unparse
+
+_TIMES = ("M1", "M2", "mu", "T", "t1")
+_NO_LUCK = (Unreadable, Unresolved, Unsupported, Undefined, NotEvaluable)
+
+
+@dataclass(frozen=True)
+class Edit:
+    """`old` becomes `new`. A reader is shown `wrong` and `right`, which lie inside them."""
+
+    old: Node
+    new: Node
+    wrong: Node | None
+    right: Node | None
+    size: int  # roughly, the characters that change
+
+
+def _signed(term: Node, negative: bool, leading: bool) -> Node:
+    sign = "-" if negative else "" if leading else "+"
+    return replace(term, words=(Word("SIGN", term.at, sign, sign),) * bool(sign))
+
+
+def _sum_of(parent: Node, terms: list[Node]) -> Node:
+    if terms[0].words and not terms[0].negative:
+        terms = [_signed(terms[0], False, True), *terms[1:]]
+    return replace(parent, children=tuple(terms))
+
+
+def _terms(node: Node, linear: bool) -> Iterator[tuple[Node, Node]]:
+    """(sum, term) pairs; if `linear`, not those in exponents, limits, denominators or arguments."""
+    inner = node.children
+    if node.kind == "sum":
+        yield from ((node, term) for term in inner)
+    if linear and node.kind == "term":
+        calls = [a.kind in ("name", "function") and a.words[0].name in ("f", "beta", "exp") for a in inner]
+        inner = tuple(child for child, skip in zip(inner, [False, *calls], strict=False) if not skip)
+    elif linear:
+        inner = {"integral": inner[2:], "fraction": inner[:1], "power": ()}.get(node.kind, inner)
+    for child in inner:
+        yield from _terms(child, linear)
+
+
+class Editor:
+    """Looks for edits to the side of an equation that fails an obligation."""
+
+    def __init__(self, claim: Claim, failure: Obligation, expected: Expr) -> None:
+        self.claim, self.failure, self.expected = claim, failure, expected
+        self.side = failure.row.sides[failure.side]
+        self.form: NormalForm = claim.domain(failure).normal_form()
+        statement = claim.statement
+        names = {meant: name for name, meant in statement.equation.context.aliases.items()}
+        names |= {"t1": claim.mark.root} if claim.mark.root else {}
+        spelling = {w.name: w.tex for n in statement.chain.walk() for w in n.words if w.kind == "NAME"}
+        self.typeset = Typesetter({k: spelling.get(v, name_tex(v)) for k, v in names.items()})
+
+    def tree(self, expr: Expr) -> Node:
+        """An expression as a sum in the author's letters."""
+        tokens = list(tokenize(self.typeset(expr), self.side.at.file))
+        return parse(tokens, self.claim.statement.equation.names).children[0].children[0]
+
+    def value(self, old: Node, new: Node) -> Expr:
+        check_time()
+        sides = tuple(side.replaced(old, new) for side in self.failure.row.sides)
+        (value,) = (v for index, v, _ in self.claim.formulas(sides) if index == self.failure.side)
+        return resolve(value, self.failure.chains[0]).xreplace(self.failure.values)
+
+    @cached_property
+    def printed(self) -> Poly:
+        return self.form(self.failure.printed)
+
+    @cached_property
+    def excess(self) -> Poly:
+        return cancelled(self.printed - self.form(self.expected))
+
+    def _weight(self, parent: Node, added: Node) -> Poly:
+        """What the formula gains when a term is added to a sum."""
+        longer = replace(parent, children=(*parent.children, added))
+        return cancelled(self.form(self.value(parent, longer)) - self.printed)
+
+    def rescalings(self) -> Iterator[Edit]:
+        """Terms that are right but for a factor: a sign, a lost (1 - r), M1 for M2."""
+        for parent, term in _terms(self.side, linear=True):
+            try:
+                share = self._weight(parent, term)
+                wanted = cancelled(share - self.excess)
+                if not wanted and len(parent.children) > 1:
+                    rest = [other for other in parent.children if other is not term]
+                    yield Edit(parent, _sum_of(parent, rest), term, None, 2)
+                elif share and wanted and (factor := _quotient(wanted, share)) is not None:
+                    yield self._rescaled(parent, term, factor)
+            except _NO_LUCK:
+                continue
+
+    def _rescaled(self, parent: Node, term: Node, factor: Expr) -> Edit:
+        leading, nodes = term is parent.children[0], term.children
+        if factor == -1:
+            flipped = _signed(term, not term.negative, leading)
+            return Edit(term, flipped, term, flipped, 1)
+        interpreter = self.claim.statement.interpreter
+        scope = interpreter.scopes()[term]
+        for index, node in enumerate(nodes):
+            if node.kind in ("bracket", "number", "fraction") and len(nodes) > 1:
+                if sympy.expand(interpreter.value(node, scope) * factor) == 1:
+                    shorter = replace(term, children=_without(nodes, index))
+                    return Edit(term, shorter, term, shorter, 2)
+        # The short factors in front are set anew; integrals and long brackets stay as typed.
+        count = next((i for i, n in enumerate(nodes) if _is_long(n)), len(nodes))
+        count -= count > 0 and nodes[count - 1].kind == "operator"
+        head = interpreter.value(Node("term", term.at, nodes[:count]), scope) * factor
+        head = _tidy(head)
+        negative = head.could_extract_minus_sign() and not head.is_Add
+        front = self._factors(-head if negative else head, nodes[count:])
+        new = _signed(replace(term, children=front + nodes[count:]), term.negative != negative, leading)
+        size = 3 + abs(len(unparse(new)) - len(unparse(term))) + 20 * (head.count_ops() > 2 * count + 3)
+        return Edit(term, new, term, new, size)
+
+    def _factors(self, expr: Expr, rest: tuple[Node, ...]) -> tuple[Node, ...]:
+        if expr == 1 and rest:
+            return ()
+        tree = self.tree(expr)
+        if not expr.is_Add:
+            return tree.children[0].children
+        ends = tuple(Word(kind, tree.at, tex) for kind, tex in (("OPEN", "("), ("CLOSE", ")")))
+        return (Node("bracket", tree.at, (tree,), ends),)
+
+    def additions(self) -> Iterator[Edit]:
+        """Terms that are missing from a sum."""
+        one = self.tree(sympy.S.One).children[0]
+        for parent in dict.fromkeys(parent for parent, _ in _terms(self.side, linear=True)):
+            try:
+                weight = self._weight(parent, one)
+                missing = divide_exactly(-self.excess, weight) if weight else None
+                if missing and len(missing) <= 4:
+                    terms = [_signed(n, n.negative, False) for n in self.tree(_tidy(to_expr(missing))).children]
+                    new = replace(parent, children=(*parent.children, *terms))
+                    added = terms[0] if len(terms) == 1 else new
+                    yield Edit(parent, new, None, added, 6 + sum(len(unparse(n)) for n in terms))
+            except _NO_LUCK:
+                continue
+
+    def _swaps(self) -> Iterator[Edit]:
+        statement = self.claim.statement
+        scopes = statement.interpreter.scopes()
+        for parent, term in _terms(self.side, linear=False):
+            flipped = _signed(term, not term.negative, term is parent.children[0])
+            yield Edit(term, flipped, term, flipped, 1)
+            for index, node in enumerate(term.children):
+                for other in self._alternatives(node, scopes.get(term, {})):
+                    yield Edit(node, other, node, other, 2)
+                if len(term.children) > 1:
+                    shorter = replace(term, children=_without(term.children, index))
+                    yield Edit(term, shorter, term, shorter, 3)
+
+    def _alternatives(self, node: Node, scope: Bound) -> Iterator[Node]:
+        if node.kind == "integral":
+            yield replace(node, children=(*node.children[1::-1], *node.children[2:]))
+        if node.kind not in ("name", "number"):
+            return
+        word = node.words[0]
+        meant = self.claim.statement.meant(word.name)
+        if meant in ("f", "beta"):
+            for primes in {word.primes + 1, abs(word.primes - 1)}:
+                yield replace(node, words=(replace(word, primes=primes),))
+            return
+        if self.claim.model is None:
+            options = [*self.failure.expected.free_symbols, *scope.values(), 0, 1, 2]
+        elif meant in _TIMES or meant in scope or node.kind == "number":
+            options = [*map(symbol, _TIMES), *scope.values(), 0, 1, 2]
+        else:
+            options = [symbol(name) for name in PARAMETERS if name not in _TIMES]
+        for option in sorted(map(sympy.S, options), key=str):
+            yield self.tree(option).children[0].children[0]
+
+    def slips(self, point: Point) -> Iterator[Edit]:
+        """One symbol, sign, prime or limit changed, where that gives the right value."""
+        evaluate = Evaluator(point)
+        for edit in self._swaps():
+            try:
+                target = evaluate(self.expected)
+                miss = abs(evaluate(self.failure.printed) - target)
+                if abs(evaluate(self.value(edit.old, edit.new)) - target) < 1e-4 * miss:
+                    yield edit
+            except _NO_LUCK:
+                continue
+
+
+def _without(nodes: tuple[Node, ...], index: int) -> tuple[Node, ...]:
+    """The factors without one, and without a · that it would leave dangling."""
+    kept = [*nodes[:index], *nodes[index + 1 :]]
+    for place in (index - 1, index):
+        if 0 <= place < len(kept) and kept[place].kind == "operator" and kept[place].words[0].kind == "TIMES":
+            del kept[place]
+            break
+    return tuple(kept)
+
+
+def _is_long(node: Node) -> bool:
+    inside = list(node.walk())
+    return len(inside) > 24 or any(n.kind in ("integral", "cases") for n in inside)
+
+
+def _tidy(expr: Expr) -> Expr:
+    """One exponential for a product of them, with θ outside its bracket."""
+    factors = Mul.make_args(expr)
+    growth = [factor.exp for factor in factors if isinstance(factor, sympy.exp)]
+    exponent = sympy.factor_terms(sympy.expand(sum(growth)))
+    return Mul(*(f for f in factors if not isinstance(f, sympy.exp)), sympy.exp(exponent))
+
+
+def _quotient(wanted: Poly, share: Poly) -> Expr | None:
+    """wanted/share, if it or its inverse is short."""
+    for top, bottom, exponent in ((wanted, share, 1), (share, wanted, -1)):
+        if len(top) <= 2 * len(bottom) + 2 and (ratio := divide_exactly(top, bottom)) and len(ratio) <= 2:
+            return to_expr(ratio) ** exponent
+    return None
+
+
+def proportion(claim: Claim, failure: Obligation) -> Expr | None:
+    """The short factor, if there is one, that the printed formula is the derived one times."""
+    form = claim.domain(failure).normal_form()
+    try:
+        printed, expected = form(failure.printed), form(failure.expected)
+        return _quotient(cancelled(printed), cancelled(expected)) if printed and expected else None
+    except Unsupported:
+        return None

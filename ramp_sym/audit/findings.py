@@ -1,0 +1,201 @@
+"""What an audit finds. `as_dict` gives the JSON of `ramp-sym verify --json`."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from sympy import Expr
+
+from ramp_sym.markup import markdown_table, markdown_text
+from ramp_sym.model.typeset import typeset
+from ramp_sym.proof.decide import Verdict
+
+HIGHLIGHT = r"\underline"  # wraps the wrong term, and its replacement
+
+
+@dataclass(frozen=True)
+class Counterexample:
+    """A point where a formula fails. The values are text, as they may need many digits."""
+
+    parameters: Mapping[str, float]
+    functions: Mapping[str, str]
+    printed: str
+    derived: str
+    pay: str | None = None
+
+    def __str__(self) -> str:
+        settings = [f"{name} = {value:.12g}" for name, value in self.parameters.items()]
+        settings += [f"{name} = {body}" for name, body in self.functions.items()]
+        return ", ".join(settings + [f"paying at {self.pay}"] * bool(self.pay))
+
+
+@dataclass(frozen=True)
+class Correction:
+    """A proved replacement for a refuted formula. All fields are LaTeX."""
+
+    formula: str
+    wrong_term: str  # empty if a term is missing
+    right_term: str  # empty if the term must go
+    printed_marked: str
+    corrected_marked: str
+    local: bool = True  # False if the whole formula had to be replaced
+
+
+@dataclass(frozen=True)
+class EquationFinding:
+    tag: str
+    file: str
+    line: int
+    verdict: Verdict
+    quantity: str | None = None
+    mark: str = ""  # the claim that was checked, as a mark would spell it
+    erratum: bool = False
+    identified: str | None = None  # "match" or "near miss", for an equation with no mark
+    reason: str = ""
+    column: int | None = None
+    latex: str = ""
+    conditions: tuple[Expr, ...] = ()
+    difference: Expr | None = None  # printed minus derived
+    correction: Correction | None = None
+    counterexample: Counterexample | None = None
+    series_order: int | None = None  # the formula is right up to this power of θ
+
+    @property
+    def as_marked(self) -> bool:
+        if self.identified or self.verdict is Verdict.SKIPPED:
+            return True
+        return self.verdict is (Verdict.REFUTED if self.erratum else Verdict.PROVED)
+
+    def as_dict(self) -> dict[str, Any]:
+        fix = self.correction
+        return {
+            "tag": self.tag,
+            "file": self.file,
+            "line": self.line,
+            "column": self.column,
+            "quantity": self.quantity,
+            "mark": self.mark or None,
+            "erratum": self.erratum,
+            "identified": self.identified,
+            "verdict": str(self.verdict),
+            "reason": self.reason or None,
+            "conditions": [typeset(condition) for condition in self.conditions],
+            "difference": None if self.difference is None else typeset(self.difference),
+            "correction": fix and fix.formula,
+            "wrong_term": fix and fix.wrong_term,
+            "right_term": fix and fix.right_term,
+            "counterexample": self.counterexample and asdict(self.counterexample),
+            "series_order": self.series_order,
+        }
+
+    def _repr_markdown_(self) -> str:
+        heading = f"**({markdown_text(self.tag)}) {self.verdict}** {markdown_text(self.mark)}"
+        parts = [heading, markdown_text(self.reason)]
+        if self.correction:
+            parts += [f"Printed: ${self.correction.printed_marked}$"]
+            parts += [f"Corrected: ${self.correction.corrected_marked}$"]
+        elif self.latex:
+            parts.append(f"${self.latex}$")
+        if self.difference is not None:
+            parts.append(f"Printed − derived: ${typeset(self.difference)}$")
+        if example := self.counterexample:
+            values = f"Printed {example.printed}, derived {example.derived}, at {example}."
+            parts.append(markdown_text(values))
+        if self.conditions:
+            parts.append("Where " + ", ".join(f"${typeset(c)}$" for c in self.conditions) + ".")
+        return "\n\n".join(filter(None, parts))
+
+
+@dataclass(frozen=True)
+class NumberFinding:
+    name: str
+    printed: float
+    computed: float
+    places: int  # the printed precision
+
+    @property
+    def reproduced(self) -> bool:
+        return f"{self.computed:.{self.places}f}" == f"{self.printed:.{self.places}f}"
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"reproduced": self.reproduced}
+
+
+@dataclass(frozen=True)
+class ClaimFinding:
+    about: str
+    statement: str
+    verdict: Verdict
+    evidence: str  # the proof, or the counterexample, as text
+    latex: str = ""  # a certificate, typeset
+    counterexample: Mapping[str, Any] | None = None
+    sufficient: tuple[ClaimFinding, ...] = ()  # what does hold, where the claim fails
+
+    def as_dict(self) -> dict[str, Any]:
+        own = asdict(self) | {"verdict": str(self.verdict), "latex": self.latex or None}
+        return own | {"sufficient": [claim.as_dict() for claim in self.sufficient]}
+
+    def _repr_markdown_(self) -> str:
+        head = f"**{markdown_text(self.about)}: {self.verdict}.** {markdown_text(self.statement)}"
+        evidence = f"${self.latex}$" if self.latex else markdown_text(self.evidence)
+        return "\n\n".join([head, evidence, *(c._repr_markdown_() for c in self.sufficient)])
+
+
+@dataclass(frozen=True)
+class Audit:
+    """The findings on one manuscript."""
+
+    source: str
+    equations: tuple[EquationFinding, ...]
+    numbers: tuple[NumberFinding, ...] = ()
+    claims: tuple[ClaimFinding, ...] = ()
+    marked_copy: str = field(default="", repr=False)  # the text, with identified marks added
+
+    @property
+    def ok(self) -> bool:
+        """Whether every marked formula is proved, and every erratum refuted."""
+        return all(equation.as_marked for equation in self.equations)
+
+    def equation(self, tag: str) -> EquationFinding:
+        return {equation.tag: equation for equation in reversed(self.equations)}[tag]
+
+    def claim(self, about: str) -> ClaimFinding:
+        return {claim.about: claim for claim in reversed(self.claims)}[about]
+
+    def summary(self) -> list[tuple[str, str]]:
+        """Counts, as (what, how many of each verdict)."""
+
+        def counted(verdicts: list[Verdict]) -> str:
+            counts = Counter(verdicts)
+            return ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+
+        lines = [("Equations", counted([equation.verdict for equation in self.equations]))]
+        if self.numbers:
+            right = sum(number.reproduced for number in self.numbers)
+            lines.append(("Numbers", f"{right} of {len(self.numbers)} reproduce"))
+        if self.claims:
+            lines.append(("Claims", counted([claim.verdict for claim in self.claims])))
+        return lines
+
+    def as_dict(self) -> dict[str, Any]:
+        return {
+            "equations": [equation.as_dict() for equation in self.equations],
+            "numbers": [number.as_dict() for number in self.numbers],
+            "claims": [claim.as_dict() for claim in self.claims],
+        }
+
+    def _repr_markdown_(self) -> str:
+        fine = (Verdict.PROVED, Verdict.SKIPPED)
+        rows = [(f"({e.tag})", str(e.verdict), e.mark) for e in self.equations if e.verdict not in fine]
+        rows += [
+            (n.name, "does not reproduce", f"printed {n.printed}, computed {n.computed:.6f}")
+            for n in self.numbers
+            if not n.reproduced
+        ]
+        rows += [(c.about, str(c.verdict), c.statement) for c in self.claims if c.verdict not in fine]
+        counts = "\n".join(f"- {what}: {text}" for what, text in self.summary())
+        cells = [[markdown_text(cell) for cell in row] for row in rows]
+        return counts + ("\n\n" + markdown_table(("Finding", "Verdict", "About"), cells)) * bool(rows)

@@ -1,0 +1,22 @@
+"""To which order in θ a refuted formula is right. Many papers cut a series in θ short."""
+
+from sympy import Expr, Rational, Symbol
+
+from ramp_sym.proof.counterexample import compare
+from ramp_sym.proof.evaluate import NotEvaluable, Point, Undefined
+
+
+def agreeing_order(printed: Expr, derived: Expr, point: Point, rate: Symbol) -> int | None:
+    """n, if the difference shrinks like rate^(n + 1). It is measured, not proved."""
+    try:
+        coarse, fine = (
+            compare(printed, derived, point.moved({rate: point.values[rate] * Rational(1, 10**k)}))
+            for k in (3, 4)
+        )
+    except (Undefined, NotEvaluable):
+        return None
+    if not (coarse.differ and fine.differ):
+        return None
+    ratio = (coarse.left - coarse.right) / (fine.left - fine.right)
+    power = float(fine.rule.context.log10(abs(ratio)))
+    return round(power) - 1 if power > 0.5 and abs(power - round(power)) < 0.05 else None
