@@ -120,16 +120,18 @@ def slope_of(costs: Iterable[Part], demand: Expr, chain: Chain) -> Slope:
         with_demand = [term for term in terms if demand in Mul.make_args(term)]
         if with_demand:
             factor = Add(*(term / demand for term in with_demand))
-            if len(with_demand) > 1 and not factor.has(Integral):
-                factor = _factored(factor)
+            if not factor.has(Integral):
+                factor = common_factors_outside(factor)
             inside.append((rate, factor))
         if len(with_demand) < len(terms):
             outside.append((rate, Add(*(term for term in terms if term not in with_demand))))
     return Slope(demand, tuple(inside), tuple(outside))
 
 
-def _factored(total: Expr) -> Expr:
+def common_factors_outside(total: Expr) -> Expr:
     """A sum with its common factors outside, so that lengths such as (T - μ) + (μ - t1) add up."""
+    if not total.is_Add:
+        return total
     rows = [set(Mul.make_args(term)) for term in Add.make_args(total)]
     common = Mul(*set.intersection(*rows))
     return common * Add(*(term / common for term in Add.make_args(total)))

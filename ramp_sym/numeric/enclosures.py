@@ -1,0 +1,133 @@
+"""Code for bounds on an expression while t1 runs over [a, b]: interval arithmetic, unrolled.
+
+Monotone parts are evaluated at the two ends, which the search needs anyway, and known signs spare
+most of the comparisons. So a bound costs little more than two values.
+"""
+
+from fractions import Fraction
+from functools import partial, reduce
+from operator import add
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Integral, Mul
+
+from ramp_sym.model.integrals import peel, split_constant
+from ramp_sym.model.symbols import t1
+from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, argument, call, number
+from ramp_sym.numeric.lowering import Lowering, divided, whole_power
+from ramp_sym.numeric.signs import Signs, Trend
+from ramp_sym.numeric.stable import Divided, Expm1
+
+
+class Range(NamedTuple):
+    low: Node
+    high: Node
+    sign: int | None = None
+
+    def __neg__(self) -> "Range":
+        return Range(-self.high, -self.low, self.sign and -self.sign)
+
+
+def _hull(*values: Node) -> Range:
+    distinct = list(dict.fromkeys(values))
+    return Range(*(reduce(partial(call, name), distinct) for name in ("lesser", "greater")))
+
+
+def _times(u: Range, v: Range) -> Range:
+    if u.sign == -1 or v.sign == -1:
+        return -_times(-u, v) if u.sign == -1 else -_times(u, -v)
+    if u.sign and v.sign:
+        return Range(u.low * v.low, u.high * v.high, 1)
+    if u.sign or v.sign:
+        positive, other = (u, v) if u.sign else (v, u)
+        if other.low == other.high:
+            return _hull(other.low * positive.low, other.low * positive.high)
+        return Range(
+            call("lesser", positive.low * other.low, positive.high * other.low),
+            call("greater", positive.low * other.high, positive.high * other.high),
+        )
+    return _hull(*(a * b for a in u[:2] for b in v[:2]))
+
+
+def _magnitude(u: Range) -> Range:
+    if u.sign == 1:
+        return u
+    return Range(call("greater", ZERO, call("greater", u.low, -u.high)), call("greater", -u.low, u.high), 1)
+
+
+def _reciprocal(u: Range) -> Range:
+    if u.sign == 1:
+        return Range(ONE / u.high, ONE / call("abs", u.low), 1)
+    clear = u.low * u.high  # positive if the range does not hold 0
+    return Range(call("choose", clear, ONE / u.high, -INFINITY), call("choose", clear, ONE / u.low, INFINITY))
+
+
+class Enclosures:
+    def __init__(self, signs: Signs) -> None:
+        self.signs = signs
+        self.a, self.b = argument("a"), argument("b")
+        self.at_a, self.at_b = Lowering({t1: self.a}), Lowering({t1: self.b})
+
+    def __call__(self, expr: Expr) -> Range:
+        return self._range(expr)._replace(sign=self.signs.sign(expr))
+
+    def _range(self, expr: Expr) -> Range:
+        trend = self.signs.trend(expr) if t1 in expr.free_symbols else Trend.RISES
+        if trend is not None:
+            ends = self.at_a(expr), self.at_b(expr)
+            return _hull(*ends) if trend is Trend.MONOTONE else Range(*ends[:: trend.value])
+        if expr.is_Mul:
+            constant, varying = split_constant(expr, t1)
+            factors = sorted(Mul.make_args(varying), key=sympy.default_sort_key)
+            return _times(self(constant), reduce(_times, map(self, factors)))
+        if isinstance(expr, Integral):
+            return self._integral(expr)
+        if expr.is_Pow:
+            return self._power(*expr.args)
+        parts = [self(part) for part in sorted(expr.args, key=sympy.default_sort_key)]
+        lows, highs = [part.low for part in parts], [part.high for part in parts]
+        if expr.is_Add:
+            return Range(reduce(add, lows), reduce(add, highs))
+        if isinstance(expr, Divided):  # it rises with every node
+            return Range(divided(lows), divided(highs))
+        return self._function(expr, parts[0])
+
+    def _function(self, expr: Expr, inside: Range) -> Range:
+        name = type(expr).__name__.lower()
+        if isinstance(expr, Expm1):
+            low, high = inside.low, inside.high
+            return Range(low * call("exprel", low), high * call("exprel", high))
+        if name in ("sin", "cos"):
+            # Between its ends, the curve leaves their chord by at most width²/8.
+            ends, width = _hull(call(name, inside.low), call(name, inside.high)), inside.high - inside.low
+            sag = number(Fraction(1, 8)) * width * width
+            return Range(call("greater", -ONE, ends.low - sag), call("lesser", ONE, ends.high + sag))
+        if name in ("cosh", "abs"):
+            inside = _magnitude(inside)
+        low = call("greater", ZERO, inside.low) if name == "log" else inside.low
+        return Range(call(name, low), call(name, inside.high))
+
+    def _power(self, base: Expr, exponent: Expr) -> Range:
+        if t1 in exponent.free_symbols:
+            return self(sympy.exp(exponent * sympy.log(base), evaluate=False))
+        inside = self(base)
+        if not exponent.is_Integer:
+            low, power = call("greater", ZERO, inside.low), self.at_a(exponent)
+            return _hull(call("pow", low, power), call("pow", inside.high, power))
+        count = abs(int(exponent))
+        inside = inside if count % 2 else _magnitude(inside)
+        raised = Range(whole_power(inside.low, count), whole_power(inside.high, count), inside.sign)
+        return raised if exponent > 0 else _reciprocal(raised)
+
+    def _integral(self, integral: Integral) -> Range:
+        """The value at a, and what the integrand can add on the way to b."""
+        integrand, variable, _, high = peel(integral)
+        if t1 in integrand.free_symbols:
+            return Range(-INFINITY, INFINITY)
+        rate = self(integrand.xreplace({variable: t1}) * (1 if high == t1 else -1))
+        start, width = self.at_a(integral), self.b - self.a
+        return Range(
+            start + width * call("lesser", ZERO, rate.low),
+            start + width * call("greater", ZERO, rate.high),
+        )

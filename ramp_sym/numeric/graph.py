@@ -1,0 +1,119 @@
+"""A graph of floating-point operations, in which equal work is one node.
+
+SymPy's `cse` lifts bound variables out of integrals, so sharing is done here.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+LEAVES = ("number", "parameter", "payment", "argument", "constant", "pi", "infinity")
+OPERATORS = ("+", "-", "*", "/", "negate")
+
+
+@dataclass(frozen=True)
+class Node:
+    """`label` is a leaf's value or name, or the `Routine` that an integral integrates."""
+
+    op: str
+    args: tuple[Node, ...] = ()
+    label: Any = None
+    _hash: int = field(init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "_hash", hash((self.op, self.args, self.label)))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def inputs(self) -> frozenset[Node]:
+        """The arguments and payment terms that the value depends on."""
+        if self.op in ("argument", "payment"):
+            return frozenset([self])
+        return frozenset().union(*(argument.inputs for argument in self.args))
+
+    def __neg__(self) -> Node:
+        if self.op == "number":
+            return number(-self.label)
+        return self.args[0] if self.op == "negate" else Node("negate", (self,))
+
+    @property
+    def is_negated(self) -> bool:
+        return self.op == "negate" or (self.op == "number" and self.label < 0)
+
+    def __add__(self, other: Node) -> Node:
+        if ZERO in (self, other):
+            return other if self == ZERO else self
+        if other.is_negated:
+            return Node("-", (self, -other))
+        return Node("-", (other, -self)) if self.is_negated else Node("+", (self, other))
+
+    def __sub__(self, other: Node) -> Node:
+        return self + -other
+
+    def __mul__(self, other: Node) -> Node:
+        if self.is_negated or other.is_negated:
+            return -(-self * other) if self.is_negated else -(self * -other)
+        if ONE in (self, other):
+            return other if self == ONE else self
+        return ZERO if ZERO in (self, other) else Node("*", (self, other))
+
+    def __truediv__(self, other: Node) -> Node:
+        if self.is_negated:
+            return -(-self / other)
+        return self if other == ONE else Node("/", (self, other))
+
+
+@dataclass(frozen=True)
+class Routine:
+    """A function without branches or loops, from its arguments to its outputs."""
+
+    name: str
+    arguments: tuple[str, ...]
+    outputs: tuple[Node, ...]
+    about: str = ""
+
+
+def number(value: int | Fraction) -> Node:
+    return Node("number", label=Fraction(value))
+
+
+def argument(name: str) -> Node:
+    return Node("argument", label=name)
+
+
+def call(name: str, *arguments: Node) -> Node:
+    if name in ("lesser", "greater") and arguments[0] == arguments[1]:
+        return arguments[0]
+    return Node(name, arguments)
+
+
+def walk(roots: Iterable[Node]) -> Iterator[Node]:
+    """Every node once, after those that it needs."""
+    seen: set[Node] = set()
+
+    def visit(node: Node) -> Iterator[Node]:
+        if node not in seen:
+            seen.add(node)
+            for child in node.args:
+                yield from visit(child)
+            yield node
+
+    for root in roots:
+        yield from visit(root)
+
+
+def substitute(roots: Iterable[Node], replacements: dict[Node, Node]) -> tuple[Node, ...]:
+    roots, done = tuple(roots), dict(replacements)
+    for node in walk(roots):
+        if node not in done:
+            done[node] = Node(node.op, tuple(done[child] for child in node.args), node.label)
+    return tuple(done[root] for root in roots)
+
+
+ZERO, ONE, INFINITY = number(0), number(1), Node("infinity")
