@@ -14,6 +14,7 @@ from ramp_sym.model.symbols import M, price, t1
 from ramp_sym.numeric.enclosures import Enclosures
 from ramp_sym.numeric.graph import LEAVES, OPERATORS, Node, Routine, argument, substitute, walk
 from ramp_sym.numeric.lowering import Lowering
+from ramp_sym.numeric.shortcuts import reuse_exponentials, with_node_at_zero
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import merge_differences, stable
 from ramp_sym.numeric.validity import Check, validity
@@ -60,12 +61,12 @@ def _range_of(chain: Chain, model: Model) -> str:
     return f"{points[at - 1]} <= t1 <= {points[at + 1]}, {side} the payment date"
 
 
-def _cost(derivation: Derivation, chain: Chain, index: int) -> Routine:
-    lower = Lowering({t1: argument("t1")})
+def _cost(derivation: Derivation, chain: Chain, known: frozenset[Expr], index: int) -> Routine:
+    lower, signs = Lowering({t1: argument("t1")}), Signs(chain, known)
 
     def amount(name: str) -> Node:
         whole = merge_differences(derivation.split_amount(name, chain))
-        return lower(stable(derivation.specialise(whole)))
+        return lower(with_node_at_zero(stable(derivation.specialise(whole)), signs))
 
     parts = [lower(cost.rate) * amount(name) for name, cost in COSTS.items()]
     signed = [part if cost.sign > 0 else -part for part, cost in zip(parts, COSTS.values(), strict=True)]
@@ -119,7 +120,8 @@ def _share_constants(program: Program) -> Program:
     names = {node: Node("constant", label=index) for index, node in enumerate(calls)}
 
     def using(routines: tuple[Routine, ...]) -> tuple[Routine, ...]:
-        return tuple(replace(r, outputs=substitute(r.outputs, names)) for r in routines)
+        shared = (replace(r, outputs=substitute(r.outputs, names)) for r in routines)
+        return tuple(map(reuse_exponentials, shared))
 
     return replace(
         program,
@@ -148,6 +150,6 @@ def program_of(model: Model) -> Program:
         probes,
         steps,
         derivatives,
-        tuple(_cost(derivation, chain, index) for index, chain in enumerate(branches)),
+        tuple(_cost(derivation, chain, known, index) for index, chain in enumerate(branches)),
     )
     return _share_constants(program)

@@ -14,6 +14,8 @@ from ramp_sym.numeric.program import Program
 _LONGEST_EXPRESSION = 44  # two of these and an operator fit on a line
 _BINDING = {"+": 1, "-": 1, "negate": 1, "*": 2, "/": 2}
 _NEEDS = {  # what the helper functions of the templates call
+    "repeated_from": ("exprel",),
+    "exprel_from": ("exprel",),
     "divided": ("divided1",),
     "divided2": ("exprel", "lesser", "greater"),
     "divided1": ("exprel",),
@@ -94,6 +96,7 @@ class Printer(ABC):
         """(name, value) for what is shared or long, and the outputs."""
         nodes = list(walk(routine.outputs))
         uses = Counter([*routine.outputs, *(child for node in nodes for child in node.args)])
+        uses.update(routine.outputs[:4] if routine.name.startswith("probe") else ())
         names: dict[Node, str] = {}
         lines = []
         for node in nodes:
@@ -103,6 +106,14 @@ class Printer(ABC):
                     names[node] = f"v{len(names) + 1}"
                     lines.append((names[node], text))
         return lines, [self._text(output, names) for output in routine.outputs]
+
+    def sign_known_after(self, routine: Routine) -> int | None:
+        """After this many statements, a probe can stop if the slope keeps its sign."""
+        if not routine.name.startswith("probe"):
+            return None
+        assignments, outputs = self.statements(routine)
+        names = [name for name, _ in assignments]
+        return max((names.index(text) + 1 for text in outputs[:4] if text in names), default=None)
 
     def routine(self, routine: Routine) -> str:
         return "\n".join(self.lines(routine))

@@ -2,15 +2,18 @@
 
 import keyword
 from collections.abc import Iterator
+from typing import ClassVar
 
 from ramp_sym.numeric.graph import Routine
 from ramp_sym.numeric.targets.printer import Printer
 
-HELPERS = ("exprel", "exprel2", "divided1", "divided2", "divided", "choose")
+HELPERS = ("exprel", "exprel2", "divided1", "divided2", "divided", "choose", "exp_from", "exprel_from", "repeated_from")
 
 
 class PythonPrinter(Printer):
     reserved = frozenset({*keyword.kwlist, "pay"})
+
+    everywhere: ClassVar[str] = "{}"
 
     def lines(self, routine: Routine) -> Iterator[str]:
         scenario = ["p"] * (not routine.name.startswith("integrand"))
@@ -18,7 +21,11 @@ class PythonPrinter(Printer):
         yield f"def _{routine.name}({', '.join([*scenario, *routine.arguments])}):"
         if routine.about:
             yield f'    """{routine.about}"""'
-        yield from (f"    {name} = {value}" for name, value in assignments)
+        for index, (name, value) in enumerate(assignments):
+            yield f"    {name} = {value}"
+            if index + 1 == self.sign_known_after(routine):
+                yield f"    if {self.everywhere.format(f'({outputs[2]} >= 0) | ({outputs[3]} <= 0)')}:"
+                yield f"        return {', '.join(outputs[:4])}, 0, 0"
         if len(", ".join(outputs)) < 84:
             yield f"    return {', '.join(outputs)}"
         else:

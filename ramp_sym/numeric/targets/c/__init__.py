@@ -51,7 +51,10 @@ class CPrinter(Printer):
         else:
             arguments = "".join(f"double {name}, " for name in routine.arguments)
             head, inputs = f"void {routine.name}(scenario *s, {arguments}double *out)", ["s", *routine.arguments]
-            body += [f"out[{index}] = {output};" for index, output in enumerate(outputs)]
+            results = [f"out[{index}] = {output};" for index, output in enumerate(outputs)]
+            if cut := self.sign_known_after(routine):
+                body[cut:cut] = [*results[:4], "if (out[2] >= 0 || out[3] <= 0) return;"]
+            body += results[4 if cut else 0 :]
         unused = [name for name in inputs if not re.search(rf"(?<![.\w]){name}\b", " ".join(body))]
         if routine.about:
             yield f"// {routine.about}"

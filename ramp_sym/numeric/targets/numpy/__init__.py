@@ -7,6 +7,7 @@ from ramp_sym.numeric.targets.python import HELPERS, PythonPrinter
 
 
 class NumpyPrinter(PythonPrinter):
+    everywhere = "np.all({})"
     leaves: ClassVar[Mapping[str, str]] = {
         "parameter": "p.{}",
         "payment": "p._{}",
