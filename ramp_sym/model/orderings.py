@@ -1,8 +1,11 @@
 """The paper's six orderings of M1, M2, μ and T, and the branches of each."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache, reduce
 from itertools import pairwise
+from operator import and_
+from typing import Any
 
 from sympy import Expr, S
 
@@ -26,22 +29,19 @@ ORDERINGS = {
 }
 
 
-def ordering_of(values: Mapping[Expr, float]) -> str:
-    """The first ordering that the values meet.
+def ordering_tests(values: Mapping[Expr, Any]) -> Iterator[tuple[str, Any]]:
+    """(ordering, whether the values meet it), for numbers or arrays. The first that is met counts.
 
     The paper's list leaves out some ties, such as M1 = M2. Those get the first ordering whose
     boundary they lie on, where its formulas still hold.
     """
-
-    def meets(relations: tuple[Relation, ...], strictly: bool) -> bool:
-        return all(
-            values[low] < values[high] if strictly and sign == "<" else values[low] <= values[high]
-            for low, sign, high in relations
-        )
-
-    return next(
-        name for strictly in (True, False) for name, rs in ORDERINGS.items() if meets(rs, strictly)
-    )
+    for strictly in (True, False):
+        for name, relations in ORDERINGS.items():
+            tests = (
+                values[low] < values[high] if strictly and sign == "<" else values[low] <= values[high]
+                for low, sign, high in relations
+            )
+            yield name, reduce(and_, tests)
 
 
 def ordering_chain(model: Model, ordering: str) -> Chain:
@@ -74,3 +74,9 @@ def branches(model: Model, times: Chain, pay: str) -> tuple[Branch, ...]:
         Branch(pay, number, low, high, times.after(low, t1))
         for number, (low, high) in enumerate(pairwise(cuts), start=1)
     )
+
+
+@cache
+def paper_branch(pay: str, number: int) -> Branch:
+    """A branch of ordering (i), numbered as in the paper's TC_{1,2}."""
+    return branches(Model(), ordering_chain(Model(), "i"), pay)[number - 1]

@@ -108,6 +108,9 @@ class Typesetter:
             last = relation.high
         return text
 
+    def bracketed(self, expr: Expr) -> Pieces:
+        return _bracketed(self.pieces(expr))
+
     def pieces(self, expr: Expr, script: bool = False) -> Pieces:
         """Costs in the paper's order, constants first, and places to break before each term."""
         result: Pieces = []

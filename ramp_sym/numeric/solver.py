@@ -11,7 +11,7 @@ from ramp_sym.errors import InputError
 from ramp_sym.markup import markdown_table
 from ramp_sym.model.assumptions import COSTS, OPERATING_COSTS, PAYMENTS
 from ramp_sym.model.model import Model
-from ramp_sym.model.orderings import ordering_of
+from ramp_sym.model.orderings import ordering_tests
 from ramp_sym.model.symbols import symbol
 from ramp_sym.numeric.targets import solver_source
 from ramp_sym.proof.evaluate import Evaluator
@@ -106,7 +106,8 @@ def edge_values(scenario: Scenario) -> dict[str, float]:
 def ordering_name(scenario: Scenario) -> str | None:
     if scenario.model.breaks != (symbol("mu"),):
         return None
-    return ordering_of({symbol(name): value for name, value in scenario.parameters.items()})
+    values = {symbol(name): value for name, value in scenario.parameters.items()}
+    return next(name for name, met in ordering_tests(values) if met)
 
 
 def _candidates(scenario: Scenario, batch: Batch) -> list[Candidate]:

@@ -26,6 +26,13 @@ class Relation(NamedTuple):
         return Relation(self.low.xreplace(values), self.operator, self.high.xreplace(values))
 
 
+def related(left: Expr, operator: str, right: Expr) -> Relation:
+    """A relation as it is written, where > and >= may occur too."""
+    if operator.startswith(">"):
+        return Relation(right, operator.replace(">", "<"), left)
+    return Relation(left, operator, right)
+
+
 def increasing(*points: Expr) -> tuple[Relation, ...]:
     return tuple(Relation(low, "<=", high) for low, high in pairwise(points))
 

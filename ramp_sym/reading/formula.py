@@ -1,8 +1,9 @@
 """The formulas of a scenario file, such as `a*exp(b*t)` or `3e^(4.5t)`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
+from itertools import pairwise
 
 import sympy
 from lark import Lark, Token, Tree, UnexpectedInput
@@ -11,6 +12,7 @@ from sympy import Add, Expr, Mul
 from ramp_sym.errors import InputError, shorten, suggestion
 from ramp_sym.model.symbols import symbol
 from ramp_sym.proof.functions import arbitrary
+from ramp_sym.proof.order import Relation, related
 from ramp_sym.reading.arithmetic import OutOfRange, apply, number, power
 from ramp_sym.reading.names import canonical
 
@@ -38,6 +40,7 @@ _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅"
 _FUNCTIONS = {name: name for name in ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh", "tanh")}
 _FUNCTIONS["ln"] = "log"
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi}
+_RELATIONS = {"==": "=", "≤": "<=", "≥": ">=", r"\le": "<=", r"\ge": ">="}
 _KINKS = ("abs", "min", "max", "piecewise", "heaviside")
 
 Node = Tree[Token] | Token
@@ -151,6 +154,17 @@ def read_formula(text: str, names: Mapping[str, Expr], functions: tuple[str, ...
         raise InputError(f"column {error.column}: unexpected {shorten(found)!r}{hint}") from None
     except OutOfRange as error:
         raise InputError(str(error)) from None
+
+
+def read_relations(text: str, read_side: Callable[[str], Expr]) -> list[Relation]:
+    """A run of inequalities, such as `M1 < t1 <= mu`."""
+    parts = re.split(r"(<=|>=|==|[<>=≤≥]|\\[lg]eq?(?![a-z]))", text)
+    if len(parts) < 3:
+        found = shorten(text.strip())
+        raise InputError(f"expected a condition such as M1 < t1 <= mu, not {found!r}")
+    sides = pairwise(map(read_side, parts[::2]))
+    signs = (_RELATIONS.get(sign.removesuffix("q"), sign) for sign in parts[1::2])
+    return [related(left, sign, right) for (left, right), sign in zip(sides, signs, strict=True)]
 
 
 def symbols_named(*names: str) -> dict[str, Expr]:

@@ -22,6 +22,7 @@ class Offer:
     name: str
     terms: Mapping[str, float]
     notes: Mapping[str, str] = field(default_factory=dict)  # columns that pass through
+    source: str = ""
 
 
 def read_terms(text: str, days_per_unit: float) -> Offer:
@@ -48,5 +49,5 @@ def read_offers(path: Path) -> list[Offer]:
     for index, (line, row) in enumerate(zip(sheet.lines, sheet.rows, strict=True)):
         notes = {k: cell for k, cell in zip(sheet.header, row, strict=True) if k not in numbers}
         terms = {column: values[index] for column, values in numbers.items()}
-        offers.append(Offer(notes.pop("name", "") or f"line {line}", terms, notes))
+        offers.append(Offer(notes.pop("name", "") or f"line {line}", terms, notes, sheet.source))
     return offers

@@ -14,14 +14,12 @@ from ramp_sym.model.derivation import QUANTITIES
 from ramp_sym.model.orderings import ORDERINGS
 from ramp_sym.model.symbols import symbol
 from ramp_sym.proof.order import Relation
-from ramp_sym.reading.formula import read_formula
+from ramp_sym.reading.formula import read_formula, read_relations
 from ramp_sym.reading.latex.tokens import Token
-from ramp_sym.reading.latex.vocabulary import RELATIONS
 from ramp_sym.reading.names import canonical
 
 IDENTITY = "identity"
 _KEYWORDS = (IDENTITY, "assume", "pay", "when", "root", "erratum", "functions", "symbols", "write")
-_RELATION = re.compile(r"(<=|>=|==|[<>=≤≥]|\\[lg]eq?(?![a-z]))")
 _NAME = r"[A-Za-z][A-Za-z0-9_,]*\*?"
 
 
@@ -54,15 +52,9 @@ class Mark:
         return "; ".join(filter(None, clauses))
 
 
-def related(left: Expr, operator: str, right: Expr) -> Relation:
-    if operator.startswith(">"):
-        return Relation(right, operator.replace(">", "<"), left)
-    return Relation(left, operator, right)
-
-
 def _side(text: str, context: Context, known: frozenset[str]) -> Expr:
     """In a mark, the model's names come first; then the author's; any other is a new symbol."""
-    text = re.sub(r"[\\{}]", "", text)
+    text = re.sub(r"[\\{}$]", "", text)
     names = {canonical(name) for name in re.findall(r"[^\W\d]\w*", text)}
     aliases = {name: meant for name, meant in context.aliases.items() if name not in known}
     return read_formula(text, {name: symbol(aliases.get(name, name)) for name in names})
@@ -73,14 +65,9 @@ def _conditions(text: str, context: Context, known: frozenset[str]) -> tuple[Rel
         return ORDERINGS[name]
     if text == "nothing":
         return ()
-    relations = []
+    relations: list[Relation] = []
     for clause in re.split(r",|\band\b", text):
-        parts = _RELATION.split(clause.replace("$", ""))
-        if len(parts) < 3:
-            raise InputError(f"expected a condition such as M1 < t1 <= mu, not {shorten(clause.strip())!r}")
-        sides = [_side(part, context, known) for part in parts[::2]]
-        for left, sign, right in zip(sides, parts[1::2], sides[1:], strict=False):
-            relations.append(related(left, RELATIONS.get(sign, sign.replace("==", "=")), right))
+        relations += read_relations(clause, lambda side: _side(side, context, known))
     return tuple(relations)
 
 

@@ -12,10 +12,9 @@ from sympy import Add, Dummy, Expr, Integral, Mul, S
 
 from ramp_sym.model.symbols import symbol
 from ramp_sym.proof.cases import SWITCHES, Cases
-from ramp_sym.proof.order import Relation
+from ramp_sym.proof.order import Relation, related
 from ramp_sym.reading.arithmetic import OutOfRange, apply, number, power
 from ramp_sym.reading.latex.lexer import Word
-from ramp_sym.reading.latex.marks import related
 from ramp_sym.reading.latex.syntax import Node
 from ramp_sym.reading.latex.tokens import Unreadable
 from ramp_sym.reading.latex.vocabulary import PARTNERS

@@ -1,0 +1,1 @@
+"""What the paper asserts beyond its formulas: claims, numbers and an algorithm."""

@@ -1,0 +1,141 @@
+"""Proofs that an expression is positive: a sum of products of facts, found by linear programming."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from sympy import Add, Expr, Mul, Rational, expand
+
+from ramp_sym.proof.normal_form import NormalForm, to_expr
+from ramp_sym.proof.polynomial import Generator, Kind, Monomial, Poly, product, total
+from ramp_sym.proof.simplex import least_weights
+
+_MOST_FACTORS = 2  # sums in one product, beside any number of single symbols
+
+
+@dataclass(frozen=True)
+class Fact:
+    """`expr` > 0 if `strict`, else `expr` >= 0."""
+
+    expr: Expr
+    strict: bool
+
+
+@dataclass(frozen=True)
+class Term:
+    """A product of single quantities with known signs, times some facts that are sums."""
+
+    multiplier: Expr
+    facts: tuple[Fact, ...]
+    strict: bool
+
+    @property
+    def factors(self) -> tuple[Expr, ...]:
+        return self.multiplier, *(fact.expr for fact in self.facts)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    target: Expr
+    terms: tuple[Term, ...]
+
+    @property
+    def strict(self) -> bool:
+        return any(term.strict for term in self.terms)
+
+    def expands_to_target(self) -> bool:
+        """The check, by SymPy alone. It does not rest on the search or on the normal form."""
+        return bool(expand(self.target - Add(*(Mul(*term.factors) for term in self.terms))) == 0)
+
+
+class _Signs:
+    """The signs of monomials, from the facts that are single quantities."""
+
+    def __init__(self, facts: Sequence[Fact], form: NormalForm) -> None:
+        self.known: dict[Generator, tuple[int, Fact]] = {}
+        self.sums: dict[Fact, Poly] = {}
+        for fact in facts:
+            poly = form(fact.expr)
+            if len(poly) > 1:
+                self.sums[fact] = poly
+            for generator in poly.generators if len(poly) == 1 else ():
+                for sign in (1, -1):
+                    if poly == Poly.of(generator) * sign:
+                        self.known[generator] = sign, fact
+
+    def term(self, monomial: Monomial, facts: tuple[Fact, ...]) -> tuple[int, Term] | None:
+        """(s, term), where s·monomial is the term's multiplier and is not negative."""
+        if not (sign := self.sign(monomial)):
+            return None
+        growth = tuple(power for power in monomial if power[0].kind is Kind.EXP)
+        singles = [(self.known[g][1], int(e)) for g, e in monomial if g.kind is not Kind.EXP]
+        multiplier = Mul(*(fact.expr**e for fact, e in singles), to_expr(Poly({growth: 1})))
+        strict = all(fact.strict for fact in (*facts, *(fact for fact, _ in singles)))
+        return sign, Term(multiplier, facts, strict)
+
+    def sign(self, monomial: Monomial) -> int:
+        """0 if it is not known."""
+        sign = 1
+        for generator, exponent in monomial:
+            if generator.kind is not Kind.EXP:
+                own, fact = self.known.get(generator, (0, None))
+                if fact is None or exponent.denominator != 1 or (exponent < 0 and not fact.strict):
+                    return 0
+                sign *= own ** abs(int(exponent))
+        return sign
+
+
+def _columns(wanted: Poly, signs: _Signs, size: int) -> Iterator[tuple[Poly, Term]]:
+    """Products of `size` facts, scaled so that they account for a negative term."""
+    trouble = [(m, c) for m, c in wanted.terms.items() if c * signs.sign(m) <= 0]
+    for facts in itertools.combinations(signs.sums, size):
+        whole = product(signs.sums[fact] for fact in facts)
+        for (monomial, needed), (own, c) in itertools.product(trouble, whole.terms.items()):
+            powers = dict(monomial)
+            if all(0 < e <= powers.get(g, 0) or e == powers.get(g) for g, e in own):  # it divides
+                (ratio,) = Poly({monomial: 1}).shifted({g: -e for g, e in own}).terms
+                found = signs.term(ratio, facts)
+                if found and found[0] * c * needed > 0:
+                    yield whole * Poly({ratio: found[0]}), found[1]
+
+
+def _solve(target: Poly, signs: _Signs, columns: dict[Poly, Term]) -> tuple[Term, ...] | None:
+    """Weights such that what is left of the target has no negative term."""
+    monomials = sorted({*target.terms, *(m for poly in columns for m in poly.terms)})
+    constraints = [
+        (
+            {j: Fraction(s * poly.terms[m]) for j, poly in enumerate(columns) if m in poly.terms},
+            Fraction(s * target.terms.get(m, 0)),
+        )
+        for m in monomials
+        for s in ((signs.sign(m),) if signs.sign(m) else (1, -1))
+    ]
+    if (weights := least_weights(constraints, len(columns))) is None:
+        return None
+    used = [(w, poly) for w, poly in zip(weights, columns, strict=True) if w]
+    scaled = [(weight, columns[poly]) for weight, poly in used]
+    for monomial, left in (target - total(poly * w for w, poly in used)).ordered():
+        if (found := signs.term(monomial, ())) is None:
+            return None
+        scaled.append((Fraction(found[0] * left), found[1]))
+    if any(weight < 0 for weight, _ in scaled):
+        return None
+    return tuple(replace(term, multiplier=Rational(w) * term.multiplier) for w, term in scaled)
+
+
+def find_certificate(target: Expr, facts: Sequence[Fact]) -> Certificate | None:
+    """A checked proof that target >= 0. None says nothing about the sign."""
+    form = NormalForm()
+    signs, goal = _Signs(facts, form), form(target)
+    columns: dict[Poly, Term] = {}
+    for size in range(1, _MOST_FACTORS + 1):
+        columns |= dict(_columns(goal, signs, size))
+        if (terms := _solve(goal, signs, columns)) is None:
+            # A column may leave a negative term that the target does not have.
+            for column in list(columns):
+                columns |= dict(_columns(-column, signs, 1))
+            terms = _solve(goal, signs, columns)
+        if terms is not None and (certificate := Certificate(target, terms)).expands_to_target():
+            return certificate
+    return None

@@ -1,0 +1,46 @@
+"""A small linear programme in exact arithmetic.
+
+SymPy's `linprog` works on dense matrices of expressions, and is too slow for the certificates.
+"""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from ramp_sym.proof.budget import check_time
+
+Row = dict[int, Fraction]
+_LIMIT = -1  # the column that holds a row's right side
+
+
+def _subtract(row: Row, factor: Fraction, other: Row) -> None:
+    for column, value in other.items():
+        row[column] = row.get(column, Fraction(0)) - factor * value
+        if not row[column]:
+            del row[column]
+
+
+def least_weights(
+    constraints: Sequence[tuple[Mapping[int, Fraction], Fraction]], count: int
+) -> list[Fraction] | None:
+    """The w >= 0 of least sum with row·w <= limit for every (row, limit), or None.
+
+    The dual simplex method starts from w = 0, and Bland's rule keeps it from cycling.
+    """
+    rows = {
+        count + slack: {**row, count + slack: Fraction(1), _LIMIT: limit}
+        for slack, (row, limit) in enumerate(constraints)
+    }
+    costs: Row = dict.fromkeys(range(count), Fraction(1))
+    while broken := [basic for basic, row in rows.items() if row.get(_LIMIT, 0) < 0]:
+        check_time()
+        row = rows.pop(min(broken))
+        options = [(costs.get(c, 0) / -v, c) for c, v in row.items() if v < 0 and c != _LIMIT]
+        if not options:
+            return None
+        entering = min(options)[1]
+        pivot = {column: value / row[entering] for column, value in row.items()}
+        for other in (*rows.values(), costs):
+            if entering in other:
+                _subtract(other, other[entering], pivot)
+        rows[entering] = pivot
+    return [rows.get(column, {}).get(_LIMIT, Fraction(0)) for column in range(count)]
