@@ -1,11 +1,52 @@
-__version__ = "1.0.0"
-def load_scenario():
-    from ramp_sym.reading.scenario_file import read_scenario
-    from ramp_sym.reading.bundled import PAPER_EXAMPLE
-    return read_scenario(PAPER_EXAMPLE)
-def solver(s):
-    from ramp_sym.numeric.solver import solver_module
-    return solver_module(s)
-def export(s,to):
-    from ramp_sym.numeric.targets import solver_source
-    return solver_source(s,to)
+"""Derive, check and solve inventory models with ramp-type demand and trade credit.
+
+>>> import ramp_sym
+>>> policy = ramp_sym.solve()
+>>> policy.pay, round(policy.t1, 3)
+('M2', 0.451)
+
+The names here are the public API; see docs/api.md. The submodules are not.
+"""
+
+from ramp_sym.api import (
+    compare,
+    derive,
+    export,
+    format_table,
+    init,
+    latex,
+    load_scenario,
+    paper_steps,
+    plot,
+    report,
+    scenario,
+    solve,
+    solver,
+    sweep,
+    verify,
+    verify_text,
+)
+from ramp_sym.errors import AssumptionWarning, InputError
+from ramp_sym.version import __version__
+
+__all__ = [
+    "AssumptionWarning",
+    "InputError",
+    "__version__",
+    "compare",
+    "derive",
+    "export",
+    "format_table",
+    "init",
+    "latex",
+    "load_scenario",
+    "paper_steps",
+    "plot",
+    "report",
+    "scenario",
+    "solve",
+    "solver",
+    "sweep",
+    "verify",
+    "verify_text",
+]

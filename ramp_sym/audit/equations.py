@@ -15,7 +15,6 @@ from ramp_sym.reading.latex.statement import BrokenDefinition, Reader, Statement
 from ramp_sym.reading.latex.tokens import Unreadable
 from ramp_sym.reading.scenario import Scenario
 
-TIME_LIMIT = 20.0  # seconds for one equation
 
 
 @dataclass(frozen=True)

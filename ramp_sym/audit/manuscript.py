@@ -160,6 +160,8 @@ def audit_manuscript(
     manuscript: Manuscript, scenario: Scenario | None, identify: bool, seconds: float, progress: Progress
 ) -> Audit:
     equations = manuscript.equations
+    if not seconds > 0:
+        raise InputError("the time limit must be positive")
     if not equations:
         raise InputError("nothing to check: it has no displayed equation", source=manuscript.source)
     identify = identify or not any(equation.mark for equation in equations)

@@ -66,12 +66,12 @@ class Branch:
         return lower + ((Relation(t1, "<=", self.high),) if self.high != T else ())
 
 
-def branches(model: Model, times: Chain, pay: str) -> tuple[Branch, ...]:
+def branches(model: Model, times: Chain, pay: str, cut_at_date: bool = True) -> tuple[Branch, ...]:
     """The branches from t1 = 0 to t1 = T, for one way to pay."""
-    cuts = times.only([*model.edges, PAYMENTS[pay][M]]).points
+    cuts = times.only([*model.edges, *[PAYMENTS[pay][M]] * cut_at_date]).points
     cuts = cuts[cuts.index(S.Zero) : cuts.index(T) + 1]
     return tuple(
-        Branch(pay, number, low, high, times.after(low, t1))
+        Branch(pay, number, low, high, times.before(high, t1))
         for number, (low, high) in enumerate(pairwise(cuts), start=1)
     )
 

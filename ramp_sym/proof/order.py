@@ -66,6 +66,9 @@ class Chain:
         index = self.points.index(point) + 1
         return Chain((*self.points[:index], new, *self.points[index:]), self.ties)
 
+    def before(self, point: Expr, new: Expr) -> Chain:
+        return self.after(self.points[self.points.index(point) - 1], new)
+
     def only(self, wanted: Iterable[Expr]) -> Chain:
         """The order of some of the points, without ties."""
         kept = set(wanted)

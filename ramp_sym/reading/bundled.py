@@ -9,4 +9,5 @@ DATA = next(p for p in (_PACKAGE / "derivations", _PACKAGE.parent / "derivations
 PAPER_EQUATIONS = DATA / "equations.tex"
 PAPER_EXAMPLE = DATA / "example.toml"
 PAPER_STATEMENTS = DATA / "statements.toml"
+STARTER = DATA / "starter"
 EXAMPLES = DATA / "examples"

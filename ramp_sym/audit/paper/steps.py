@@ -35,7 +35,7 @@ class Step:
             outcome = "fails" if self.ends else "meets"
             found = f"({self.equation}) has the root {self.root:.6g}, which {outcome} {self.test}"
         ends = "".join(f"; {name}({end}) = {cost:.6g}" for end, cost in self.ends.items())
-        return f"Step {self.number}: {found}{ends}. So t1 = {self.t1:.6g}, at cost {self.total_cost:.6g}."
+        return f"{found}{ends}. So t1 = {self.t1:.6g}, at cost {self.total_cost:.6g}."
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import jinja2
 
-from ramp_sym import __version__
+from ramp_sym.version import __version__
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.model.symbols import PARAMETERS
 from ramp_sym.model.typeset import plain

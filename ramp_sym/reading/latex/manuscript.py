@@ -113,8 +113,8 @@ def _check_symbols(mark: Mark, context: Context, display: Display, known: frozen
                 raise display.marks[-1].refusal(cause + suggestion(name, known))
 
 
-def read_manuscript(text: str, source: str, model: Model, folder: Path | None = None) -> Manuscript:
-    known = frozenset({*PARAMETERS, "t", "t1", *(s.name for s in model.symbols)})
+def read_manuscript(text: str, source: str, model: Model | None, folder: Path | None = None) -> Manuscript:
+    known = frozenset({*PARAMETERS, "t", "t1", *(s.name for s in (model or Model()).symbols)})
     entries: list[tuple[Display, Mark | None, Context]] = []
     context = Context()
     for display in find_displays(expand(text, source, folder)):
@@ -146,5 +146,5 @@ def _names(defined: frozenset[str], context: Context) -> frozenset[str]:
     return defined.union(declared) if declared else defined
 
 
-def read_manuscript_file(path: Path, model: Model) -> Manuscript:
+def read_manuscript_file(path: Path, model: Model | None = None) -> Manuscript:
     return read_manuscript(read_text(path, LARGEST_FILE), str(path), model, path.parent)

@@ -42,14 +42,18 @@ class Mark:
     root: str | None = None
     erratum: bool = False
 
-    def __str__(self) -> str:
-        when, last = "", None
+    @property
+    def conditions(self) -> str:
+        text, last = "", None
         for low, operator, high in self.when:
-            when += ("" if low == last else f"{', ' * bool(when)}{low}") + f" {operator} {high}"
+            text += ("" if low == last else f"{', ' * bool(text)}{low}") + f" {operator} {high}"
             last = high
+        return text
+
+    def __str__(self) -> str:
         root = self.root and re.sub(r"^t_?([^*]{2,})", r"t_{\1}", self.root)
-        clauses = (self.quantity, self.pay and f"pay {self.pay}", when and f"when {when}", root and f"root {root}")
-        return "; ".join(filter(None, clauses))
+        clauses = {"pay": self.pay, "when": self.conditions, "root": root}
+        return "; ".join([self.quantity, *(f"{k} {v}" for k, v in clauses.items() if v)])
 
 
 def _side(text: str, context: Context, known: frozenset[str]) -> Expr:

@@ -1,0 +1,3 @@
+from ramp_sym.cli import main
+
+main()

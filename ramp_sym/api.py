@@ -1,0 +1,278 @@
+"""The public functions. Each command is one call of these.
+
+Each imports what it needs when it runs, so that `import ramp_sym` and `--help` are instant.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from types import ModuleType
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from ramp_sym.errors import AssumptionWarning, InputError
+
+if TYPE_CHECKING:
+    from ramp_sym.audit.findings import Audit
+    from ramp_sym.audit.paper.steps import Trace
+    from ramp_sym.numeric.results import Table
+    from ramp_sym.numeric.solver import Policy
+    from ramp_sym.numeric.sweep import Sweep
+    from ramp_sym.output.formulas import Derived
+    from ramp_sym.output.plots import Plot
+    from ramp_sym.reading.scenario import Scenario
+
+File: TypeAlias = str | PathLike[str]
+Source: TypeAlias = "Scenario | File | None"  # a scenario, its file, or None for the paper's
+Progress: TypeAlias = Callable[[int, int], None]  # called with (done, total)
+TIME_LIMIT = 20.0  # seconds for one equation
+
+
+def _silent(done: int, total: int) -> None: ...
+
+
+def scenario(
+    *,
+    demand: str | None = None,
+    phases: Sequence[Mapping[str, str]] | None = None,
+    backlog: str,
+    deterioration: str | None = None,
+    **parameters: float | str,
+) -> Scenario:
+    """A model and its parameters, with the keys and formulas of a scenario file."""
+    from ramp_sym.reading.scenario import make_scenario
+
+    given = {"demand": demand, "phases": phases, "backlog": backlog, "deterioration": deterioration}
+    return make_scenario({key: v for key, v in given.items() if v is not None}, parameters)
+
+
+def load_scenario(source: Source = None) -> Scenario:
+    """Read a scenario file. With none, the example of the paper's section 5."""
+    from ramp_sym.reading.bundled import PAPER_EXAMPLE
+    from ramp_sym.reading.scenario_file import read_scenario
+
+    if source is None:
+        return replace(read_scenario(PAPER_EXAMPLE), source="the paper's example")
+    return read_scenario(Path(source)) if isinstance(source, str | PathLike) else source
+
+
+def _to_solve(source: Source, changes: Mapping[str, Any] | None = None) -> Scenario:
+    chosen = load_scenario(source).with_values(changes) if changes else load_scenario(source)
+    for broken in chosen.broken_assumptions():
+        message = f"{broken}; the paper assumes otherwise, but the optimum is still global"
+        warnings.warn(message, AssumptionWarning, stacklevel=3)
+    return chosen
+
+
+def _model(source: Source) -> Scenario | None:
+    return None if source is None else load_scenario(source)
+
+
+def derive(model: Source = None, *, ordering: str | None = None) -> Derived:
+    """The formulas of one ordering: with f and β arbitrary, or in closed form for a model.
+
+    >>> derive().formula("interest_earned", pay="M1", branch=2).expr  # (4.5)
+    Ie*p*Integral(f(x), (x, 0, t), (t, 0, t1))
+    """
+    from ramp_sym.output.formulas import Derived
+
+    return Derived(_model(model), ordering)
+
+
+def latex(
+    model: Source = None,
+    *,
+    ordering: str | None = None,
+    quantity: str | None = None,
+    pay: str | None = None,
+    branch: int | None = None,
+) -> str:
+    """A whole derivation as a LaTeX document; or, given a quantity, one equation to paste."""
+    from ramp_sym.output.document import document, snippet
+
+    derived = derive(model, ordering=ordering)
+    if quantity is not None:
+        return snippet(derived, derived.formula(quantity, pay, branch))
+    if pay is not None or branch is not None:
+        raise InputError("pay and branch choose a snippet, so they need a quantity")
+    return document(derived)
+
+
+def verify(
+    manuscript: File | None = None,
+    *,
+    model: Source = None,
+    identify: bool = False,
+    time_limit: float = TIME_LIMIT,
+    progress: Progress = _silent,
+) -> Audit:
+    """Check a LaTeX file. With none, the paper's formulas, and its numbers and claims too."""
+    from ramp_sym.audit.manuscript import audit_manuscript
+    from ramp_sym.reading.bundled import PAPER_EQUATIONS
+    from ramp_sym.reading.latex.manuscript import read_manuscript_file
+
+    chosen = _model(model)
+    parsed = read_manuscript_file(Path(manuscript or PAPER_EQUATIONS), chosen and chosen.model)
+    audit = audit_manuscript(parsed, chosen, identify, time_limit, progress)
+    if manuscript is not None:
+        return audit
+    from ramp_sym.audit.paper.whole import with_statements
+
+    return with_statements(audit, load_scenario())
+
+
+def verify_text(
+    text: str, *, model: Source = None, identify: bool = False, time_limit: float = TIME_LIMIT
+) -> Audit:
+    r"""Check LaTeX that is given as text. It cannot include files.
+
+    >>> verify_text("% ramp-sym: identity\n\\[ \\sqrt{u^2} = u \\]").equations[0].verdict == "refuted"
+    True
+    """
+    from ramp_sym.audit.manuscript import audit_manuscript
+    from ramp_sym.reading.latex.manuscript import read_manuscript
+
+    chosen = _model(model)
+    parsed = read_manuscript(text, "the text", chosen and chosen.model)
+    return audit_manuscript(parsed, chosen, identify, time_limit, _silent)
+
+
+def solve(source: Source = None, /, **changes: float | str) -> Policy:
+    """The global optimum over both payment dates. Keywords change parameters.
+
+    >>> solve(r=0.02).pay
+    'M1'
+    """
+    from ramp_sym.numeric.solver import best_policy
+
+    return best_policy(_to_solve(source, changes))
+
+
+def paper_steps(source: Source = None, /, **changes: float | str) -> Trace:
+    """Follow the paper's Steps 1 to 4 as printed, and compare with the global optimum."""
+    from ramp_sym.audit.paper.steps import follow_paper
+
+    return follow_paper(_to_solve(source, changes))
+
+
+def export(source: Source = None, *, to: str, name: str = "ramp_solve") -> str:
+    """The source code of a solver for `numpy`, `mpmath`, `c` or `octave`.
+
+    `name` is that of the Octave function, which must be the name of its file.
+    """
+    from ramp_sym.numeric.targets import solver_source
+
+    return solver_source(_to_solve(source), to, name)
+
+
+def solver(source: Source = None, *, to: str = "numpy") -> ModuleType:
+    """The module that `export` would write for `numpy` or `mpmath`, ready to call.
+
+    >>> solver().solve(r=[0.005, 0.02]).pay.tolist()
+    [2, 1]
+    """
+    from ramp_sym.numeric.solver import solver_module
+
+    return solver_module(_to_solve(source), to)
+
+
+def sweep(
+    source: Source = None,
+    vary: Mapping[str, Iterable[float] | str] | None = None,
+    *,
+    scenarios: File | None = None,
+    progress: Progress = _silent,
+) -> Sweep:
+    """The best policy as one or two parameters vary, or for each row of a CSV file.
+
+    With neither, μ, M1, M2, T and r each change by ±25% and ±50%, as in the paper's Table 1.
+    """
+    from ramp_sym.numeric.sweep import sweep_changes, sweep_grid, sweep_list
+    from ramp_sym.reading.ranges import read_range
+    from ramp_sym.reading.table import read_sheet
+
+    chosen = _to_solve(source)
+    if vary and scenarios is not None:
+        raise InputError("give ranges or a file of scenarios, not both")
+    if scenarios is not None:
+        return sweep_list(chosen, read_sheet(Path(scenarios), chosen.parameters), progress)
+    if not vary:
+        return sweep_changes(chosen, progress)
+    ranges = {k: read_range(k, v, chosen) if isinstance(v, str) else list(v) for k, v in vary.items()}
+    return sweep_grid(chosen, ranges, progress)
+
+
+def compare(
+    offers: Iterable[str] = (),
+    *,
+    file: File | None = None,
+    model: Source = None,
+    days: float = 365,
+) -> Table:
+    """Rank offers, given as terms in days, in a CSV file, or both. A unit of time has `days` days.
+
+    >>> list(compare(["net 45", "2/10 net 30"])["name"])
+    ['2/10 net 30', 'net 45']
+    """
+    from ramp_sym.numeric.suppliers import rank_offers
+    from ramp_sym.reading.offers import read_offers, read_terms
+
+    if not 0 < days < float("inf"):
+        raise InputError("the days in a unit of time must be positive")
+    listed = [] if file is None else read_offers(Path(file))
+    written = [read_terms(text, days) for text in ([offers] if isinstance(offers, str) else offers)]
+    return rank_offers(_to_solve(model), listed + written)
+
+
+def format_table(table: Table, to: str = "text") -> str:
+    """The result of `sweep` or `compare` as `text`, `csv`, `latex` or `json`."""
+    from ramp_sym.output import tables
+
+    return tables.format_table(table, to)
+
+
+def plot(subject: Sweep | Source = None) -> Plot:
+    """A Matplotlib figure: the cost curves of a scenario, or the curves or the map of a sweep."""
+    from ramp_sym.numeric.solver import best_policy
+    from ramp_sym.numeric.sweep import Sweep
+    from ramp_sym.output.plots import plot_costs, plot_sweep
+
+    if isinstance(subject, Sweep):
+        return plot_sweep(subject)
+    chosen = load_scenario(subject)
+    return plot_costs(chosen, best_policy(chosen))
+
+
+def report(
+    manuscript: File | None = None,
+    *,
+    model: Source = None,
+    identify: bool = False,
+    progress: Progress = _silent,
+) -> str:
+    """One HTML page: the findings, then the cost curves. A model alone gets just the curves."""
+    from ramp_sym.output import report as page
+
+    chosen, audit = _to_solve(model), None
+    if manuscript is not None or model is None:
+        audit = verify(manuscript, model=model and chosen, identify=identify, progress=progress)
+    return page.report(audit, chosen)
+
+
+def init(folder: File = ".", *, examples: bool = False) -> list[Path]:
+    """Write a scenario and a manuscript to start from. If any of the files exists, write none."""
+    from ramp_sym.output.files import write_file
+    from ramp_sym.reading.bundled import EXAMPLES, STARTER
+
+    files = {Path(folder, source.name): source for source in sorted(STARTER.iterdir())}
+    if examples:
+        files |= {Path(folder, "examples", source.name): source for source in sorted(EXAMPLES.iterdir())}
+    for path in files:
+        if path.exists() or path.is_symlink():
+            raise InputError("exists already, so nothing was written", source=str(path))
+    for path, source in files.items():
+        write_file(path, source.read_bytes())
+    return list(files)

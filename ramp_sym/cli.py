@@ -1,0 +1,307 @@
+"""The command line. Results go to standard output; progress and warnings to standard error."""
+
+import io
+import json
+import sys
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Argument, Option
+
+from ramp_sym import api
+from ramp_sym.errors import AssumptionWarning, InputError
+from ramp_sym.markup import printable
+from ramp_sym.output.files import write_file
+from ramp_sym.output.progress import Progress
+from ramp_sym.version import __version__
+
+if TYPE_CHECKING:
+    from ramp_sym.numeric.results import Table
+    from ramp_sym.reading.scenario import Scenario
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+
+ScenarioFile = Annotated[
+    Path | None, Argument(metavar="[FILE.toml]", help="A scenario; else the paper's example.", show_default=False)
+]
+ManuscriptFile = Annotated[
+    Path | None, Argument(metavar="[FILE.tex]", help="A manuscript; else the paper.", show_default=False)
+]
+ModelFile = Annotated[
+    Path | None, Option("--model", metavar="FILE.toml", help="Your own demand, backlog and deterioration.")
+]
+Settings = Annotated[
+    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated.")
+]
+Identify = Annotated[
+    bool, Option("--identify", help="Also find out what unmarked equations are. A file with no marks needs no flag.")
+]
+AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
+Out = Annotated[Path | None, Option("--out", "-o", metavar="PATH", help="Write to a file.")]
+Format = Annotated[
+    str | None, Option("--format", metavar="text|csv|latex|json", help="By default, from the ending of --out.")
+]
+PlotFile = Annotated[Path | None, Option("--plot", metavar="PATH", help="Draw a .png, .pdf or .svg file.")]
+
+
+def _say(message: object) -> None:
+    print(printable(str(message)), file=sys.stderr)
+
+
+def _emit(content: str | bytes, out: Path | None, *inputs: Path | None) -> None:
+    if out is None or str(out) == "-":
+        sys.stdout.write(str(content))
+    else:
+        write_file(out, content, inputs)
+        _say(f"Wrote {out}")
+
+
+def _emit_json(value: Any) -> None:
+    print(json.dumps(value, indent=2))
+
+
+def _emit_table(table: "Table", kind: str | None, out: Path | None, *inputs: Path | None) -> None:
+    by_ending = {".csv": "csv", ".tex": "latex", ".json": "json"}
+    kind = kind or by_ending.get(out.suffix.lower() if out else "", "text")
+    _emit(api.format_table(table, kind), out, *inputs)
+    if out or kind == "csv":
+        for switch in getattr(table, "switches", ()):
+            _say(f"Break-even at {switch}")
+
+
+def _emit_plot(subject: Any, path: Path | None) -> None:
+    if path is not None:
+        _emit(api.plot(subject).image(path.suffix.lower().lstrip(".")), path)
+
+
+def _scenario(file: Path | None, settings: list[str] | None) -> "Scenario":
+    from ramp_sym.reading.ranges import read_assignments
+
+    return api.load_scenario(file).with_values(read_assignments(settings or (), "--set"))
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"ramp-sym {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Derive, check and solve inventory models with ramp-type demand and r/M1/M2 trade credit.
+
+    Without a file, each command uses the paper of Darzanou and Skouri (2011). To start on a model
+    or a manuscript of your own, run `ramp-sym init`.
+    """
+
+
+@app.command()
+def verify(
+    file: ManuscriptFile = None,
+    model: ModelFile = None,
+    identify: Identify = False,
+    as_json: AsJson = False,
+    details: Annotated[bool, Option("--details", help="Also print the proofs of the paper's claims.")] = False,
+    write_marked: Annotated[
+        Path | None, Option(metavar="PATH", help="Write a copy with a mark above each identified equation.")
+    ] = None,
+    time_limit: Annotated[
+        float, Option(metavar="SECONDS", help="For one equation, which then is undecided.")
+    ] = api.TIME_LIMIT,
+) -> None:
+    """Prove or refute the formulas of a manuscript.
+
+    With no file: the paper's formulas, numbers and claims. A comment above an equation says what
+    it claims to be, such as
+
+    \b
+        % ramp-sym: slope; pay M1; when M1 < t1 <= mu
+        % ramp-sym: identity
+
+    Exit status: 0 if all is as marked, 1 if not, 2 for bad input.
+    """
+    audit = api.verify(
+        file,
+        model=model,
+        identify=identify or write_marked is not None,
+        time_limit=time_limit,
+        progress=Progress("equations"),
+    )
+    if as_json:
+        _emit_json(audit.as_dict())
+    else:
+        from ramp_sym.output.terminal import show_audit
+
+        show_audit(audit, details)
+    if write_marked:
+        _emit(audit.marked_copy, write_marked, file, model)
+    elif any(equation.identified for equation in audit.equations):
+        _say("To write these marks into a copy of the file, add --write-marked COPY.tex")
+    raise typer.Exit(0 if audit.ok else 1)
+
+
+@app.command()
+def solve(
+    file: ScenarioFile = None,
+    settings: Settings = None,
+    as_json: AsJson = False,
+    paper_steps: Annotated[
+        bool, Option("--paper-steps", help="Trace the paper's own algorithm, and say if it finds the optimum.")
+    ] = False,
+    plot: PlotFile = None,
+) -> None:
+    """Find the best time to run out of stock, and when to pay."""
+    from ramp_sym.output.terminal import show_policy, show_trace
+
+    scenario = _scenario(file, settings)
+    trace = api.paper_steps(scenario) if paper_steps else None
+    policy = trace.optimum if trace else api.solve(scenario)
+    if as_json:
+        _emit_json(policy.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
+    elif trace:
+        show_trace(trace)
+    else:
+        show_policy(policy, credit="M1" not in scenario.left_out)
+    _emit_plot(scenario, plot)
+
+
+@app.command()
+def latex(
+    ordering: Annotated[
+        str | None, Option(metavar="i..vi", help="Of M1, M2, mu and T. By default (i), or the model's own.")
+    ] = None,
+    model: ModelFile = None,
+    quantity: Annotated[
+        str | None, Option(metavar="NAME", help="Write one equation only: slope, total_cost, holding_cost, ...")
+    ] = None,
+    pay: Annotated[str | None, Option(metavar="M1|M2", help="The payment date of that equation.")] = None,
+    branch: Annotated[int | None, Option(metavar="N", help="Its branch, counted from t1 = 0.")] = None,
+    out: Out = None,
+) -> None:
+    """Write a whole derivation as a LaTeX document.
+
+    \b
+    The orderings:
+        i   M1 <= mu < M2 < T      iv  mu <= M1 < T < M2
+        ii  M1 < M2 <= mu < T      v   mu < T <= M1 < M2
+        iii mu <= M1 < M2 < T      vi  M1 <= mu < T <= M2
+    """
+    _emit(api.latex(model, ordering=ordering, quantity=quantity, pay=pay, branch=branch), out, model)
+
+
+@app.command()
+def export(
+    to: Annotated[str, Option(metavar="numpy|mpmath|c|octave", help="The language of the solver.")],
+    file: ScenarioFile = None,
+    out: Out = None,
+    settings: Settings = None,
+) -> None:
+    """Write a solver that needs neither SymPy nor ramp-sym."""
+    name = out.stem if out and str(out) != "-" else "ramp_solve"
+    _emit(api.export(_scenario(file, settings), to=to.lower(), name=name), out, file)
+
+
+@app.command()
+def sweep(
+    file: ScenarioFile = None,
+    vary: Annotated[
+        list[str] | None, Option(metavar="NAME=RANGE", help="A parameter to vary. Give two for a grid.")
+    ] = None,
+    scenarios: Annotated[
+        Path | None, Option(metavar="FILE.csv", help="A scenario in each row, with a column for each parameter that changes.")
+    ] = None,
+    settings: Settings = None,
+    kind: Format = None,
+    out: Out = None,
+    plot: PlotFile = None,
+) -> None:
+    """Show how the best policy changes with the parameters.
+
+    With no range, mu, M1, M2, T and r each change by 25% and 50%, up and down.
+
+    \b
+    Ranges:
+        --vary r=0:0.03:31       from, to, and how many values (21 if left out)
+        --vary T=-20%:+20%       changes from the scenario's value
+        --vary mu=0.1,0.2,0.4    a list
+    """
+    from ramp_sym.reading.ranges import read_assignments
+
+    if file and file.suffix.lower() == ".csv" and not scenarios:
+        file, scenarios = None, file
+    ranges = read_assignments(vary or (), "--vary")
+    result = api.sweep(_scenario(file, settings), ranges, scenarios=scenarios, progress=Progress("scenarios"))
+    _emit_table(result, kind, out, file, scenarios)
+    _emit_plot(result, plot)
+
+
+@app.command()
+def compare(
+    file: Annotated[
+        Path | None, Argument(metavar="[OFFERS.csv]", help="Columns name, Cp, r, M1, M2; others pass through.", show_default=False)
+    ] = None,
+    offer: Annotated[
+        list[str] | None, Option(metavar="TERMS", help='In days: "2/10 net 30", or "Acme: net 60 at 9.8". May be repeated.')
+    ] = None,
+    model: Annotated[
+        Path | None, Option(metavar="FILE.toml", help="The buyer's scenario; else the paper's example.")
+    ] = None,
+    settings: Settings = None,
+    days: Annotated[float, Option(metavar="N", help="Days in the scenario's unit of time.")] = 365,
+    kind: Format = None,
+    out: Out = None,
+) -> None:
+    """Rank suppliers' offers of price and credit.
+
+    The break-even r is the discount from which paying early wins under that offer.
+    """
+    ranking = api.compare(offer or (), file=file, model=_scenario(model, settings), days=days)
+    _emit_table(ranking, kind, out, file, model)
+
+
+@app.command()
+def report(
+    file: ManuscriptFile = None,
+    model: ModelFile = None,
+    identify: Identify = False,
+    out: Annotated[Path, Option("--out", "-o", metavar="PATH", help="The page.")] = Path("report.html"),
+) -> None:
+    """Write the findings and the cost curves as one HTML page."""
+    _emit(api.report(file, model=model, identify=identify, progress=Progress("equations")), out, file, model)
+
+
+@app.command()
+def init(
+    folder: Annotated[Path, Argument(help="Where to write them.")] = Path(),
+    examples: Annotated[bool, Option("--examples", help="Also copy the example models.")] = False,
+) -> None:
+    """Write a scenario and a marked manuscript to start from."""
+    for path in api.init(folder, examples=examples):
+        print(f"Wrote {path}")
+    print(f"Next: ramp-sym solve {folder / 'scenario.toml'}, or ramp-sym verify {folder / 'manuscript.tex'}")
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", AssumptionWarning)
+        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+        try:
+            app(prog_name="ramp-sym")
+        except InputError as error:
+            _say(f"error: {error}")
+            sys.exit(2)

@@ -1,0 +1,21 @@
+"""Progress on standard error, shown only once a run proves to be long."""
+
+import sys
+from time import monotonic
+
+_PATIENCE = 2.0  # seconds before the first report, and between lines in a log
+
+
+class Progress:
+    def __init__(self, what: str) -> None:
+        self.what, self.live = what, sys.stderr.isatty()
+        self.due = monotonic() + _PATIENCE
+        self.shown = False
+
+    def __call__(self, done: int, total: int) -> None:
+        finished = done == total
+        if (self.shown and finished) or (not finished and monotonic() >= self.due):
+            line = f"{done:,} of {total:,} {self.what} ({done / total:.0%})"
+            text = ("\r\x1b[K" + line * (not finished)) if self.live else f"{line}\n"
+            print(text, end="", file=sys.stderr, flush=True)
+            self.due, self.shown = monotonic() + (0.1 if self.live else _PATIENCE), True

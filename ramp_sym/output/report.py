@@ -1,0 +1,74 @@
+"""One HTML page that needs no network and no script: formulas are MathML, and the plot is SVG."""
+
+import base64
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from latex2mathml.converter import convert
+from markupsafe import Markup
+
+from ramp_sym.version import __version__
+from ramp_sym.audit.findings import HIGHLIGHT, Audit
+from ramp_sym.model.typeset import name_tex, typeset
+from ramp_sym.numeric.solver import best_policy
+from ramp_sym.output.plots import plot_costs
+from ramp_sym.output.templates import template
+from ramp_sym.reading.scenario import Scenario
+
+_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.")
+
+
+def _chunks(tex: str) -> Iterator[tuple[str, bool]]:
+    """(part, whether it is highlighted). Browsers do not break MathML, so each term stands alone."""
+    tex = re.sub(r"\\left\.|\\(?:left|right|[bB]igg?[lr])(?![a-z])", lambda m: _fixed_size(m[0]), tex)
+    part, depth, lit_from = "", 0, None
+    tokens = iter(_TOKEN.findall(tex))
+    for token in tokens:
+        starts = token == HIGHLIGHT and depth == 0
+        ends = token == "}" and depth == 0 and lit_from is not None
+        if starts or ends or (depth == 0 and token in "+-=" and part.strip()):
+            yield part, lit_from is not None
+            part = "{}" * (token in "+-=")
+        if starts:
+            lit_from = next(tokens)
+        elif ends:
+            lit_from = None
+        else:
+            depth += (token == "{" or token.startswith(r"\begin")) - (token == "}" or token.startswith(r"\end"))
+            part += r"\boxed" if token == HIGHLIGHT else token
+    yield part, False
+
+
+def _fixed_size(command: str) -> str:
+    return "" if command == r"\left." else r"\big" if "big" in command and "bigg" not in command else r"\Big"
+
+
+def mathml(tex: str) -> Markup:
+    """The LaTeX is ramp-sym's own, reprinted from a syntax tree, so it holds no raw text."""
+    parts = []
+    for chunk, highlighted in _chunks(tex):
+        if chunk.strip(" {}"):
+            element = convert(chunk).replace('display="inline"', 'displaystyle="true"')
+            element = element.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
+            parts.append(f"<mark>{element}</mark>" if highlighted else element)
+    return Markup("<wbr>".join(parts))
+
+
+def report(audit: Audit | None, scenario: Scenario) -> str:
+    policy = best_policy(scenario)
+    model = scenario.model
+    return template("report.html").render(
+        version=__version__,
+        audit=audit,
+        manuscript=audit and Path(audit.source).name,
+        scenario=scenario,
+        scenario_name=Path(scenario.source).name,
+        rates=[("D(t)", model.demand), (r"\beta(x)", model.backlog), (r"\theta(t)", model.deterioration)],
+        credit="M1" not in scenario.left_out,
+        policy=policy,
+        plot=base64.b64encode(plot_costs(scenario, policy).image("svg")).decode(),
+        math=mathml,
+        typeset=typeset,
+        name_tex=name_tex,
+    )

@@ -1,0 +1,150 @@
+"""Audits and policies for the terminal. What is wrong comes first."""
+
+import textwrap
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from rich.console import Console
+from rich.text import Text
+
+from ramp_sym.markup import printable
+
+if TYPE_CHECKING:
+    from ramp_sym.audit.findings import Audit, ClaimFinding, EquationFinding
+    from ramp_sym.audit.paper.steps import Trace
+    from ramp_sym.numeric.solver import Policy
+
+_STYLES = {"proved": "green", "refuted": "bold red", "unreadable": "bold red", "skipped": "dim"}
+_LONGEST_DIFFERENCE = 400
+_INDENT = 14
+
+
+class Screen:
+    """Text is never read as markup. Formulas stay on one line, so that they can be copied."""
+
+    def __init__(self) -> None:
+        self.console = Console(highlight=False, soft_wrap=True)
+        self.width = max(60, min(self.console.width, 110)) if self.console.is_terminal else 100
+
+    def line(self, *parts: str | tuple[str, str]) -> None:
+        pairs = ((part, "") if isinstance(part, str) else part for part in parts)
+        self.console.print(Text.assemble(*((printable(text), style) for text, style in pairs)))
+
+    def field(self, label: str, text: str, wrap: bool = True, style: str = "dim") -> None:
+        lines = textwrap.wrap(text, self.width - _INDENT, break_on_hyphens=False, break_long_words=False) if wrap else [text]
+        for index, line in enumerate(lines):
+            self.line((f"  {label if not index else ''}".ljust(_INDENT), style), line)
+
+
+def _equation(screen: Screen, finding: "EquationFinding", source: str) -> None:
+    from ramp_sym.model.typeset import plain
+
+    place = f"{finding.file}, " * (finding.file != source) + f"line {finding.line}"
+    notes = ["near miss"] * (finding.identified == "near miss") + ["marked erratum"] * finding.erratum
+    verdict = (str(finding.verdict), _STYLES.get(finding.verdict, "yellow"))
+    screen.line((f"({finding.tag}) ", "bold"), verdict, "".join(f", {n}" for n in notes), f": {finding.mark} ({place})")
+    if finding.reason:
+        screen.field("why", finding.reason)
+    if (fix := finding.correction) and fix.local:
+        screen.field("wrong term", fix.wrong_term or "(a term is missing)", wrap=False)
+        screen.field("should be", fix.right_term or "(left out)", wrap=False)
+    if finding.difference is not None:
+        text = plain(finding.difference)
+        screen.field("difference", text if len(text) < _LONGEST_DIFFERENCE else "long: see --json")
+    if example := finding.counterexample:
+        sides = ("right side", "left side") if finding.quantity == "identity" else ("printed", "derived")
+        screen.field("values", f"{sides[0]} {example.printed}, {sides[1]} {example.derived}")
+        screen.field("at", str(example).replace(" = ", "="))
+    if fix:
+        screen.field("corrected", fix.formula, wrap=False)
+    screen.line()
+
+
+def _claim(screen: Screen, claim: "ClaimFinding", evidence: bool) -> None:
+    verdict = (str(claim.verdict), _STYLES.get(claim.verdict, "yellow"))
+    screen.line((f"Claim on {claim.about} ", "bold"), verdict, f": {claim.statement}")
+    if evidence:
+        screen.field("evidence", claim.evidence)
+
+
+def _rest(audit: "Audit") -> Iterator[tuple[str, str]]:
+    from ramp_sym.model.typeset import plain
+
+    proved = [e for e in audit.equations if e.verdict == "proved" and e.as_marked]
+    yield "proved", " ".join(f"({e.tag})" for e in proved if not e.identified)
+    for finding in (e for e in proved if e.identified):
+        yield "identified", f"({finding.tag}) is proved as {finding.mark}"
+    provisos: dict[str, list[str]] = {}
+    for finding in proved:
+        for condition in finding.conditions:
+            provisos.setdefault(plain(condition), []).append(f"({finding.tag})")
+    for proviso, tags in provisos.items():
+        yield "provided", f"{proviso} in {' '.join(tags)}"
+    skipped = [e for e in audit.equations if e.verdict == "skipped"]
+    yield "not marked", " ".join(f"({e.tag})" for e in skipped if e.reason == "not marked")
+    yield from (("skipped", f"({e.tag}) {e.reason}") for e in skipped if e.reason != "not marked")
+
+
+def show_audit(audit: "Audit", details: bool) -> None:
+    screen = Screen()
+    for finding in audit.equations:
+        if finding.verdict not in ("proved", "skipped") or not finding.as_marked:
+            _equation(screen, finding, audit.source)
+    for claim in (c for c in audit.claims if c.verdict not in ("proved", "consistent")):
+        _claim(screen, claim, evidence=True)
+        for other in claim.sufficient:
+            screen.field(str(other.verdict), other.statement, style="green")
+            screen.field("", other.evidence * details)
+    for number in audit.numbers:
+        if details or not number.reproduced:
+            outcome = ("reproduces", "green") if number.reproduced else ("does not reproduce", "bold red")
+            screen.line((f"{number.name} ", "bold"), outcome, f": printed {number.printed}, computed {number.computed:.6f}")
+    holding = [claim for claim in audit.claims if claim.verdict in ("proved", "consistent")]
+    for claim in holding if details else ():
+        _claim(screen, claim, evidence=True)
+    if audit.claims or audit.numbers:
+        screen.line()
+    for what, counts in audit.summary():
+        screen.line((f"{what}: ", "bold"), counts)
+        for label, text in _rest(audit) if what == "Equations" else ():
+            screen.field(label, text)
+    if holding and not details:
+        for verdict in ("proved", "consistent"):
+            screen.field(verdict, "; ".join(dict.fromkeys(c.about for c in holding if c.verdict == verdict)))
+        screen.field("", "Add --details to read the proofs.")
+
+
+def show_policy(policy: "Policy", credit: bool) -> None:
+    from ramp_sym.output.tables import aligned
+
+    screen = Screen()
+    terms = f", pay at {policy.pay}" + f" (ordering {policy.ordering})" * bool(policy.ordering)
+    screen.line((f"Run out at t1 = {policy.t1:.6g}{terms * credit}: total cost {policy.total_cost:.6g}", "bold"))
+    screen.line(f"Order {policy.order_quantity:.6g} units, of which {policy.order_level:.6g} go into stock.")
+    candidates = [c for c in policy.candidates if credit or c.pay == policy.pay]
+    best = min((c for c in candidates if c.pay == policy.pay), key=lambda c: abs(c.t1 - policy.t1))
+    tables = (
+        aligned(("Cost", "per cycle"), [*policy.breakdown, ("total cost", policy.total_cost)]),
+        aligned(
+            ("Candidate", "pay" * credit, "t1", "total cost", ""),
+            [(c.kind + f" {c.at}" * bool(c.at), c.pay * credit, c.t1, c.total_cost, "best" * (c is best)) for c in candidates],
+        ),
+    )
+    for header, *rows in tables:
+        screen.line()
+        screen.line((header, "bold"))
+        for row in rows:
+            screen.line((row, "green" * row.endswith("best")))
+
+
+def show_trace(trace: "Trace") -> None:
+    screen = Screen()
+    for pay in dict.fromkeys(step.pay for step in trace.steps):
+        screen.line((f"The payment is made at {pay}", "bold"))
+        for step in (step for step in trace.steps if step.pay == pay):
+            screen.field(f"Step {step.number}", str(step))
+        best = trace.best(pay)
+        screen.field("Step 4", f"the least of the three is {best.total_cost:.6g}, at t1 = {best.t1:.6g}.")
+        screen.line()
+    for line in textwrap.wrap(trace.conclusion, screen.width):
+        screen.line((line, "bold" if trace.is_optimal else "bold red"))
