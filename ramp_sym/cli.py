@@ -1,5 +1,6 @@
 """The command line. Results go to standard output; progress and warnings to standard error."""
 
+import gc
 import io
 import json
 import sys
@@ -294,6 +295,7 @@ def init(
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # algebra makes many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")

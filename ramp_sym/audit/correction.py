@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr, Integral, S
+from sympy import Dummy, Expr, Integral, S, Symbol, factor_terms
 
 from ramp_sym.audit.edits import Edit, Editor
 from ramp_sym.audit.equations import Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
 from ramp_sym.audit.obligations import Claim, Obligation
 from ramp_sym.audit.regions import describe
+from ramp_sym.model.integrals import constants_outside, peel
 from ramp_sym.model.symbols import I, t
 from ramp_sym.proof.budget import OutOfTime, time_limit
 from ramp_sym.proof.cases import Cases, Unresolved
@@ -26,6 +27,7 @@ from ramp_sym.reading.latex.unparse import unparse
 _SMALL = 24  # an edit of this size is taken without looking further
 _LONGEST_DIFFERENCE = 40
 _MOST_WRONG_ROWS = 4
+_VARIABLES = tuple(Dummy(name, real=True) for name in "xyz")
 
 
 def _compact(claim: Claim, failure: Obligation) -> Expr:
@@ -47,17 +49,31 @@ def _closest_target(claim: Claim, failure: Obligation) -> Expr:
     return failure.expected
 
 
+def _with_common_variables(expr: Expr) -> Expr:
+    """Name each integral's variable by its depth, so that equal integrals cancel on sight."""
+    if not expr.has(Integral):
+        return expr
+    if not isinstance(expr, Integral):
+        return expr.func(*map(_with_common_variables, expr.args))
+    integrand, variable, *ends = peel(expr)
+    integrand = _with_common_variables(integrand)
+    taken = {s.name for s in (integrand.atoms(Symbol) | expr.free_symbols) - {variable}}
+    new = next((v for v in _VARIABLES if v.name not in taken), variable)
+    return Integral(integrand.xreplace({variable: new}), (new, *ends))
+
+
 def difference(claim: Claim, failure: Obligation) -> Expr:
-    """Printed minus derived, reduced where that is shorter."""
+    """Printed minus derived: as written or in normal form, whichever is shorter."""
     target, form = _closest_target(claim, failure), claim.domain(failure).normal_form()
+    sides = [_with_common_variables(constants_outside(side)) for side in (failure.printed, target)]
+    options = [factor_terms(sides[0] - sides[1])]
     with suppress(Unsupported):
         reduced = cancelled(form(failure.printed) - form(target))
         # An atom is an integral from 0, which a kernel with a pole may not have.
-        kernels = [g.parts[0] for g in reduced.walk() if g.kind is Kind.PRIMITIVE]
-        regular = not (kernels and form.algebra.partial)
-        if regular and len(reduced) <= _LONGEST_DIFFERENCE and not to_expr(reduced).has(S.ImaginaryUnit):
-            return to_expr(reduced)
-    return failure.printed - target
+        atoms = any(g.kind is Kind.PRIMITIVE for g in reduced.walk())
+        if not (atoms and form.algebra.partial) and len(reduced) <= _LONGEST_DIFFERENCE:
+            options.insert(0, to_expr(reduced))
+    return min((e for e in options if not e.has(S.ImaginaryUnit)), key=lambda e: len(str(e)))
 
 
 def _formula_tex(statement: Statement, sides: tuple[Node, ...], marked: Node | None = None) -> str:

@@ -150,8 +150,8 @@ class Editor:
         for parent in dict.fromkeys(parent for parent, _ in _terms(self.side, linear=True)):
             try:
                 weight = self._weight(parent, one)
-                missing = divide_exactly(-self.excess, weight) if weight else None
-                if missing and len(missing) <= 4:
+                missing = divide_exactly(-self.excess, weight, most_terms=4) if weight else None
+                if missing:
                     terms = [_signed(n, n.negative, False) for n in self.tree(_tidy(to_expr(missing))).children]
                     new = replace(parent, children=(*parent.children, *terms))
                     added = terms[0] if len(terms) == 1 else new
@@ -231,7 +231,7 @@ def _tidy(expr: Expr) -> Expr:
 def _quotient(wanted: Poly, share: Poly) -> Expr | None:
     """wanted/share, if it or its inverse is short."""
     for top, bottom, exponent in ((wanted, share, 1), (share, wanted, -1)):
-        if len(top) <= 2 * len(bottom) + 2 and (ratio := divide_exactly(top, bottom)) and len(ratio) <= 2:
+        if ratio := divide_exactly(top, bottom, most_terms=2):
             return to_expr(ratio) ** exponent
     return None
 

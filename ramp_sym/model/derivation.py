@@ -76,6 +76,7 @@ class Derivation:
             self._decay = _CONSTANT_DECAY
             self._constants[_CONSTANT_DECAY] = model.deterioration
         self._amounts: dict[tuple[str, Chain], Expr] = {}
+        self._specialised: dict[tuple[Expr, str | None], Expr] = {}
         self._slopes: dict[Chain, Slope] = {}
         self._quantities: dict[tuple[str, str | None, Chain], Expr] = {}
 
@@ -95,6 +96,14 @@ class Derivation:
 
     def specialise(self, expr: Expr, pay: str | None = None) -> Expr:
         """Put the model's own rates, and a way to pay, in place of the placeholders."""
+        if (expr, pay) not in self._specialised:
+            terms = PAYMENTS[pay] if pay else {}
+            self._specialised[expr, pay] = self._with_rates(expr).xreplace(self._constants | terms)
+        return self._specialised[expr, pay]
+
+    def _with_rates(self, expr: Expr) -> Expr:
+        if expr.is_Add:  # term by term, as many branches share each
+            return Add(*map(self.specialise, expr.args))
         if self._decay != _CONSTANT_DECAY:
             expr = expr.xreplace({_CUMULATIVE(0): S.Zero})
             rate = Lambda(t, self.model.deterioration)
@@ -104,8 +113,7 @@ class Derivation:
             )
             cumulative = Lambda(t, self.cumulative_deterioration)
             expr = instantiate(expr, {"theta": rate, _CUMULATIVE.stem: cumulative})
-        expr = instantiate(expr, self._functions)
-        return expr.xreplace(self._constants | (PAYMENTS[pay] if pay else {}))
+        return instantiate(expr, self._functions)
 
     @cached_property
     def _definitions(self) -> Mapping[str, Lambda]:
@@ -172,9 +180,9 @@ class Derivation:
         For an ODE this is the value of I'(t). With no `pay`, the date is M and the price `price`.
         """
         pay = None if name in WITHOUT_PAYMENT else pay
-        chain = self.with_date(chain, pay)
         if (name, pay, chain) not in self._quantities:
-            self._quantities[name, pay, chain] = self.specialise(self._general(name, chain), pay)
+            general = self._general(name, self.with_date(chain, pay))
+            self._quantities[name, pay, chain] = self.specialise(general, pay)
         return self._quantities[name, pay, chain]
 
     def _general(self, name: str, chain: Chain) -> Expr:

@@ -31,15 +31,15 @@ class Model:
     def with_ramp(cls, rise: Expr, backlog: Expr, deterioration: Expr = theta) -> Model:
         return cls(tuple(Phase(*phase) for phase in ramp(rise)), backlog, deterioration)
 
-    @property
+    @cached_property
     def is_ramp(self) -> bool:
         return self.phases == ramp(self.phases[0].rate)
 
-    @property
+    @cached_property
     def breaks(self) -> tuple[Expr, ...]:
         return tuple(phase.until for phase in self.phases[:-1])
 
-    @property
+    @cached_property
     def edges(self) -> tuple[Expr, ...]:
         """Where the phases start and end."""
         return (S.Zero, *self.breaks, T)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from sympy import Add, Expr, Integral, Mul, S, together
 
@@ -21,6 +21,7 @@ from ramp_sym.proof.order import Chain
 Part = tuple[Expr, Expr]  # a cost's signed rate, and what it multiplies
 
 
+@lru_cache(maxsize=4096)
 def differentiate(expr: Expr) -> Expr:
     """d/dt1 by Leibniz's rule. SymPy's own rule takes ten times as long on nested integrals."""
     if t1 not in expr.free_symbols:
@@ -45,7 +46,8 @@ def differentiate(expr: Expr) -> Expr:
     )
 
 
-def _gathered(parts: Iterable[Part]) -> Expr:
+@lru_cache(maxsize=512)
+def _gathered(parts: tuple[Part, ...]) -> Expr:
     """Σ rate·factor, where rates of one factor are added: (c1 + c3·θ)/θ·(e^(θ·t1) - 1)."""
     rates: dict[Expr, list[Expr]] = {}
     for rate, factor in parts:
@@ -85,7 +87,7 @@ class Slope:
     def rest(self) -> Expr:
         return Add(*(rate * factor for rate, factor in self.outside))
 
-    @property
+    @cached_property
     def expr(self) -> Expr:
         return self.demand * self.bracket + self.rest
 
@@ -94,10 +96,10 @@ class Slope:
         return differentiate(self.expr)
 
     @cached_property
-    def _compact_parts(self) -> list[Part]:
-        return [(rate, _elementary(factor)) for rate, factor in self.inside]
+    def _compact_parts(self) -> tuple[Part, ...]:
+        return tuple((rate, _elementary(factor)) for rate, factor in self.inside)
 
-    @property
+    @cached_property
     def compact(self) -> Expr:
         return self.demand * _gathered(self._compact_parts) + self.rest
 
@@ -106,7 +108,7 @@ class Slope:
         parts = [(rate, differentiate(factor)) for rate, factor in self._compact_parts]
         parts += [(rate, differentiate(factor) / self.demand) for rate, factor in self.outside]
         bracket = -self.rest / self.demand if at_root else _gathered(self._compact_parts)
-        return self.demand * _gathered(parts) + differentiate(self.demand) * bracket
+        return self.demand * _gathered(tuple(parts)) + differentiate(self.demand) * bracket
 
 
 def slope_of(costs: Iterable[Part], demand: Expr, chain: Chain) -> Slope:

@@ -6,6 +6,7 @@ that is recorded as a condition.
 
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 from sympy import Dummy, Symbol, factorint, pi
@@ -22,6 +23,7 @@ from ramp_sym.proof.polynomial import (
     cancelled,
     is_zero,
     product,
+    reciprocal,
     total,
 )
 
@@ -32,6 +34,7 @@ PI = Generator(Kind.SYMBOL, label=pi, name="#pi")
 _HALF_TURN = IMAGINARY_UNIT * Poly.of(PI)
 
 
+@lru_cache(maxsize=4096)
 def variable(symbol: Symbol) -> Generator:
     index = f"#{symbol.dummy_index}" if isinstance(symbol, Dummy) else ""
     return Generator(Kind.SYMBOL, label=symbol, name=f"{symbol.name}{index}")
@@ -90,7 +93,7 @@ class Algebra:
             factor = generator.parts[0] if generator.kind is Kind.BASE else Poly.of(generator)
             if exponent > 0 and generator.kind is not Kind.EXP and factor.free:
                 self.conditions[factor, "!="] = None
-        return Poly.term(1 / Fraction(coefficient), {g: -e for g, e in powers.items()})
+        return Poly.term(reciprocal(coefficient), {g: -e for g, e in powers.items()})
 
     def power(self, base: Poly, exponent: Number) -> Poly:
         if exponent.denominator == 1:
@@ -105,7 +108,7 @@ class Algebra:
         """A fractional power of a base that is not negative. Only positive factors come out."""
         coefficient, common, _ = _content(base)
         outside = {g: e for g, e in common.items() if self._is_positive(g)}
-        rest = base.shifted({g: -e for g, e in outside.items()}) * (1 / abs(Fraction(coefficient)))
+        rest = base.shifted({g: -e for g, e in outside.items()}) * reciprocal(abs(coefficient))
         factors = [Poly.term(1, {g: e * exponent for g, e in outside.items()})]
         factors += [
             Poly.of(Generator(Kind.BASE, Poly.number(prime)), count * exponent)
@@ -245,4 +248,4 @@ def _content(poly: Poly) -> tuple[Number, dict[Generator, Number], Poly]:
     powers = poly.common_powers()
     rest = poly.shifted({g: -e for g, e in powers.items()})
     coefficient = rest.ordered()[0][1]
-    return coefficient, powers, rest * (1 / Fraction(coefficient))
+    return coefficient, powers, rest * reciprocal(coefficient)

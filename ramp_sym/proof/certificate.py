@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 
 from sympy import Add, Expr, Mul, Rational, expand
@@ -49,6 +49,9 @@ class Certificate:
         return bool(expand(self.target - Add(*(Mul(*term.factors) for term in self.terms))) == 0)
 
 
+_Recipe = tuple[Monomial, tuple[Fact, ...]]
+
+
 class _Signs:
     """The signs of monomials, from the facts that are single quantities."""
 
@@ -64,15 +67,13 @@ class _Signs:
                     if poly == Poly.of(generator) * sign:
                         self.known[generator] = sign, fact
 
-    def term(self, monomial: Monomial, facts: tuple[Fact, ...]) -> tuple[int, Term] | None:
-        """(s, term), where s·monomial is the term's multiplier and is not negative."""
-        if not (sign := self.sign(monomial)):
-            return None
+    def term(self, weight: Fraction, monomial: Monomial, facts: tuple[Fact, ...]) -> Term:
+        """weight·|monomial|·facts, for a monomial whose sign is known."""
         growth = tuple(power for power in monomial if power[0].kind is Kind.EXP)
         singles = [(self.known[g][1], int(e)) for g, e in monomial if g.kind is not Kind.EXP]
         multiplier = Mul(*(fact.expr**e for fact, e in singles), to_expr(Poly({growth: 1})))
         strict = all(fact.strict for fact in (*facts, *(fact for fact, _ in singles)))
-        return sign, Term(multiplier, facts, strict)
+        return Term(Rational(weight) * multiplier, facts, strict)
 
     def sign(self, monomial: Monomial) -> int:
         """0 if it is not known."""
@@ -86,7 +87,7 @@ class _Signs:
         return sign
 
 
-def _columns(wanted: Poly, signs: _Signs, size: int) -> Iterator[tuple[Poly, Term]]:
+def _columns(wanted: Poly, signs: _Signs, size: int) -> Iterator[tuple[Poly, _Recipe]]:
     """Products of `size` facts, scaled so that they account for a negative term."""
     trouble = [(m, c) for m, c in wanted.terms.items() if c * signs.sign(m) <= 0]
     for facts in itertools.combinations(signs.sums, size):
@@ -95,12 +96,11 @@ def _columns(wanted: Poly, signs: _Signs, size: int) -> Iterator[tuple[Poly, Ter
             powers = dict(monomial)
             if all(0 < e <= powers.get(g, 0) or e == powers.get(g) for g, e in own):  # it divides
                 (ratio,) = Poly({monomial: 1}).shifted({g: -e for g, e in own}).terms
-                found = signs.term(ratio, facts)
-                if found and found[0] * c * needed > 0:
-                    yield whole * Poly({ratio: found[0]}), found[1]
+                if (sign := signs.sign(ratio)) * c * needed > 0:
+                    yield whole * Poly({ratio: sign}), (ratio, facts)
 
 
-def _solve(target: Poly, signs: _Signs, columns: dict[Poly, Term]) -> tuple[Term, ...] | None:
+def _solve(target: Poly, signs: _Signs, columns: dict[Poly, _Recipe]) -> tuple[Term, ...] | None:
     """Weights such that what is left of the target has no negative term."""
     monomials = sorted({*target.terms, *(m for poly in columns for m in poly.terms)})
     constraints = [
@@ -116,19 +116,17 @@ def _solve(target: Poly, signs: _Signs, columns: dict[Poly, Term]) -> tuple[Term
     used = [(w, poly) for w, poly in zip(weights, columns, strict=True) if w]
     scaled = [(weight, columns[poly]) for weight, poly in used]
     for monomial, left in (target - total(poly * w for w, poly in used)).ordered():
-        if (found := signs.term(monomial, ())) is None:
-            return None
-        scaled.append((Fraction(found[0] * left), found[1]))
-    if any(weight < 0 for weight, _ in scaled):
+        scaled.append((Fraction(signs.sign(monomial) * left), (monomial, ())))
+    if any(weight <= 0 for weight, _ in scaled):
         return None
-    return tuple(replace(term, multiplier=Rational(w) * term.multiplier) for w, term in scaled)
+    return tuple(signs.term(weight, *recipe) for weight, recipe in scaled)
 
 
 def find_certificate(target: Expr, facts: Sequence[Fact]) -> Certificate | None:
     """A checked proof that target >= 0. None says nothing about the sign."""
     form = NormalForm()
     signs, goal = _Signs(facts, form), form(target)
-    columns: dict[Poly, Term] = {}
+    columns: dict[Poly, _Recipe] = {}
     for size in range(1, _MOST_FACTORS + 1):
         columns |= dict(_columns(goal, signs, size))
         if (terms := _solve(goal, signs, columns)) is None:

@@ -14,6 +14,7 @@ from ramp_sym.proof.counterexample import Comparison, compare
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.polynomial import ZERO, Poly, Unsupported, is_zero
+from ramp_sym.proof.quadrature import gauss
 
 _DRAWS = 600
 _MANY_POINTS = 24
@@ -99,8 +100,8 @@ class _Glance:
     trouble: str = ""
 
 
-def _glance(left: Expr, right: Expr, point: Point) -> _Glance:
-    evaluate, values, troubles = Evaluator(point), [], []
+def _glance(left: Expr, right: Expr, point: Point, nodes: int = 12) -> _Glance:
+    evaluate, values, troubles = Evaluator(point, gauss(nodes)), [], []
     for side in (left, right):
         try:
             values.append(evaluate(side))
@@ -147,7 +148,7 @@ def _review_proof(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> 
     """A proof stands only if the formulas mean something, and numbers do not contradict it."""
     glances: list[_Glance] = []
     for point in islice(domain.points(), _MANY_POINTS):
-        glances.append(_glance(left, right, point))
+        glances.append(_glance(left, right, point, nodes=6))
         if not form.algebra.partial and not glances[-1].undefined:
             break
     if not glances:
@@ -155,9 +156,10 @@ def _review_proof(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> 
     if all(glance.undefined for glance in glances):
         return Decision(Verdict.UNDECIDED, f"the formula holds {glances[0].trouble}")
     worst = max(glances, key=lambda glance: glance.gap or 0)
-    if (worst.gap or 0) > 0.01:
+    if (worst.gap or 0) > 0.01 and (_glance(left, right, worst.point, nodes=32).gap or 0) > 0.01:
         outcome = _refutation(left, right, [worst.point])
-        if outcome is None or outcome.verdict is Verdict.REFUTED:
+        # Where a pole is possible, quadrature that fails to converge may mean divergence.
+        if form.algebra.partial if outcome is None else outcome.verdict is Verdict.REFUTED:
             return Decision(Verdict.UNDECIDED, "the algebra and the quadrature disagree")
     return _one_sided(glances) or Decision(Verdict.PROVED, conditions=form.conditions)
 

@@ -5,7 +5,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import reduce
+from functools import lru_cache, reduce
 from operator import mul
 from typing import Any
 
@@ -45,6 +45,14 @@ class Point:
         return Point({**self.values, **values}, self.functions)
 
 
+@lru_cache(maxsize=16384)
+def _free_symbols(expr: Expr) -> frozenset[Symbol]:
+    """SymPy finds these anew each time, which would take longer than the quadrature."""
+    if isinstance(expr, Integral) or not expr.args:
+        return frozenset(expr.free_symbols)
+    return frozenset().union(*map(_free_symbols, expr.args))
+
+
 class Evaluator:
     """Evaluates expressions at one point, remembering what they share."""
 
@@ -78,7 +86,7 @@ class Evaluator:
         return value
 
     def _compile(self, expr: Expr, bound: frozenset[Symbol]) -> Closure:
-        if bound and not bound.isdisjoint(expr.free_symbols):
+        if bound and not bound.isdisjoint(_free_symbols(expr)):
             return self._build(expr, bound)
         value = self(expr)
         return lambda _: value
@@ -171,7 +179,7 @@ class Evaluator:
             for power in integrand.atoms(sympy.Pow)
             if power.exp.is_negative
             and x in power.base.free_symbols
-            and power.base.free_symbols <= integrand.free_symbols
+            and power.base.free_symbols <= _free_symbols(integrand)
         ]
         nodes = self.rule.nodes
 

@@ -6,7 +6,6 @@ integrand go by parts, so swapped, split and partly done integrals all meet in o
 """
 
 from collections.abc import Callable
-from fractions import Fraction
 from itertools import combinations
 
 from ramp_sym.proof.algebra import Algebra, bound_variable, is_smooth_call
@@ -22,6 +21,7 @@ from ramp_sym.proof.polynomial import (
     Unsupported,
     cancelled,
     is_zero,
+    reciprocal,
     total,
 )
 
@@ -116,7 +116,7 @@ class Integrator:
             raise Unsupported("a product of integrals")
         outer, (inner, count) = monomial[0][0], min(atoms.items())
         if len(atoms) == 1 and outer == inner:
-            return coefficient * Poly.of(outer, count + 1) * (1 / Fraction(count + 1))
+            return coefficient * Poly.of(outer, count + 1) * reciprocal(count + 1)
         if len(atoms) == 1 and count == 1 and inner < outer and inner.depth == 1:
             swapped = self._nested(self._slope(Poly.of(inner)) * Poly.of(outer))
             return coefficient * (Poly.of(outer) * Poly.of(inner) - swapped)
@@ -168,7 +168,7 @@ class Integrator:
         if count == 0:
             return self.algebra.log(Poly.of(below)) if rest == ONE else None
         try:
-            return self._by_parts(Poly.of(below, count) * (1 / Fraction(count)), rest)
+            return self._by_parts(Poly.of(below, count) * reciprocal(count), rest)
         except Unsupported:
             return None
 
@@ -206,7 +206,7 @@ class Integrator:
         if self.x not in (rate * x).free:  # a power of x, perhaps with a symbolic exponent
             degree = rate * x + Poly.number(n + 1)
             if is_zero(degree):
-                return Poly.of(log_x, logs + 1) * (1 / Fraction(logs + 1))
+                return Poly.of(log_x, logs + 1) * reciprocal(logs + 1)
             primitive = Poly.of(self.x, n + 1) * exponential * algebra.inverse(degree)
             return self._by_parts(primitive, Poly.of(log_x, logs))
         if logs or is_zero(rate):
@@ -215,14 +215,14 @@ class Integrator:
             if _is_whole(n):
                 return self._by_parts(exponential * algebra.inverse(rate), Poly.of(self.x, n))
             if n.denominator == 1 and n < -1:
-                return self._by_parts(Poly.of(self.x, n + 1) * (1 / Fraction(n + 1)), exponential)
+                return self._by_parts(Poly.of(self.x, n + 1) * reciprocal(n + 1), exponential)
             return None
         # x^(k-1)·exp(a·x^k): the rest of the kernel is the derivative of one exponent.
         for g, exponent in growth.items():
             inner = self._slope(g.parts[0] * exponent)
             if len(inner) == 1:
                 ratio = kernel.shifted({g: -exponent}) * Poly.term(
-                    1 / Fraction(inner.ordered()[0][1]), {h: -e for h, e in inner.ordered()[0][0]}
+                    reciprocal(inner.ordered()[0][1]), {h: -e for h, e in inner.ordered()[0][0]}
                 )
                 if self.x not in ratio.free:
                     algebra.inverse(algebra.substitute(inner, self.x, ONE))  # for its condition

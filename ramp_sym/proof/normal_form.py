@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cache
+from functools import cache, lru_cache
 
 import sympy
 from sympy import Add, Dummy, Expr, Integral, Mul, Rational, Symbol
@@ -39,9 +39,10 @@ class NormalForm:
     def __init__(
         self, positive: Iterable[Symbol] = (), known: Iterable[tuple[Expr, Expr]] = ()
     ) -> None:
-        self.algebra = Algebra(positive)
+        self._setting = frozenset(positive), tuple(known)
+        self.algebra = Algebra(self._setting[0])
         self._reduced: dict[Expr, Poly] = {}
-        for call, value in known:
+        for call, value in self._setting[1]:
             (generator,) = self._reduce(call).generators
             self.algebra.known[generator] = self._reduce(value)
 
@@ -80,7 +81,10 @@ class NormalForm:
         if expr.is_Pow:
             return self._power(self(expr.base), self(expr.exp))
         if isinstance(expr, Integral):
-            return self._integral(expr)
+            result, conditions, partial = _shared_integral(expr, *self._setting)
+            algebra.conditions |= conditions
+            algebra.partial |= partial
+            return result
         if isinstance(expr, Arbitrary):
             return algebra.call(expr.func, *map(self, expr.args))
         if isinstance(expr, sympy.Function) and len(expr.args) == 1:
@@ -127,6 +131,15 @@ class NormalForm:
             result = self.algebra.substitute(result, variable(limit[0]), Poly.of(x))
             result = Integrator(self.algebra, x).definite(result, self(limit[1]), self(limit[2]))
         return result
+
+
+@lru_cache(maxsize=4096)
+def _shared_integral(
+    integral: Integral, positive: frozenset[Symbol], known: tuple[tuple[Expr, Expr], ...]
+) -> tuple[Poly, dict[tuple[Poly, str], None], bool]:
+    """A paper uses the same integrals again and again. Each brings its conditions along."""
+    form = NormalForm(positive, known)
+    return form._integral(integral), form.algebra.conditions, form.algebra.partial
 
 
 def _rational(value: Number) -> Rational:

@@ -184,6 +184,11 @@ class Poly:
         return product(self for _ in range(count))
 
 
+def reciprocal(value: Number) -> Number:
+    """An int where it can be, as those are ten times quicker than fractions."""
+    return value.denominator * value.numerator if abs(value.numerator) == 1 else 1 / Fraction(value)
+
+
 def _merged(left: Monomial, right: Iterable[tuple[Generator, Number]]) -> dict[Generator, Number]:
     powers = dict(left)
     for generator, exponent in right:
@@ -225,7 +230,7 @@ def is_zero(poly: Poly) -> bool:
     return not cleared(poly)[0]
 
 
-def divide_exactly(dividend: Poly, divisor: Poly) -> Poly | None:
+def divide_exactly(dividend: Poly, divisor: Poly, most_terms: int = 0) -> Poly | None:
     """The quotient, if long division leaves no remainder."""
     names = sorted(dividend.generators | divisor.generators)
 
@@ -237,17 +242,19 @@ def divide_exactly(dividend: Poly, divisor: Poly) -> Poly | None:
     inverse = [(g, -e) for g, e in lead]
     quotient = ZERO
     # With negative exponents allowed, an inexact division would go on for ever.
-    for _ in range(2 * len(dividend) + 8):
+    for _ in range((most_terms or 2 * len(dividend) + 8) + 1):
         if not dividend:
             return quotient
         top = max(dividend.terms, key=rank)
-        step = Poly.term(Fraction(dividend.terms[top]) / divisor.terms[lead], _merged(top, inverse))
+        step = Poly.term(dividend.terms[top] * reciprocal(divisor.terms[lead]), _merged(top, inverse))
         quotient, dividend = quotient + step, dividend - step * divisor
     return None
 
 
 def cancelled(poly: Poly) -> Poly:
     """The same value with denominators divided out, where that makes it no longer."""
+    if all(g.kind is not Kind.BASE for g in poly.generators):
+        return poly
     numerator, multipliers = cleared(poly)
     for base, count in multipliers.items():
         while count and (quotient := divide_exactly(numerator, base.parts[0])) is not None:

@@ -4,16 +4,16 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from math import nan
 
-from sympy import Expr
+from sympy import Expr, Pow, log
 
 from ramp_sym.model.derivation import derivation_of
 from ramp_sym.model.orderings import Branch
 from ramp_sym.model.symbols import T, t1
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
-from ramp_sym.proof.quadrature import tanh_sinh
+from ramp_sym.proof.quadrature import gauss, tanh_sinh
 from ramp_sym.reading.scenario import Scenario
 
-_CELLS = 48
+_CELLS = 32
 
 
 def roots(function: Callable[[float], float], low: float, high: float) -> Iterator[float]:
@@ -37,7 +37,9 @@ def roots(function: Callable[[float], float], low: float, high: float) -> Iterat
 class BranchValues:
     def __init__(self, scenario: Scenario, branch: Branch) -> None:
         self.branch, self.derivation = branch, derivation_of(scenario.model)
-        self.evaluate = Evaluator(scenario.point, tanh_sinh(6))
+        rates = (scenario.model.demand, scenario.model.backlog, scenario.model.deterioration)
+        entire = not any(rate.has(Pow, log) for rate in rates)  # then a short rule is enough
+        self.evaluate = Evaluator(scenario.point, gauss(20) if entire else tanh_sinh(8))
 
     def _function(self, quantity: str) -> Callable[[float], float]:
         formula = self.derivation.quantity(quantity, self.branch.chain, self.branch.pay)

@@ -60,7 +60,9 @@ class Trace:
         answer, best = self.best(), self.optimum
         text = f"The paper's algorithm pays at {answer.pay}, with t1 = {answer.t1:.6g}, at cost {answer.total_cost:.6g}."
         if self.is_optimal:
-            return f"{text} This is the global optimum."
+            strays = (step for step in self.steps if step.t1 > self.cycle)
+            notes = (f" But Step {s.number} for {s.pay} takes a t1 past T = {self.cycle:g}." for s in strays)
+            return f"{text} This is the global optimum.{''.join(notes)}"
         outside = f" That t1 lies past T = {self.cycle:g}." * (answer.t1 > self.cycle)
         return (
             f"{text}{outside} This is not the global optimum, which pays at {best.pay}, "

@@ -21,9 +21,10 @@ class PythonPrinter(Printer):
         yield f"def _{routine.name}({', '.join([*scenario, *routine.arguments])}):"
         if routine.about:
             yield f'    """{routine.about}"""'
+        cut = self.sign_known_after(routine)
         for index, (name, value) in enumerate(assignments):
             yield f"    {name} = {value}"
-            if index + 1 == self.sign_known_after(routine):
+            if index + 1 == cut:
                 yield f"    if {self.everywhere.format(f'({outputs[2]} >= 0) | ({outputs[3]} <= 0)')}:"
                 yield f"        return {', '.join(outputs[:4])}, 0, 0"
         if len(", ".join(outputs)) < 84:

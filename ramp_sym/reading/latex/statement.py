@@ -49,7 +49,8 @@ class Definition:
         def call(arguments: list[Expr]) -> Expr:
             if len(arguments) != len(formals):
                 raise Unreadable(f"{word.tex} takes {len(formals)} argument(s)", word.at)
-            return _fresh(body).xreplace(dict(zip(formals, arguments, strict=True)))
+            changed = {old: new for old, new in zip(formals, arguments, strict=True) if old != new}
+            return _fresh(body).xreplace(changed) if changed else body
 
         return Operator(call, alone=None if any(f.is_Dummy for f in formals) else body)
 
