@@ -138,7 +138,7 @@ def verify(
         model=model,
         identify=identify or write_marked is not None,
         time_limit=time_limit,
-        progress=Progress("equations"),
+        progress=Progress("equations", 100),
     )
     if as_json:
         _emit_json(audit.as_dict())
@@ -243,7 +243,7 @@ def sweep(
     if file and file.suffix.lower() == ".csv" and not scenarios:
         file, scenarios = None, file
     ranges = read_assignments(vary or (), "--vary")
-    result = api.sweep(_scenario(file, settings), ranges, scenarios=scenarios, progress=Progress("scenarios"))
+    result = api.sweep(_scenario(file, settings), ranges, scenarios=scenarios, progress=Progress("scenarios", 50_000))
     _emit_table(result, kind, out, file, scenarios)
     _emit_plot(result, plot)
 
@@ -280,7 +280,7 @@ def report(
     out: Annotated[Path, Option("--out", "-o", metavar="PATH", help="The page.")] = Path("report.html"),
 ) -> None:
     """Write the findings and the cost curves as one HTML page."""
-    _emit(api.report(file, model=model, identify=identify, progress=Progress("equations")), out, file, model)
+    _emit(api.report(file, model=model, identify=identify, progress=Progress("equations", 100)), out, file, model)
 
 
 @app.command()

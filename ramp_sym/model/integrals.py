@@ -83,3 +83,12 @@ def join_ranges(terms: Iterable[Expr], chain: Chain) -> list[Expr]:
                 others.append(height * factor * Integral(integrand, (x, start, point)))
             height, start = height + steps[point], point
     return list(Add.make_args(Add(*others)))
+
+
+def common_factors_outside(total: Expr) -> Expr:
+    """A sum with its common factors outside, so that lengths such as (T - μ) + (μ - t1) add up."""
+    if not total.is_Add:
+        return total
+    rows = [set(Mul.make_args(term)) for term in Add.make_args(total)]
+    common = Mul(*set.intersection(*rows))
+    return common * Add(*(term / common for term in Add.make_args(total)))

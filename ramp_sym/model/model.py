@@ -56,10 +56,12 @@ class Model:
 
     @property
     def demand(self) -> Expr:
-        return Cases.of(
-            (rate, () if until is None else (Relation(t, "<", until),))
-            for rate, until in self.phases
-        )
+        if len(self.phases) == 1:
+            return self.phases[0].rate
+        starts = [(), *((Relation(edge, "<=", t),) for edge in self.breaks)]
+        ends = [*((Relation(t, "<", edge),) for edge in self.breaks), ()]
+        rows = zip(self.phases, starts, ends, strict=True)
+        return Cases.of((phase.rate, start + end) for phase, start, end in rows)
 
     @cached_property
     def symbols(self) -> frozenset[Symbol]:

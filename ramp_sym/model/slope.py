@@ -4,9 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from sympy import Add, Expr, Integral, Mul, S, together
+from sympy import Add, Expr, Integral, Mul, S, exp, together
 
 from ramp_sym.model.integrals import (
+    common_factors_outside,
     constants_outside,
     integral_terms,
     join_ranges,
@@ -52,6 +53,8 @@ def _gathered(parts: tuple[Part, ...]) -> Expr:
     rates: dict[Expr, list[Expr]] = {}
     for rate, factor in parts:
         if factor.is_Add and all(term.could_extract_minus_sign() for term in factor.args):
+            rate, factor = -rate, -factor
+        elif S.NegativeOne in Add.make_args(factor) and not factor.has(exp):  # 1 - β, not β - 1
             rate, factor = -rate, -factor
         constant, shape = split_constant(factor, t1)
         rates.setdefault(shape, []).append(rate * constant)
@@ -128,12 +131,3 @@ def slope_of(costs: Iterable[Part], demand: Expr, chain: Chain) -> Slope:
         if len(with_demand) < len(terms):
             outside.append((rate, Add(*(term for term in terms if term not in with_demand))))
     return Slope(demand, tuple(inside), tuple(outside))
-
-
-def common_factors_outside(total: Expr) -> Expr:
-    """A sum with its common factors outside, so that lengths such as (T - μ) + (μ - t1) add up."""
-    if not total.is_Add:
-        return total
-    rows = [set(Mul.make_args(term)) for term in Add.make_args(total)]
-    common = Mul(*set.intersection(*rows))
-    return common * Add(*(term / common for term in Add.make_args(total)))

@@ -16,7 +16,9 @@ def is_negative(term: Expr) -> bool:
 
 
 def _names(expr: Expr) -> set[str]:
-    return {symbol.name for symbol in expr.atoms(sympy.Symbol)}
+    """A root such as t_{1,2} is placed like t1, and the general price like Cp."""
+    names = (symbol.name for symbol in expr.atoms(sympy.Symbol))
+    return {"t1" if name.startswith("t_1,") else name.replace("price", "Cp") for name in names}
 
 
 def _first(names: set[str], order: tuple[str, ...]) -> int:
@@ -34,13 +36,13 @@ def factor_order(factor: Expr) -> tuple[int, int, object]:
     elif names <= {*_COEFFICIENTS, "theta"} and names & {*_COEFFICIENTS}:
         rank = 1, _first(names, _COEFFICIENTS)
     elif base.is_Symbol:
-        rank = (3, _first(names, _TIMES)) if base.name in _TIMES else (2, base.name == "theta")
+        rank = (3, _first(names, _TIMES)) if names <= {*_TIMES} else (2, "theta" in names)
     elif isinstance(base, sympy.exp):
         rank = (7 if names & _VARIABLES else 4), 0
     elif isinstance(base, Arbitrary):
         rank = 6, len(base.stem)
     elif base.is_Add and not base.has(sympy.Function, Integral):
-        rank = (3, 9) if not names & _VARIABLES and not names & {*_TIMES} else (5, 0)
+        rank = (5, 0) if names & {*_TIMES} else (2, 2)
     else:
         rank = 8, len(base.args)
     return *rank, default_sort_key(factor)

@@ -23,6 +23,7 @@ _FUNCTIONS = {"log": r"\ln", "atan": r"\arctan", "Max": r"\max", "Min": r"\min"}
 _OPERATORS = {"<": "<", "<=": r"\le", "=": "=", "!=": r"\ne", ">": ">", ">=": r"\ge", "==": "="}
 _BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
 _WIDEST_FRACTION = 14.0
+_SHORT_BRACKET = 20.0  # one this narrow is broken only as a last resort
 
 
 class Piece(NamedTuple):
@@ -81,7 +82,8 @@ def _bracketed(inside: Pieces) -> Pieces:
     size = r"\bigg" if tall else r"\big" if level else ""
     if size:
         left, right = f"{size}l{left}", f"{size}r{right}"
-    deeper = [p if p.penalty is None else p._replace(penalty=2 * p.penalty + 1) for p in inside]
+    extra = 1 if width_of(inside) > _SHORT_BRACKET else 40
+    deeper = [p if p.penalty is None else p._replace(penalty=2 * p.penalty + extra) for p in inside]
     width = 0.85 if tall else 0.55 if level else 0.4
     return [Piece(left, width), *deeper, Piece(right, width, level=max(level, tall) + 1)]
 

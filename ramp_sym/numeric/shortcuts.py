@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from sympy import Expr, default_sort_key, exp, expand
 
-from ramp_sym.model.slope import common_factors_outside
+from ramp_sym.model.integrals import common_factors_outside
 from ramp_sym.model.symbols import M, t1
 from ramp_sym.numeric.graph import ZERO, Node, Routine, call, substitute, walk
 from ramp_sym.numeric.signs import Signs

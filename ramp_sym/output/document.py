@@ -19,6 +19,7 @@ from ramp_sym.reading.latex.manuscript import read_manuscript_file
 from ramp_sym.reading.latex.marks import Mark
 
 _TEXT_WIDTH = 39.5  # in em, less room for the tag
+_LINES_KEPT_TOGETHER = 8
 _NAME_WIDTHS = ((r"\left.", 9.6), (r"\frac{dI", 7.0), (r"\frac", 6.8), ("", 5.5))
 
 
@@ -34,7 +35,8 @@ def display(name: str, lines: list[str], mark: Mark, ending: str = "", tag: str 
     if len(lines) == 1:
         body = f"\\begin{{equation}}{tagged.strip()}\n{name} = {lines[0]}{ending}\n\\end{{equation}}"
     else:
-        rows = " \\notag \\\\\n  & ".join(lines)
+        together = "*" * (len(lines) <= _LINES_KEPT_TOGETHER)
+        rows = f" \\notag \\\\{together}\n  & ".join(lines)
         body = f"\\begin{{align}}\n{name} ={{}}& {rows}{ending}{tagged}\n\\end{{align}}"
     return f"% ramp-sym: {mark}\n{body}"
 
@@ -66,14 +68,17 @@ class _Writer:
         self.tags: dict[str, str] = {}
         self.written: list[Formula] = []
 
-    def _tag(self, name: str, mark: Mark, chain: Chain | None) -> str:
+    def _printed_tag(self, mark: Mark, chain: Chain | None) -> str:
         def same(paper: Mark) -> bool:
             if (paper.quantity, paper.pay) != (mark.quantity, mark.pay):
                 return False
             return bool(paper.when) and all(map(chain.holds, paper.when)) if chain else not paper.when
 
-        printed = [tag for tag, paper in _paper_marks() if same(paper)] if self.like_paper else []
-        self.tags[name] = printed[0] if printed else f"{'A' * self.like_paper}{next(self._numbers)}"
+        return next((tag for tag, paper in _paper_marks() if self.like_paper and same(paper)), "")
+
+    def _tag(self, name: str, mark: Mark, chain: Chain | None) -> str:
+        printed = self._printed_tag(mark, chain)
+        self.tags[name] = printed or f"{'A' * self.like_paper}{next(self._numbers)}"
         return self.tags[name]
 
     def show(self, formula: Formula, branch: Branch | None = None, ending: str = ".") -> str:
@@ -91,7 +96,10 @@ class _Writer:
 
     def costs(self, branch: Branch) -> Iterator[str]:
         parts = self.derived._parts(branch)
-        for _, part in parts:
+        formulas = [part for _, part in parts]
+        # In the paper's own order, so that its numbers rise.
+        formulas.sort(key=lambda part: [*map(int, re.findall(r"\d+", self._printed_tag(part.mark, branch.chain)))])
+        for part in formulas:
             title = part.mark.quantity.replace("_", " ")
             if part.name in self.tags:
                 yield f"The {title} is ${part.name}$, from ({self.tags[part.name]})."

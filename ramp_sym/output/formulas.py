@@ -12,6 +12,7 @@ from ramp_sym.errors import InputError, suggestion
 from ramp_sym.model.assumptions import COSTS, PAYMENTS
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.derivation import IN_TIME, QUANTITIES, WITHOUT_PAYMENT, derivation_of, time_relations
+from ramp_sym.model.integrals import constants_outside
 from ramp_sym.model.model import Model
 from ramp_sym.model.orderings import ORDERINGS, Branch, branches, ordering_chain
 from ramp_sym.model.symbols import M1, M2, I, T, mu, symbol, t, t1
@@ -119,7 +120,7 @@ class Derived:
 
     def _finished(self, expr: Expr) -> Expr:
         expr = expr.xreplace(self._zeros)
-        return closed_form(expr) if self._scenario else expr
+        return closed_form(constants_outside(expr)) if self._scenario else expr
 
     def _branch(self, quantity: str, pay: str | None, number: int | None) -> Branch:
         if quantity not in WITHOUT_PAYMENT and pay is None:

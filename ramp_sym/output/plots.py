@@ -78,6 +78,8 @@ def plot_costs(scenario: Scenario, policy: Policy) -> Plot:
         Line2D([], [], ls="", marker="o", color="0.3", mfc="white", label="local minimum"),
         Line2D([], [], ls="", marker="*", color="black", ms=11, label="optimum"),
     ]
+    if any(candidate.kind == "maximum" for candidate in policy.candidates):
+        keys.insert(1, Line2D([], [], ls="", marker="^", color="0.3", mfc="white", label="maximum"))
     whole.legend(handles=whole.get_legend_handles_labels()[0] + keys, frameon=False)
     whole.set_ylabel("total cost of a cycle")
     return figure

@@ -3,18 +3,20 @@
 import sys
 from time import monotonic
 
-_PATIENCE = 2.0  # seconds before the first report, and between lines in a log
+_PATIENCE = 3.0  # seconds before the first report, and between lines in a log
 
 
 class Progress:
-    def __init__(self, what: str) -> None:
-        self.what, self.live = what, sys.stderr.isatty()
+    def __init__(self, what: str, many: int) -> None:
+        """A run of `many` items or more is reported from the start."""
+        self.what, self.many, self.live = what, many, sys.stderr.isatty()
         self.due = monotonic() + _PATIENCE
         self.shown = False
 
     def __call__(self, done: int, total: int) -> None:
         finished = done == total
-        if (self.shown and finished) or (not finished and monotonic() >= self.due):
+        is_due = monotonic() >= self.due or (total >= self.many and not self.shown)
+        if self.shown if finished else is_due:
             line = f"{done:,} of {total:,} {self.what} ({done / total:.0%})"
             text = ("\r\x1b[K" + line * (not finished)) if self.live else f"{line}\n"
             print(text, end="", file=sys.stderr, flush=True)

@@ -17,25 +17,35 @@ from ramp_sym.output.templates import template
 from ramp_sym.reading.scenario import Scenario
 
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.")
+_SIZE = re.compile(r"\\left\.|\\(?:left|right|[bB]igg?[lr])(?![a-z])")
+_SHORT_BRACKET = 32  # tokens
+
+
+def _in_short_brackets(tokens: list[str]) -> set[int]:
+    """Places such as the minus of (1 - r), where a line should not break."""
+    opened, inside = [], set()
+    for index, token in enumerate(tokens):
+        if token in ("(", "["):
+            opened.append(index)
+        elif token in (")", "]") and opened and index - (start := opened.pop()) < _SHORT_BRACKET:
+            inside.update(range(start, index))
+    return inside
 
 
 def _chunks(tex: str) -> Iterator[tuple[str, bool]]:
     """(part, whether it is highlighted). Browsers do not break MathML, so each term stands alone."""
-    tex = re.sub(r"\\left\.|\\(?:left|right|[bB]igg?[lr])(?![a-z])", lambda m: _fixed_size(m[0]), tex)
-    part, depth, lit_from = "", 0, None
-    tokens = iter(_TOKEN.findall(tex))
-    for token in tokens:
-        starts = token == HIGHLIGHT and depth == 0
-        ends = token == "}" and depth == 0 and lit_from is not None
-        if starts or ends or (depth == 0 and token in "+-=" and part.strip()):
-            yield part, lit_from is not None
-            part = "{}" * (token in "+-=")
-        if starts:
-            lit_from = next(tokens)
-        elif ends:
-            lit_from = None
-        else:
-            depth += (token == "{" or token.startswith(r"\begin")) - (token == "}" or token.startswith(r"\end"))
+    tokens = _TOKEN.findall(_SIZE.sub(lambda match: _fixed_size(match[0]), tex))
+    unbroken, part, depth, lit = _in_short_brackets(tokens), "", 0, False
+    for index, token in enumerate(tokens):
+        starts, ends = token == HIGHLIGHT and depth == 0, token == "}" and depth == 0 and lit
+        if starts or ends or (depth == 0 and token in "+-=" and index not in unbroken and part.strip()):
+            yield part, lit
+            part = "{}" * (token in "+-=" or ends)
+        if starts or ends:
+            lit = starts
+        elif not (lit and depth == 0 and tokens[index - 1] == HIGHLIGHT):
+            depth += token == "{" or token.startswith(r"\begin")
+            depth -= token == "}" or token.startswith(r"\end")
             part += r"\boxed" if token == HIGHLIGHT else token
     yield part, False
 
