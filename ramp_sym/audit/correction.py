@@ -19,9 +19,10 @@ from ramp_sym.proof.decide import Verdict
 from ramp_sym.proof.normal_form import to_expr
 from ramp_sym.proof.order import Chain
 from ramp_sym.proof.polynomial import Kind, Unsupported, cancelled
+from ramp_sym.reading.latex.source import expand
 from ramp_sym.reading.latex.statement import Statement
 from ramp_sym.reading.latex.syntax import Node
-from ramp_sym.reading.latex.tokens import Unreadable, tokenize
+from ramp_sym.reading.latex.tokens import Unreadable
 from ramp_sym.reading.latex.unparse import unparse
 
 _SMALL = 24  # an edit of this size is taken without looking further
@@ -91,7 +92,7 @@ def _reread(claim: Claim, tex: str) -> Claim:
     """The claim that this LaTeX would make in the equation's place."""
     old = claim.statement
     label = f"{unparse(old.chain.children[0])} = " if old.has_label else ""
-    display = replace(old.equation.display, tokens=tuple(tokenize(label + tex, old.chain.at.file)))
+    display = replace(old.equation.display, tokens=tuple(expand(label + tex, old.chain.at.file, None)))
     return Claim(Statement(old.reader, replace(old.equation, display=display), old.mark), claim.scenario)
 
 
@@ -115,25 +116,34 @@ def _as_cases(claim: Claim, failure: Obligation) -> Expr:
     return Cases.of((value, describe(group, universe)) for value, group in groups.items())
 
 
+def _in_place(claim: Claim, value: Expr) -> Expr:
+    """For an ODE, the right side that goes with the author's left side, if I'(t) has this value."""
+    if not claim.statement.is_ode:
+        return value
+    left, change = claim.statement.value(claim.statement.formulas[0]), I(t).diff(t)
+    return left.xreplace({change: value}) if left.has(change) else left + change - value
+
+
 def _replacements(editor: Editor, claim: Claim, failure: Obligation) -> Iterator[Edit]:
     """The whole row, then the whole side, as derived."""
     sides, index = claim.statement.formulas, failure.side
     value = _compact(claim, failure)
     if claim.model is None:
+        value = claim.statement.value(failure.row.sides[index - 1])
         with suppress(Unsupported):
             reduced = to_expr(editor.form(value))
-            value = value if reduced.has(Integral, S.ImaginaryUnit) or reduced == failure.printed else reduced
-    if claim.statement.is_ode:
-        weight = claim.statement.value(sides[0]).diff(t).coeff(I(t).diff(t, 2))
-        value = claim.statement.value(sides[0]) + weight * (value - I(t).diff(t))
+            is_plain = not reduced.has(Integral, S.ImaginaryUnit) and len(str(reduced)) < 2 * len(str(value))
+            value = reduced if is_plain else value
     rows = [node.children[0] for node in sides[index].walk() if node.kind == "row"]
     chosen = {id(node) for node in editor.side.walk()}
     for old in (*(row for row in rows if id(row) in chosen), sides[index]):
-        new = editor.tree(value)
+        new = editor.tree(_in_place(claim, value))
         yield Edit(old, new, old, new, 0)
-    if claim.model and not claim.statement.is_ode:
-        new = editor.tree(_as_cases(claim, failure))
-        yield Edit(sides[index], new, sides[index], new, 0)
+    if claim.model:
+        new = editor.tree(_in_place(claim, _as_cases(claim, failure)))
+    else:
+        new = sides[index - 1]
+    yield Edit(sides[index], new, sides[index], new, 0)
 
 
 def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> Correction | None:

@@ -17,8 +17,9 @@ from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Poly, Unsupported, cancelled, divide_exactly
 from ramp_sym.reading.latex.lexer import Word
 from ramp_sym.reading.latex.meaning import Bound
+from ramp_sym.reading.latex.source import expand
 from ramp_sym.reading.latex.syntax import Node, parse
-from ramp_sym.reading.latex.tokens import Unreadable, tokenize
+from ramp_sym.reading.latex.tokens import Unreadable
 from ramp_sym.reading.latex.unparse import unparse
 
 _TIMES = ("M1", "M2", "mu", "T", "t1")
@@ -67,6 +68,8 @@ class Editor:
     def __init__(self, claim: Claim, failure: Obligation, expected: Expr) -> None:
         self.claim, self.failure, self.expected = claim, failure, expected
         self.side = failure.row.sides[failure.side]
+        if claim.statement.is_ode:  # either side may hold the slip
+            self.side = Node("chain", self.side.at, failure.row.sides, claim.statement.chain.words)
         self.form: NormalForm = claim.domain(failure).normal_form()
         statement = claim.statement
         names = {meant: name for name, meant in statement.equation.context.aliases.items()}
@@ -76,7 +79,7 @@ class Editor:
 
     def tree(self, expr: Expr) -> Node:
         """An expression as a sum in the author's letters."""
-        tokens = list(tokenize(self.typeset(expr), self.side.at.file))
+        tokens = expand(self.typeset(expr), self.side.at.file, None)
         return parse(tokens, self.claim.statement.equation.names).children[0].children[0]
 
     def value(self, old: Node, new: Node) -> Expr:
@@ -124,8 +127,8 @@ class Editor:
                 if sympy.expand(interpreter.value(node, scope) * factor) == 1:
                     shorter = replace(term, children=_without(nodes, index))
                     return Edit(term, shorter, term, shorter, 2)
-        # The short factors in front are set anew; integrals and long brackets stay as typed.
-        count = next((i for i, n in enumerate(nodes) if _is_long(n)), len(nodes))
+        # Only the short factors in front are set anew.
+        count = next((i for i, n in enumerate(nodes) if self._stays(n)), len(nodes))
         count -= count > 0 and nodes[count - 1].kind == "operator"
         head = interpreter.value(Node("term", term.at, nodes[:count]), scope) * factor
         head = _tidy(head)
@@ -134,6 +137,15 @@ class Editor:
         new = _signed(replace(term, children=front + nodes[count:]), term.negative != negative, leading)
         size = 3 + abs(len(unparse(new)) - len(unparse(term))) + 20 * (head.count_ops() > 2 * count + 3)
         return Edit(term, new, term, new, size)
+
+    def _stays(self, node: Node) -> bool:
+        """Integrals, long brackets and defined names stay as they were typed."""
+        statement, inside = self.claim.statement, list(node.walk())
+        defined = {*statement.reader.manuscript.definitions, "D", "I", "S"}
+        return len(inside) > 24 or any(
+            n.kind in ("integral", "cases") or (n.kind == "name" and statement.meant(n.words[0].name) in defined)
+            for n in inside
+        )
 
     def _factors(self, expr: Expr, rest: tuple[Node, ...]) -> tuple[Node, ...]:
         if expr == 1 and rest:
@@ -162,6 +174,12 @@ class Editor:
     def _swaps(self) -> Iterator[Edit]:
         statement = self.claim.statement
         scopes = statement.interpreter.scopes()
+        for node in self.side.walk():
+            inner = node.children[-1] if node.kind in ("power", "bracket") else None
+            if inner in scopes and inner and len(list(inner.walk())) < 16:
+                for argument in self._arguments(scopes[inner]):
+                    other = self.tree(argument)
+                    yield Edit(inner, other, inner, other, 4)
         for parent, term in _terms(self.side, linear=False):
             flipped = _signed(term, not term.negative, term is parent.children[0])
             yield Edit(term, flipped, term, flipped, 1)
@@ -171,6 +189,16 @@ class Editor:
                 if len(term.children) > 1:
                     shorter = replace(term, children=_without(term.children, index))
                     yield Edit(term, shorter, term, shorter, 3)
+
+    def _arguments(self, scope: Bound) -> list[Expr]:
+        """The exponents and arguments of the right formula, in the variables bound here."""
+        bound = {limit[0] for i in self.expected.atoms(sympy.Integral) for limit in i.limits}
+        options = set()
+        for argument in (call.args[0] for call in self.expected.atoms(sympy.Function)):
+            if not (variables := argument.free_symbols & bound):
+                options.add(argument)
+            options |= {argument.xreplace({v: w}) for v in variables for w in scope.values()}
+        return sorted((o for o in options if not o.free_symbols & (bound - {*scope.values()})), key=str)
 
     def _alternatives(self, node: Node, scope: Bound) -> Iterator[Node]:
         if node.kind == "integral":
@@ -213,11 +241,6 @@ def _without(nodes: tuple[Node, ...], index: int) -> tuple[Node, ...]:
             del kept[place]
             break
     return tuple(kept)
-
-
-def _is_long(node: Node) -> bool:
-    inside = list(node.walk())
-    return len(inside) > 24 or any(n.kind in ("integral", "cases") for n in inside)
 
 
 def _tidy(expr: Expr) -> Expr:

@@ -134,8 +134,10 @@ def _with_series_order(finding: EquationFinding, outcome: Outcome) -> EquationFi
     if order is None:
         return finding
     # Almost any slip beside a θ vanishes with θ, so order 0 is told only of a series.
-    exponents = (power.exp for power in failure.printed.atoms(exp))
-    if order == 0 and any(rate in exponent.free_symbols for exponent in exponents):
+    printed, derived = (
+        any(power.has(rate) for power in side.atoms(exp)) for side in (failure.printed, failure.expected)
+    )
+    if order == 0 and (printed or not derived):
         return replace(finding, series_order=0)
     note = f"it is right to order {order} in {rate}: the error is O({rate}^{order + 1})"
     return replace(finding, series_order=order, reason="; ".join(filter(None, (finding.reason, note))))

@@ -110,7 +110,8 @@ class Claim:
             if self.mark.quantity in IN_TIME or any(t in e.free_symbols for e in (*self.values, *ends)):
                 return [*self.model.times, t], self.model.frame + time_relations()
             return list(self.model.times), self.model.frame
-        points = {end for end in ends if end.is_Symbol or end.is_Rational}
+        pairs = [(relation.low, relation.high) for relation in relations]
+        points = {e for pair in pairs if all(e.is_Symbol or e.is_Rational for e in pair) for e in pair}
         points |= {point for value in self.values for point in breakpoints(value)}
         if sum(point.is_Symbol for point in points) > _MOST_FREE_POINTS:
             raise Unresolved(f"the cases depend on the order of over {_MOST_FREE_POINTS} symbols")

@@ -25,14 +25,14 @@ def _decimal(value: float, digits: int = 3) -> Rational:
 
 
 @cache
-def _function(stem: str, arity: int, variant: int) -> Lambda:
+def _function(stem: str, arity: int, variant: int, is_backlog: bool) -> Lambda:
     """Sums of unlike terms, which satisfy no simple identity. All are entire, so quadrature is quick."""
     random = Random(f"{stem} {variant}")
 
     def between(low: float, high: float) -> Rational:
         return _decimal(random.uniform(low, high), 2)
 
-    if stem == "beta" and arity == 1:  # β(0) = 1, and it falls slowly enough for assumption 2
+    if is_backlog:  # β(0) = 1, and it falls slowly enough for assumption 2
         share, a, b = between(0.3, 0.7), between(0.1, 0.4), between(0.05, 0.2)
         return Lambda(x, share * exp(-a * x) + (1 - share) * exp(-b * x**2))
     variables = (t, *(symbol(f"u{index}") for index in range(1, arity)))
@@ -104,7 +104,7 @@ class Sampler:
         for name, value in (self.fixed or {}).items():
             values[name] = value.xreplace(values)
         arities = {"f": 1, "beta": 1} if self.model == Model() else {}
-        functions = {s: _function(s, n, variant) for s, n in {**arities, **self.functions}.items()}
+        functions = {s: _function(s, n, variant, s == "beta" and bool(self.model)) for s, n in {**arities, **self.functions}.items()}
         order = [Relation(a, "<" if chain.compare(a, b) else "=", b) for a, b in pairwise(chain.points)]
         checks = _checks(self.model) if self.model else ()
         try:

@@ -139,7 +139,8 @@ class Typesetter:
         # What varies, and what is long, stands beside the fraction.
         limit = max(3, *(factor_order(g)[0] for g in below))
         top = [g for g in above if factor_order(g)[0] <= limit and not g.has(Integral)]
-        top = [g for g in top if width_of(self.pieces(g)) < _WIDEST_FRACTION]
+        while sum(width_of(self.pieces(g)) for g in top) > _WIDEST_FRACTION:
+            top.remove(max(top, key=lambda g: width_of(self.pieces(g))))
         beside = [g for g in above if g not in top]
         numerator, denominator = (self._factors(fs or [S.One], script, True) for fs in (top, below))
         width = max(width_of(numerator), width_of(denominator)) + 0.3

@@ -43,8 +43,9 @@ class Batch:
         self.values = dict(scenario.parameters)
         self.module = _load(scenario.model, tuple(dict.fromkeys(self.values, 0.0).items()), "numpy")
 
-    def __call__(self, function: str, *arguments: Any, **changes: Any) -> Any:
-        return getattr(self.module, function)(*arguments, **(self.values | changes))
+    def __call__(self, function: str, /, *arguments: Any, **changes: Any) -> Any:
+        values = {self.module.RENAMED.get(k, k): v for k, v in (self.values | changes).items()}
+        return getattr(self.module, function)(*arguments, **values)
 
     def problem(self, code: int) -> str:
         return str(self.module.PROBLEMS[code])

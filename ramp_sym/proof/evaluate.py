@@ -65,8 +65,9 @@ class Evaluator:
     def __call__(self, expr: Expr) -> Any:
         if expr not in self._values:
             value = self._values[expr] = self._run(self._build(expr, frozenset()), {})
-            if value:
-                self.spread = max(self.spread, abs(int(self.context.mag(value))))
+            bits = int(self.context.mag(value)) if value else 0
+            # A small sum is what cancellation leaves, and a small product may hold such a sum.
+            self.spread = max(self.spread, bits if expr.is_Add or expr.is_Mul else abs(bits))
         return self._values[expr]
 
     def function(self, expr: Expr, x: Symbol) -> Callable[[Any], Any]:

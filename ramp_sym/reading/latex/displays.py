@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from string import ascii_lowercase, ascii_uppercase
 
 from ramp_sym.reading.latex.tokens import Stream, Token, Unreadable, spelled
@@ -10,7 +11,7 @@ from ramp_sym.reading.latex.vocabulary import CLOSERS, OPENERS, RELATIONS, SIGNS
 
 _ONE_NUMBER = ("equation", "multline", "displaymath", "dmath")
 _NUMBER_PER_ROW = ("align", "eqnarray", "gather", "flalign", "alignat", "IEEEeqnarray")
-_WRAPPERS = re.compile(r"\\(begin|end)\{(split|aligned|gathered|multlined)\}")
+_WRAPPERS = re.compile(r"\\(begin|end)\{(split|aligned|gathered|multlined|array)\}")
 _OPERATORS = {*SIGNS, *TIMES, *RELATIONS, "/"}
 _SILENT = {"&", "{", "}", r"\left", r"\right", r"\displaystyle", *SPACES}
 
@@ -132,6 +133,8 @@ def _is_table(row: _Row, token: Token) -> bool:
 
 def _flatten_wrapper(stream: Stream, opener: Token, outer: _Row) -> None:
     """The lines of a `split` are one equation, whatever they hold."""
+    if "array" in opener.text:
+        stream.argument(opener)  # the columns
     rows = _rows(stream.until(opener.text.replace(r"\begin", r"\end"), opener), opener)
     outer.tokens += _joined(rows)
     for row in rows:
@@ -152,7 +155,9 @@ def _continues(earlier: list[_Row], row: _Row) -> bool:
     if line[0] in _OPERATORS:
         # "-x &= y" starts an equation; "& - x = 0" goes on with one.
         starts = line[0] in SIGNS and "=" in line and row.tokens[0].text != "&"
-        return not (starts and (bool(earlier[-1].number) or before[-1] in ",.;"))
+        texts = [token.text for token in row.tokens]
+        aligned = not {("&", "="), ("=", "&")}.isdisjoint(pairwise(texts))
+        return not (starts and (aligned or bool(earlier[-1].number) or before[-1] in ",.;"))
     return "=" not in line and not earlier[-1].number and not earlier[-1].tag
 
 

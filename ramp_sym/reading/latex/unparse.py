@@ -1,5 +1,6 @@
 """A syntax tree as LaTeX again, on one line and with the author's order, brackets and letters."""
 
+import re
 from collections.abc import Callable
 
 from ramp_sym.reading.latex.syntax import Node
@@ -22,6 +23,8 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
         case "chain":
             signs = [_RELATIONS.get(word.name, word.name) for word in node.words]
             return parts[0] + "".join(f" {s} {p}" for s, p in zip(signs, parts[1:], strict=True))
+        case "sum":
+            return " ".join([re.sub("^- ", "-", parts[0]), *parts[1:]])
         case "term":
             text = " ".join(own)
             for before, part in zip((None, *node.children), parts, strict=False):

@@ -1,0 +1,67 @@
+"""What the tests share."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ramp_sym
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = ROOT / "tests" / "data"
+EXAMPLES = ROOT / "derivations" / "examples"
+PAPER = (ROOT / "derivations" / "equations.tex").read_text(encoding="utf-8")
+EXAMPLE = (ROOT / "derivations" / "example.toml").read_text(encoding="utf-8")
+OPTIMA = json.loads((DATA / "optima.json").read_text())
+BASE = OPTIMA[0]["parameters"]
+BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+
+needs_browser = pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
+
+
+def needs(program):
+    return pytest.mark.skipif(shutil.which(program) is None, reason=f"needs {program}")
+
+
+def scenario_of(case):
+    return ramp_sym.scenario(**case["model"], **case["parameters"])
+
+
+def marked(mark, formula):
+    return f"% ramp-sym: {mark}\n\\[ {formula} \\]\n"
+
+
+def check(mark, formula, preamble="", **options):
+    """The finding on one marked formula."""
+    return ramp_sym.verify_text(preamble + "\n" + marked(mark, formula), **options).equations[-1]
+
+
+def paper_equations():
+    """{tag: (mark, formula)} for the marked equations, with no environment around them."""
+    pattern = r"% ramp-sym: ([^\n]*)\n\\begin\{equation\}\\tag\{(.*?)\}\n(.*?)\n\\end\{equation\}"
+    return {tag: (mark, body) for mark, tag, body in re.findall(pattern, PAPER, re.DOTALL)}
+
+
+def run(*arguments, cwd=None):
+    command = [sys.executable, "-m", "ramp_sym", *map(str, arguments)]
+    environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    return subprocess.run(command, capture_output=True, encoding="utf-8", cwd=cwd, env=environment, timeout=300)
+
+
+def pdflatex(text, folder):
+    """The log of a run that must succeed."""
+    (folder / "document.tex").write_text(text, encoding="utf-8")
+    command = ["pdflatex", "-interaction=nonstopmode", "-halt-on-error", "document.tex"]
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+    assert done.returncode == 0, done.stdout[-1500:]
+    return done.stdout
+
+
+def open_browser(playwright):
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
+    return playwright.chromium.launch(executable_path=BROWSER, args=flags)

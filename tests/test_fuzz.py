@@ -1,0 +1,70 @@
+"""Damaged input gets a verdict or a refusal, and nothing else. RAMP_SYM_SEEDS lengthens the run."""
+
+import os
+import re
+from contextlib import suppress
+from random import Random
+
+import pytest
+from support import EXAMPLE, EXAMPLES, marked, paper_equations
+from test_identities import FALSE, TRUE, lines
+
+import ramp_sym
+from ramp_sym.reading.formula import read_formula, symbols_named
+
+SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 40)) // 10)
+TEX = r"""{ } ( ) [ ] ^ _ ' & \\ = + - / , . | 0 1 99 d e t x I D S f \int \frac \sqrt \left \right \ln \max
+\begin{cases} \end{cases} \begin{split} \end{split} \text \mathrm \partial \le > \in \tag \def \input $ # \quad ∞ é""".split()
+PLAIN = "( ) ^ ** * / - + . , 0 1 99 1e308 e t x a exp log sqrt sin \" ' = [ ] { } \n # % μ nan ; _".split(" ")
+
+
+def damaged(text, pieces, random):
+    tokens = re.findall(r"\\[A-Za-z]+|.", text, re.DOTALL)
+    for _ in range(random.randint(1, 3)):
+        at = random.randrange(len(tokens))
+        tokens[at : at + random.choice([0, 1, 1, 3])] = random.choice([[], [f" {random.choice(pieces)} "], [random.choice(tokens)]])
+        tokens = tokens or ["x"]
+    return "".join(tokens)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_latex_reader(seed):
+    random = Random(seed)
+    samples = [("identity", formula) for formula in lines(TRUE) + lines(FALSE)]
+    samples += [pair for pair in paper_equations().values() if len(pair[1]) < 260] * 3
+    verdicts = set()
+    for _ in range(100):
+        mark, formula = random.choice(samples)
+        text = marked(mark, damaged(formula, TEX, random))
+        text = random.choice([text] * 6 + [damaged(text, TEX, random), text.partition("\n")[2]])
+        print(text)
+        with suppress(ramp_sym.InputError):
+            audit = ramp_sym.verify_text(text, time_limit=2)
+            verdicts |= {equation["verdict"] for equation in audit.as_dict()["equations"]}
+    assert {"unreadable", "refuted"} <= verdicts
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_formula_reader(seed):
+    random, read = Random(seed), 0
+    for _ in range(500):
+        text = damaged(random.choice(["a*exp(b*t)", "3e^(4.5t)", "a/(1 + t^2) - sqrt(b t)"]), PLAIN, random)
+        print(text)
+        with suppress(ramp_sym.InputError):
+            read += read_formula(text, symbols_named("a", "b", "t")) is not None
+    assert 0 < read < 500
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.filterwarnings("ignore::ramp_sym.AssumptionWarning")
+def test_scenario_and_csv_files(seed, tmp_path):
+    random, path, solved = Random(seed), tmp_path / "file", 0
+    scenarios = [re.sub("#.*", "", text) for text in (EXAMPLE, (EXAMPLES / "trapezoid.toml").read_text())]
+    for _ in range(60):
+        is_csv = random.random() < 0.3
+        text = damaged((EXAMPLES / "offers.csv").read_text() if is_csv else random.choice(scenarios), PLAIN, random)
+        print(text)
+        path.write_text(text, encoding="utf-8")
+        with suppress(ramp_sym.InputError):
+            solved += bool(ramp_sym.compare(file=path) if is_csv else ramp_sym.solve(path))
+    assert 0 < solved < 60
