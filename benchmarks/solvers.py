@@ -49,7 +49,17 @@ def c_solver(scenario, rows):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "solver.c").write_text(ramp_sym.export(scenario, to="c"))
         Path(folder, "driver.c").write_text(DRIVER)
-        command = ["gcc", "-O2", "-shared", "-fPIC", "solver.c", "driver.c", "-o", "solver.so", "-lm"]
+        command = [
+            "gcc",
+            "-O2",
+            "-shared",
+            "-fPIC",
+            "solver.c",
+            "driver.c",
+            "-o",
+            "solver.so",
+            "-lm",
+        ]
         subprocess.run(command, cwd=folder, check=True)
         library = ctypes.CDLL(str(Path(folder, "solver.so")))
     table = np.ascontiguousarray(np.array(list(rows.values())).T)
@@ -99,7 +109,9 @@ def scaling(scenario):
         extra = (tracemalloc.get_traced_memory()[1] - outputs) / 1e6
         tracemalloc.stop()
         first = first or each
-        print(f"  {count:>10,} rows: {each / first:.2f} × the time a row, {extra:.0f} MB of workspace")
+        print(
+            f"  {count:>10,} rows: {each / first:.2f} × the time a row, {extra:.0f} MB of workspace"
+        )
 
 
 def main():

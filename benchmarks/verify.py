@@ -36,7 +36,8 @@ def identities(count):
     """All different, so that nothing is answered from a cache."""
     return "".join(
         "% ramp-sym: identity\n"
-        rf"\[ \int_0^u \int_0^t f(x) e^{{{n} a x}} dx\,dt = \int_0^u (u - x) f(x) e^{{{n} a x}} dx \]"
+        rf"\[ \int_0^u \int_0^t f(x) e^{{{n} a x}} dx\,dt"
+        rf" = \int_0^u (u - x) f(x) e^{{{n} a x}} dx \]"
         "\n"
         for n in range(1, count + 1)
     )
@@ -73,11 +74,14 @@ def main():
         times = timed(commands)
     for name, seconds in times.items():
         print(f"{name:22}{seconds:7.2f} s {seconds / times['import sympy']:6.1f} × import sympy")
-    found = subprocess.run([sys.executable, *commands["the paper's formulas"]], capture_output=True, text=True)
+    found = subprocess.run(
+        [sys.executable, *commands["the paper's formulas"]], capture_output=True, text=True
+    )
     print("\nramp-sym:", re.search("Equations: (.*)", found.stdout)[1])
     if "--quick" not in sys.argv:
         proved, seconds = with_simplify()
-        print(f"simplify: {proved} proved, 0 refuted, in {seconds:.0f} s = {seconds / times['import sympy']:.0f} × import sympy")
+        ratio = seconds / times["import sympy"]
+        print(f"simplify: {proved} proved in {seconds:.0f} s, {ratio:.0f} × import sympy")
 
 
 if __name__ == "__main__":

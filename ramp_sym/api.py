@@ -115,7 +115,9 @@ def verify(
     from ramp_sym.reading.latex.manuscript import read_manuscript_file
 
     chosen = _model(model)
-    parsed = read_manuscript_file(Path(manuscript or PAPER_EQUATIONS), chosen and chosen.model)
+    parsed = read_manuscript_file(
+        Path(manuscript or PAPER_EQUATIONS), chosen.model if chosen else None
+    )
     audit = audit_manuscript(parsed, chosen, identify, time_limit, progress)
     if manuscript is not None:
         return audit
@@ -129,14 +131,15 @@ def verify_text(
 ) -> Audit:
     r"""Check LaTeX that is given as text. It cannot include files.
 
-    >>> verify_text("% ramp-sym: identity\n\\[ \\sqrt{u^2} = u \\]").equations[0].verdict == "refuted"
-    True
+    >>> audit = verify_text("% ramp-sym: identity\n\\[ \\sqrt{u^2} = u \\]")
+    >>> print(audit.equations[0].verdict)
+    refuted
     """
     from ramp_sym.audit.manuscript import audit_manuscript
     from ramp_sym.reading.latex.manuscript import read_manuscript
 
     chosen = _model(model)
-    parsed = read_manuscript(text, "the text", chosen and chosen.model)
+    parsed = read_manuscript(text, "the text", chosen.model if chosen else None)
     return audit_manuscript(parsed, chosen, identify, time_limit, _silent)
 
 
@@ -201,7 +204,9 @@ def sweep(
         return sweep_list(chosen, read_sheet(Path(scenarios), chosen.parameters), progress)
     if not vary:
         return sweep_changes(chosen, progress)
-    ranges = {k: read_range(k, v, chosen) if isinstance(v, str) else list(v) for k, v in vary.items()}
+    ranges = {
+        k: read_range(k, v, chosen) if isinstance(v, str) else list(v) for k, v in vary.items()
+    }
     return sweep_grid(chosen, ranges, progress)
 
 
@@ -269,7 +274,9 @@ def init(folder: File = ".", *, examples: bool = False) -> list[Path]:
 
     files = {Path(folder, source.name): source for source in sorted(STARTER.iterdir())}
     if examples:
-        files |= {Path(folder, "examples", source.name): source for source in sorted(EXAMPLES.iterdir())}
+        files |= {
+            Path(folder, "examples", source.name): source for source in sorted(EXAMPLES.iterdir())
+        }
     for path in files:
         if path.exists() or path.is_symlink():
             raise InputError("exists already, so nothing was written", source=str(path))

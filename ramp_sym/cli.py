@@ -31,26 +31,39 @@ app = typer.Typer(
 )
 
 ScenarioFile = Annotated[
-    Path | None, Argument(metavar="[FILE.toml]", help="A scenario; else the paper's example.", show_default=False)
+    Path | None,
+    Argument(
+        metavar="[FILE.toml]", help="A scenario; else the paper's example.", show_default=False
+    ),
 ]
 ManuscriptFile = Annotated[
-    Path | None, Argument(metavar="[FILE.tex]", help="A manuscript; else the paper.", show_default=False)
+    Path | None,
+    Argument(metavar="[FILE.tex]", help="A manuscript; else the paper.", show_default=False),
 ]
 ModelFile = Annotated[
-    Path | None, Option("--model", metavar="FILE.toml", help="Your own demand, backlog and deterioration.")
+    Path | None,
+    Option("--model", metavar="FILE.toml", help="Your own demand, backlog and deterioration."),
 ]
 Settings = Annotated[
-    list[str] | None, Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated.")
+    list[str] | None,
+    Option("--set", metavar="NAME=VALUE", help="Change a parameter. May be repeated."),
 ]
 Identify = Annotated[
-    bool, Option("--identify", help="Also find out what unmarked equations are. A file with no marks needs no flag.")
+    bool,
+    Option(
+        "--identify",
+        help="Also find out what unmarked equations are. A file with no marks needs no flag.",
+    ),
 ]
 AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Out = Annotated[Path | None, Option("--out", "-o", metavar="PATH", help="Write to a file.")]
 Format = Annotated[
-    str | None, Option("--format", metavar="text|csv|latex|json", help="By default, from the ending of --out.")
+    str | None,
+    Option("--format", metavar="text|csv|latex|json", help="By default, from the ending of --out."),
 ]
-PlotFile = Annotated[Path | None, Option("--plot", metavar="PATH", help="Draw a .png, .pdf or .svg file.")]
+PlotFile = Annotated[
+    Path | None, Option("--plot", metavar="PATH", help="Draw a .png, .pdf or .svg file.")
+]
 
 
 def _say(message: object) -> None:
@@ -114,9 +127,12 @@ def verify(
     model: ModelFile = None,
     identify: Identify = False,
     as_json: AsJson = False,
-    details: Annotated[bool, Option("--details", help="Also print the proofs of the paper's claims.")] = False,
+    details: Annotated[
+        bool, Option("--details", help="Also print the proofs of the paper's claims.")
+    ] = False,
     write_marked: Annotated[
-        Path | None, Option(metavar="PATH", help="Write a copy with a mark above each identified equation.")
+        Path | None,
+        Option(metavar="PATH", help="Write a copy with a mark above each identified equation."),
     ] = None,
     time_limit: Annotated[
         float, Option(metavar="SECONDS", help="For one equation, which then is undecided.")
@@ -159,7 +175,11 @@ def solve(
     settings: Settings = None,
     as_json: AsJson = False,
     paper_steps: Annotated[
-        bool, Option("--paper-steps", help="Trace the paper's own algorithm, and say if it finds the optimum.")
+        bool,
+        Option(
+            "--paper-steps",
+            help="Trace the paper's own algorithm, and say if it finds the optimum.",
+        ),
     ] = False,
     plot: PlotFile = None,
 ) -> None:
@@ -169,26 +189,34 @@ def solve(
     scenario = _scenario(file, settings)
     trace = api.paper_steps(scenario) if paper_steps else None
     policy = trace.optimum if trace else api.solve(scenario)
+    _emit_plot(scenario, plot)
     if as_json:
         _emit_json(policy.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
     elif trace:
         show_trace(trace)
     else:
         show_policy(policy, credit="M1" not in scenario.left_out)
-    _emit_plot(scenario, plot)
 
 
 @app.command()
 def latex(
     ordering: Annotated[
-        str | None, Option(metavar="i..vi", help="Of M1, M2, mu and T. By default (i), or the model's own.")
+        str | None,
+        Option(metavar="i..vi", help="Of M1, M2, mu and T. By default (i), or the model's own."),
     ] = None,
     model: ModelFile = None,
     quantity: Annotated[
-        str | None, Option(metavar="NAME", help="Write one equation only: slope, total_cost, holding_cost, ...")
+        str | None,
+        Option(
+            metavar="NAME", help="Write one equation only: slope, total_cost, holding_cost, ..."
+        ),
     ] = None,
-    pay: Annotated[str | None, Option(metavar="M1|M2", help="The payment date of that equation.")] = None,
-    branch: Annotated[int | None, Option(metavar="N", help="Its branch, counted from t1 = 0.")] = None,
+    pay: Annotated[
+        str | None, Option(metavar="M1|M2", help="The payment date of that equation.")
+    ] = None,
+    branch: Annotated[
+        int | None, Option(metavar="N", help="Its branch, counted from t1 = 0.")
+    ] = None,
     out: Out = None,
 ) -> None:
     """Write a whole derivation as a LaTeX document.
@@ -199,7 +227,9 @@ def latex(
         ii  M1 < M2 <= mu < T      v   mu < T <= M1 < M2
         iii mu <= M1 < M2 < T      vi  M1 <= mu < T <= M2
     """
-    _emit(api.latex(model, ordering=ordering, quantity=quantity, pay=pay, branch=branch), out, model)
+    _emit(
+        api.latex(model, ordering=ordering, quantity=quantity, pay=pay, branch=branch), out, model
+    )
 
 
 @app.command()
@@ -218,10 +248,15 @@ def export(
 def sweep(
     file: ScenarioFile = None,
     vary: Annotated[
-        list[str] | None, Option(metavar="NAME=RANGE", help="A parameter to vary. Give two for a grid.")
+        list[str] | None,
+        Option(metavar="NAME=RANGE", help="A parameter to vary. Give two for a grid."),
     ] = None,
     scenarios: Annotated[
-        Path | None, Option(metavar="FILE.csv", help="A scenario in each row, with a column for each parameter that changes.")
+        Path | None,
+        Option(
+            metavar="FILE.csv",
+            help="A scenario in each row, with a column for each parameter that changes.",
+        ),
     ] = None,
     settings: Settings = None,
     kind: Format = None,
@@ -243,7 +278,12 @@ def sweep(
     if file and file.suffix.lower() == ".csv" and not scenarios:
         file, scenarios = None, file
     ranges = read_assignments(vary or (), "--vary")
-    result = api.sweep(_scenario(file, settings), ranges, scenarios=scenarios, progress=Progress("scenarios", 50_000))
+    result = api.sweep(
+        _scenario(file, settings),
+        ranges,
+        scenarios=scenarios,
+        progress=Progress("scenarios", 50_000),
+    )
     _emit_table(result, kind, out, file, scenarios)
     _emit_plot(result, plot)
 
@@ -251,13 +291,23 @@ def sweep(
 @app.command()
 def compare(
     file: Annotated[
-        Path | None, Argument(metavar="[OFFERS.csv]", help="Columns name, Cp, r, M1, M2; others pass through.", show_default=False)
+        Path | None,
+        Argument(
+            metavar="[OFFERS.csv]",
+            help="Columns name, Cp, r, M1, M2; others pass through.",
+            show_default=False,
+        ),
     ] = None,
     offer: Annotated[
-        list[str] | None, Option(metavar="TERMS", help='In days: "2/10 net 30", or "Acme: net 60 at 9.8". May be repeated.')
+        list[str] | None,
+        Option(
+            metavar="TERMS",
+            help='In days: "2/10 net 30", or "Acme: net 60 at 9.8". May be repeated.',
+        ),
     ] = None,
     model: Annotated[
-        Path | None, Option(metavar="FILE.toml", help="The buyer's scenario; else the paper's example.")
+        Path | None,
+        Option(metavar="FILE.toml", help="The buyer's scenario; else the paper's example."),
     ] = None,
     settings: Settings = None,
     days: Annotated[float, Option(metavar="N", help="Days in the scenario's unit of time.")] = 365,
@@ -277,10 +327,17 @@ def report(
     file: ManuscriptFile = None,
     model: ModelFile = None,
     identify: Identify = False,
-    out: Annotated[Path, Option("--out", "-o", metavar="PATH", help="The page.")] = Path("report.html"),
+    out: Annotated[Path, Option("--out", "-o", metavar="PATH", help="The page.")] = Path(
+        "report.html"
+    ),
 ) -> None:
     """Write the findings and the cost curves as one HTML page."""
-    _emit(api.report(file, model=model, identify=identify, progress=Progress("equations", 100)), out, file, model)
+    _emit(
+        api.report(file, model=model, identify=identify, progress=Progress("equations", 100)),
+        out,
+        file,
+        model,
+    )
 
 
 @app.command()
@@ -291,7 +348,8 @@ def init(
     """Write a scenario and a marked manuscript to start from."""
     for path in api.init(folder, examples=examples):
         print(f"Wrote {path}")
-    print(f"Next: ramp-sym solve {folder / 'scenario.toml'}, or ramp-sym verify {folder / 'manuscript.tex'}")
+    print(f"Try: ramp-sym solve {folder / 'scenario.toml'}")
+    print(f"     ramp-sym verify {folder / 'manuscript.tex'}")
 
 
 def main() -> None:

@@ -39,7 +39,8 @@ def costs(t1, pay, v, demand, backlog, decay=None, cuts=(), panels=1):
         "holding_cost": v["c1"] * over(stock, 0, t1),
         "deterioration_cost": v["c3"] * (level - sold(t1)),
         "shortage_cost": v["c2"] * over(waiting, t1, length),
-        "lost_sales_cost": v["c4"] * over(lambda x: demand(x) * (1 - backlog(length - x)), t1, length),
+        "lost_sales_cost": v["c4"]
+        * over(lambda x: demand(x) * (1 - backlog(length - x)), t1, length),
         "purchase_cost": price * (level + waiting(length)),
         "interest_charged": price * v["Ic"] * over(stock, due, t1),
     }
@@ -96,4 +97,8 @@ def value(expr, point, functions):
         return sum(parts)
     if expr.is_Mul:
         return np.prod(np.broadcast_arrays(*parts), axis=0)
-    return np.power(*parts) if expr.is_Pow else (functions | {"exp": np.exp})[expr.func.__name__](*parts)
+    return (
+        np.power(*parts)
+        if expr.is_Pow
+        else (functions | {"exp": np.exp})[expr.func.__name__](*parts)
+    )

@@ -19,7 +19,9 @@ PAPER = (ROOT / "derivations" / "equations.tex").read_text(encoding="utf-8")
 EXAMPLE = (ROOT / "derivations" / "example.toml").read_text(encoding="utf-8")
 OPTIMA = json.loads((DATA / "optima.json").read_text())
 BASE = OPTIMA[0]["parameters"]
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
+BROWSER = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
 
 needs_browser = pytest.mark.skipif(BROWSER is None, reason="needs Chromium")
 
@@ -50,7 +52,9 @@ def paper_equations():
 def run(*arguments, cwd=None):
     command = [sys.executable, "-m", "ramp_sym", *map(str, arguments)]
     environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
-    return subprocess.run(command, capture_output=True, encoding="utf-8", cwd=cwd, env=environment, timeout=300)
+    return subprocess.run(
+        command, capture_output=True, encoding="utf-8", cwd=cwd, env=environment, timeout=300
+    )
 
 
 def pdflatex(text, folder):

@@ -3,13 +3,26 @@
 import re
 
 import pytest
-from support import BASE, EXAMPLES, PAPER, ROOT, marked, needs, needs_browser, open_browser, pdflatex
+from support import (
+    BASE,
+    EXAMPLES,
+    PAPER,
+    ROOT,
+    marked,
+    needs,
+    needs_browser,
+    open_browser,
+    pdflatex,
+)
 
 import ramp_sym
 
 ORDERINGS = ["i", "ii", "iii", "iv", "v", "vi"]
 AWKWARD = {"lambda": 2, "beta": 0.3, "I": 1, "S": 1, "e": 1, "d": 2, "rate_of_growth": 1, "D0": 1}
-MODELS = {path.stem: path for path in [ROOT / "derivations" / "example.toml", *sorted(EXAMPLES.glob("*.toml"))]}
+MODELS = {
+    path.stem: path
+    for path in [ROOT / "derivations" / "example.toml", *sorted(EXAMPLES.glob("*.toml"))]
+}
 MODELS["awkward names"] = ramp_sym.scenario(
     demand="lambda*I*S*e*D0*d*(1 + rate_of_growth*t)", backlog="exp(-beta*x)", **BASE, **AWKWARD
 )
@@ -27,7 +40,9 @@ def test_the_stored_documents_are_current_and_proved(ordering):
 
 
 def test_ordering_i_has_the_papers_numbers_on_the_same_quantities(paper_audit):
-    ours = {e.tag: e.quantity for e in ramp_sym.verify_text(stored("i")).equations if e.tag[0] != "A"}
+    ours = {
+        e.tag: e.quantity for e in ramp_sym.verify_text(stored("i")).equations if e.tag[0] != "A"
+    }
     assert ours == {e.tag: e.quantity for e in paper_audit.equations if e.quantity}
 
 
@@ -45,13 +60,19 @@ def test_closed_forms_leave_no_integral(name):
 @needs("pdflatex")
 @pytest.mark.parametrize("name", [*ORDERINGS, *MODELS])
 def test_documents_compile_with_nothing_overfull(name, tmp_path):
-    assert "Overfull" not in pdflatex(ramp_sym.latex(MODELS[name]) if name in MODELS else stored(name), tmp_path)
+    assert "Overfull" not in pdflatex(
+        ramp_sym.latex(MODELS[name]) if name in MODELS else stored(name), tmp_path
+    )
 
 
-@pytest.mark.parametrize("quantity", ["total_cost", "curvature", "holding_cost", "inventory", "stock_ode"])
+@pytest.mark.parametrize(
+    "quantity", ["total_cost", "curvature", "holding_cost", "inventory", "stock_ode"]
+)
 def test_a_snippet_stands_alone(quantity):
     snippet = ramp_sym.latex(ordering="iii", quantity=quantity, pay="M2", branch=3)
-    assert [(e.quantity, e.verdict) for e in ramp_sym.verify_text(snippet).equations] == [(quantity, "proved")]
+    assert [(e.quantity, e.verdict) for e in ramp_sym.verify_text(snippet).equations] == [
+        (quantity, "proved")
+    ]
 
 
 @pytest.mark.parametrize(
@@ -74,7 +95,9 @@ def page():
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        yield open_browser(playwright).new_page(offline=True, viewport={"width": 1200, "height": 900})
+        yield open_browser(playwright).new_page(
+            offline=True, viewport={"width": 1200, "height": 900}
+        )
 
 
 def show(page, html, folder):
@@ -89,7 +112,9 @@ def show(page, html, folder):
 def test_the_report_in_a_browser(page, tmp_path):
     show(page, ramp_sym.report(), tmp_path)
     assert page.locator("h2").first.inner_text() == "Findings"
-    printed, corrected = (page.locator(f".{side} mark").first.bounding_box() for side in ("printed", "corrected"))
+    printed, corrected = (
+        page.locator(f".{side} mark").first.bounding_box() for side in ("printed", "corrected")
+    )
     assert printed["x"] + printed["width"] < corrected["x"]
     assert page.locator(".corrected mark mfrac").first.bounding_box()["height"] > 30
     assert page.evaluate("document.querySelector('img').naturalWidth") > 500
@@ -103,10 +128,16 @@ def test_the_report_in_a_browser(page, tmp_path):
 @needs_browser
 def test_users_text_stays_text_in_the_report(page, tmp_path):
     attack = "<script>document.title='run'</script><b>"
-    body = PAPER.replace(r"\tag{2.1}", rf"\tag{{{attack}}}").replace(r"f(\mu), & t \ge", r"f(T), & t \ge")
-    extra = marked("identity", rf"\text{{{attack}}} = 1") + marked("identity", r"\int_0^{a} e^{-x} dx = e^{a} - 1")
+    body = PAPER.replace(r"\tag{2.1}", rf"\tag{{{attack}}}").replace(
+        r"f(\mu), & t \ge", r"f(T), & t \ge"
+    )
+    extra = marked("identity", rf"\text{{{attack}}} = 1") + marked(
+        "identity", r"\int_0^{a} e^{-x} dx = e^{a} - 1"
+    )
     (tmp_path / "<i>.tex").write_text(extra + body, encoding="utf-8")
     show(page, ramp_sym.report(tmp_path / "<i>.tex"), tmp_path)
     assert page.locator("script, b, i").count() == 0
     assert attack in page.inner_text("body")
-    assert not re.search(r"\\(?!text)[A-Za-z{]", " ".join(page.locator(".formula").all_inner_texts()))
+    assert not re.search(
+        r"\\(?!text)[A-Za-z{]", " ".join(page.locator(".formula").all_inner_texts())
+    )

@@ -32,7 +32,8 @@ for row in json.loads(sys.argv[1]):
         print("nan 0 nan nan nan nan nan nan")
         continue
     point = (0.3 * row["T"], 1)
-    print(*map(float, best), *(float(f(*point, **row)) for f in (solver.total_cost, solver.slope, solver.curvature)))
+    functions = solver.total_cost, solver.slope, solver.curvature
+    print(*map(float, best), *(float(f(*point, **row)) for f in functions))
 """
 
 
@@ -43,17 +44,23 @@ def run_python(source, rows, folder):
 
 def run_c(source, rows, folder):
     (folder / "solver.c").write_text(source)
-    calls = "".join(f"show((ramp_parameters){{{', '.join(f'.{k} = {v}' for k, v in row.items())}}});" for row in rows)
+    calls = "".join(
+        f"show((ramp_parameters){{{', '.join(f'.{k} = {v}' for k, v in row.items())}}});"
+        for row in rows
+    )
     (folder / "main.c").write_text(
         '#include <stdio.h>\n#define RAMP_DECLARATIONS_ONLY\n#include "solver.c"\n'
         "static void show(ramp_parameters p) { ramp_policy b; double t = 0.3 * p.T;"
         "  if ((ramp_solve(&p, &b) == 0) != (b.pay > 0)) return;"
-        '  printf("%.17g %d %.17g %.17g %.17g %.17g %.17g %.17g\\n", b.t1, b.pay, b.total_cost, b.order_level,'
-        "    b.order_quantity, ramp_total_cost(&p, t, 1), ramp_slope(&p, t, 1), ramp_curvature(&p, t, 1)); }"
+        '  printf("%.17g %d %.17g %.17g %.17g %.17g %.17g %.17g\\n",'
+        "    b.t1, b.pay, b.total_cost, b.order_level, b.order_quantity,"
+        "    ramp_total_cost(&p, t, 1), ramp_slope(&p, t, 1), ramp_curvature(&p, t, 1)); }"
         f"int main(void) {{ {calls} return 0; }}\n"
     )
     flags = ["-std=c99", "-pedantic", "-O2", "-Wall", "-Wextra", "-Werror"]
-    subprocess.run(["cc", *flags, "main.c", "solver.c", "-o", "main", "-lm"], cwd=folder, check=True)
+    subprocess.run(
+        ["cc", *flags, "main.c", "solver.c", "-o", "main", "-lm"], cwd=folder, check=True
+    )
     return [folder / "main"]
 
 
@@ -61,7 +68,8 @@ def run_octave(source, rows, folder):
     (folder / "ramp_solve.m").write_text(source)
     fields = ", ".join(f"'{name}', {[row[name] for row in rows]}" for name in rows[0])
     script = (
-        "warning('error', 'Octave:language-extension'); nargin('ramp_solve'); warning('off', 'all');"
+        "warning('error', 'Octave:language-extension'); nargin('ramp_solve');"
+        "warning('off', 'all');"
         f"p = struct({fields}); b = ramp_solve(p); v = ramp_solve(p, 0.3 * p.T, 1);"
         "printf([repmat('%.17g ', 1, 8), '\\n'], [b.t1; b.pay; b.total_cost; b.order_level;"
         "b.order_quantity; v.total_cost; v.slope; v.curvature]);"
@@ -70,7 +78,12 @@ def run_octave(source, rows, folder):
 
 
 RUNNERS = {"numpy": run_python, "mpmath": run_python, "c": run_c, "octave": run_octave}
-TARGETS = ["numpy", "mpmath", pytest.param("c", marks=needs("cc")), pytest.param("octave", marks=needs("octave"))]
+TARGETS = [
+    "numpy",
+    "mpmath",
+    pytest.param("c", marks=needs("cc")),
+    pytest.param("octave", marks=needs("octave")),
+]
 
 
 def results(target, scenario, rows, folder):
@@ -88,10 +101,16 @@ def test_reference_optima_and_derivatives(target, cases, tmp_path):
     assert refused[1] == 0
     solver, step = ramp_sym.solver(scenario_of(cases[0])), 1e-5
     for case, values in zip(cases, found, strict=True):
-        expected = {k: int(v[1]) if k == "pay" else v for k, v in case["optimum"].items() if k in RESULTS}
-        assert {k: v for k, v in zip(RESULTS, values, strict=False) if k in expected} == pytest.approx(expected, rel=1e-9)
+        expected = {
+            k: int(v[1]) if k == "pay" else v for k, v in case["optimum"].items() if k in RESULTS
+        }
+        assert {
+            k: v for k, v in zip(RESULTS, values, strict=False) if k in expected
+        } == pytest.approx(expected, rel=1e-9)
         time = 0.3 * case["parameters"]["T"]
-        low, cost, high = solver.total_cost([time - step, time, time + step], 1, **case["parameters"])
+        low, cost, high = solver.total_cost(
+            [time - step, time, time + step], 1, **case["parameters"]
+        )
         assert values[5] == pytest.approx(cost, rel=1e-12)
         if time != case["parameters"]["mu"]:
             differences = [(high - low) / (2 * step), (high - 2 * cost + low) / step**2]
@@ -108,11 +127,27 @@ def test_models_that_need_the_whole_search(target, example, tmp_path):
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_reserved_words_are_ordinary_parameters(target, tmp_path):
-    own = {"lambda": 1, "double": 1, "end": 3, "np": 4.5, "gamma": 0.1, "NAN": 2, "s": 1, "I": 1, "E": 1, "S": 1, "pay": 1}
+    own = {
+        "lambda": 1,
+        "double": 1,
+        "end": 3,
+        "np": 4.5,
+        "gamma": 0.1,
+        "NAN": 2,
+        "s": 1,
+        "I": 1,
+        "E": 1,
+        "S": 1,
+        "pay": 1,
+    }
     values = {k: v for k, v in BASE.items() if k not in ("a", "b", "delta")} | own
-    scenario = ramp_sym.scenario(demand="lambda*double*end*s*I*E*S*pay*exp(np*t)", backlog="exp(-gamma*NAN*x)", **values)
+    scenario = ramp_sym.scenario(
+        demand="lambda*double*end*s*I*E*S*pay*exp(np*t)", backlog="exp(-gamma*NAN*x)", **values
+    )
     renamed = {"c": ("double", "NAN"), "octave": ("end",)}.get(target, ("pay",))
-    (found,) = results(target, scenario, [{k + "_" * (k in renamed): v for k, v in values.items()}], tmp_path)
+    (found,) = results(
+        target, scenario, [{k + "_" * (k in renamed): v for k, v in values.items()}], tmp_path
+    )
     assert found[2] == pytest.approx(OPTIMA[0]["optimum"]["total_cost"], rel=1e-9)
     assert ramp_sym.solve(scenario).total_cost == pytest.approx(found[2])
 

@@ -13,16 +13,109 @@ import ramp_sym
 from ramp_sym.reading.formula import read_formula, symbols_named
 
 SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 40)) // 10)
-TEX = r"""{ } ( ) [ ] ^ _ ' & \\ = + - / , . | 0 1 99 d e t x I D S f \int \frac \sqrt \left \right \ln \max
-\begin{cases} \end{cases} \begin{split} \end{split} \text \mathrm \partial \le > \in \tag \def \input $ # \quad ∞ é""".split()
-PLAIN = "( ) ^ ** * / - + . , 0 1 99 1e308 e t x a exp log sqrt sin \" ' = [ ] { } \n # % μ nan ; _".split(" ")
+TEX = [
+    r"{",
+    r"}",
+    r"(",
+    r")",
+    r"[",
+    r"]",
+    r"^",
+    r"_",
+    r"'",
+    r"&",
+    r"\\",
+    r"=",
+    r"+",
+    r"-",
+    r"/",
+    r",",
+    r".",
+    r"|",
+    r"0",
+    r"1",
+    r"99",
+    r"d",
+    r"e",
+    r"t",
+    r"x",
+    r"I",
+    r"D",
+    r"S",
+    r"f",
+    r"\int",
+    r"\frac",
+    r"\sqrt",
+    r"\left",
+    r"\right",
+    r"\ln",
+    r"\max",
+    r"\begin{cases}",
+    r"\end{cases}",
+    r"\begin{split}",
+    r"\end{split}",
+    r"\text",
+    r"\mathrm",
+    r"\partial",
+    r"\le",
+    r">",
+    r"\in",
+    r"\tag",
+    r"\def",
+    r"\input",
+    r"$",
+    r"#",
+    r"\quad",
+    r"∞",
+    r"é",
+]
+PLAIN = [
+    "(",
+    ")",
+    "^",
+    "**",
+    "*",
+    "/",
+    "-",
+    "+",
+    ".",
+    ",",
+    "0",
+    "1",
+    "99",
+    "1e308",
+    "e",
+    "t",
+    "x",
+    "a",
+    "exp",
+    "log",
+    "sqrt",
+    "sin",
+    '"',
+    "'",
+    "=",
+    "[",
+    "]",
+    "{",
+    "}",
+    "\n",
+    "#",
+    "%",
+    "μ",
+    "nan",
+    ";",
+    "_",
+]
 
 
 def damaged(text, pieces, random):
     tokens = re.findall(r"\\[A-Za-z]+|.", text, re.DOTALL)
     for _ in range(random.randint(1, 3)):
         at = random.randrange(len(tokens))
-        tokens[at : at + random.choice([0, 1, 1, 3])] = random.choice([[], [f" {random.choice(pieces)} "], [random.choice(tokens)]])
+        tokens[at : at + random.choice([0, 1, 1, 3])] = random.choice(
+            [[], [f" {random.choice(pieces)} "], [random.choice(tokens)]]
+        )
         tokens = tokens or ["x"]
     return "".join(tokens)
 
@@ -48,7 +141,9 @@ def test_the_latex_reader(seed):
 def test_the_formula_reader(seed):
     random, read = Random(seed), 0
     for _ in range(500):
-        text = damaged(random.choice(["a*exp(b*t)", "3e^(4.5t)", "a/(1 + t^2) - sqrt(b t)"]), PLAIN, random)
+        text = damaged(
+            random.choice(["a*exp(b*t)", "3e^(4.5t)", "a/(1 + t^2) - sqrt(b t)"]), PLAIN, random
+        )
         print(text)
         with suppress(ramp_sym.InputError):
             read += read_formula(text, symbols_named("a", "b", "t")) is not None
@@ -59,10 +154,16 @@ def test_the_formula_reader(seed):
 @pytest.mark.filterwarnings("ignore::ramp_sym.AssumptionWarning")
 def test_scenario_and_csv_files(seed, tmp_path):
     random, path, solved = Random(seed), tmp_path / "file", 0
-    scenarios = [re.sub("#.*", "", text) for text in (EXAMPLE, (EXAMPLES / "trapezoid.toml").read_text())]
+    scenarios = [
+        re.sub("#.*", "", text) for text in (EXAMPLE, (EXAMPLES / "trapezoid.toml").read_text())
+    ]
     for _ in range(60):
         is_csv = random.random() < 0.3
-        text = damaged((EXAMPLES / "offers.csv").read_text() if is_csv else random.choice(scenarios), PLAIN, random)
+        text = damaged(
+            (EXAMPLES / "offers.csv").read_text() if is_csv else random.choice(scenarios),
+            PLAIN,
+            random,
+        )
         print(text)
         path.write_text(text, encoding="utf-8")
         with suppress(ramp_sym.InputError):

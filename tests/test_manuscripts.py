@@ -42,7 +42,9 @@ def test_every_display_is_read_whole(display):
 
 
 def test_equations_are_named_by_tag_label_or_number():
-    text = MARK + r"""
+    text = (
+        MARK
+        + r"""
     \begin{equation} a = a \end{equation}
     Inline $x$$y$ and a price of \$5.
     \begin{align} b &= b \label{eq:b} \\ c &= c \nonumber \\ -d &= -d \\ e &= e \tag{$\star$} \end{align}
@@ -51,6 +53,7 @@ def test_equations_are_named_by_tag_label_or_number():
     \begin{equation} k = k \end{equation}
     \begin{verbatim} \[ not = this \] \end{verbatim} \iffalse \[ nor = this \] \fi
     \end{document} \[ nor = this \]"""
+    )
     tags = [equation.tag for equation in ramp_sym.verify_text(text).equations]
     assert tags == ["1", "eq:b", "line 5", "3", r"$\star$", "4a", "4b", "2.1"]
 
@@ -78,12 +81,21 @@ def test_macros_with_arguments():
 def test_input_files_are_read_and_errors_name_them(tmp_path):
     (tmp_path / "parts").mkdir()
     (tmp_path / "parts" / "macros.tex").write_text(r"\newcommand{\two}{2}")
-    (tmp_path / "body.tex").write_text("\n" + marked("identity", r"\two = 1 + 1") + marked("identity", r"\foo = 1"))
+    (tmp_path / "body.tex").write_text(
+        "\n" + marked("identity", r"\two = 1 + 1") + marked("identity", r"\foo = 1")
+    )
     main = tmp_path / "main.tex"
-    main.write_text("\\documentclass{article}\\input{glyphtounicode}\\input{parts/macros}\n\\begin{document}\\input body\n\\end{document}")
+    main.write_text(
+        "\\documentclass{article}\\input{glyphtounicode}\\input{parts/macros}\n\\begin{document}\\input body\n\\end{document}"
+    )
     right, wrong = ramp_sym.verify(main).equations
     assert right.verdict == "proved"
-    assert (wrong.verdict, wrong.file, wrong.line, wrong.column) == ("unreadable", str(tmp_path / "body.tex"), 5, 4)
+    assert (wrong.verdict, wrong.file, wrong.line, wrong.column) == (
+        "unreadable",
+        str(tmp_path / "body.tex"),
+        5,
+        4,
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
@@ -101,10 +113,15 @@ def test_an_equation_editors_braces():
         r"\int\limits_{t}^{{{t}_{1}}}{f\left( x \right){{e}^{\theta x}}dx} \right]dt}"
     )
     first = marked("holding_cost; when t1 <= mu", formula)
-    assert check("holding_cost; when t1 ≤ μ", r"H=T{{C}_{1}}\left( {{t}_{1}} \right)", first).verdict == "proved"
+    assert (
+        check("holding_cost; when t1 ≤ μ", r"H=T{{C}_{1}}\left( {{t}_{1}} \right)", first).verdict
+        == "proved"
+    )
 
 
-BOMB = "".join(rf"\def\m{chr(98 + i)}{{\m{chr(97 + i)}\m{chr(97 + i)}\m{chr(97 + i)}}}" for i in range(20))
+BOMB = "".join(
+    rf"\def\m{chr(98 + i)}{{\m{chr(97 + i)}\m{chr(97 + i)}\m{chr(97 + i)}}}" for i in range(20)
+)
 
 
 @pytest.mark.parametrize(
@@ -154,14 +171,20 @@ def identified():
 
 def test_the_unmarked_paper_is_recognised(identified, paper_audit):
     for found, known in zip(identified.equations, paper_audit.equations, strict=True):
-        assert (found.tag, found.quantity, found.verdict) == (known.tag, known.quantity, known.verdict)
+        assert (found.tag, found.quantity, found.verdict) == (
+            known.tag,
+            known.quantity,
+            known.verdict,
+        )
     assert [e.tag for e in identified.equations if e.identified == "near miss"] == ["4.16", "4.35"]
     assert identified.equation("4.35").correction.wrong_term == "C_p I_c"
     assert identified.equation("4.15").mark == "slope; pay M1; when M1 < t1 <= mu"
 
 
 def test_the_marked_copy_adds_only_comments_and_gives_the_same_verdicts(identified):
-    assert re.sub("% ramp-sym:.*\n", "", identified.marked_copy) == re.sub("% ramp-sym:.*\n", "", PAPER)
+    assert re.sub("% ramp-sym:.*\n", "", identified.marked_copy) == re.sub(
+        "% ramp-sym:.*\n", "", PAPER
+    )
     again = ramp_sym.verify_text(identified.marked_copy).equations
     assert [e.verdict for e in again] == [e.verdict for e in identified.equations]
     assert not any(e.identified for e in again)
@@ -183,13 +206,27 @@ def test_an_unmarked_formula_of_another_meaning_is_not_refuted(formula):
     assert audit.equations[1].verdict in ("skipped", "undecided")
 
 
+def test_an_unmarked_series_is_a_near_miss_with_its_order():
+    (found,) = ramp_sym.verify_text(r"\[ S = \int_0^{t_1} f(x) (1 + \theta x) dx \]").equations
+    assert (found.quantity, found.identified, found.series_order) == ("order_level", "near miss", 1)
+
+
 def test_formulas_are_checked_against_an_authors_own_model():
     weibull = EXAMPLES / "weibull.toml"
     level = r"S = a \int_0^{t_1} e^{b x + \alpha x^k} dx"
     assert check("order_level; when t1 <= mu", level, model=weibull).verdict == "proved"
     assert check("stock_ode", r"I'(t) + \theta(t) I(t) = -D(t)", model=weibull).verdict == "proved"
-    assert check("deterioration_cost", r"c_3 \int_0^{t_1} \alpha k t^{k-1} I(t) dt", model=weibull).verdict == "proved"
-    cut = check("order_level; when t1 <= mu", r"S = a \int_0^{t_1} e^{b x} (1 + \alpha x^k) dx", model=weibull)
+    assert (
+        check(
+            "deterioration_cost", r"c_3 \int_0^{t_1} \alpha k t^{k-1} I(t) dt", model=weibull
+        ).verdict
+        == "proved"
+    )
+    cut = check(
+        "order_level; when t1 <= mu",
+        r"S = a \int_0^{t_1} e^{b x} (1 + \alpha x^k) dx",
+        model=weibull,
+    )
     assert (cut.verdict, cut.series_order) == ("refuted", 1)
     (found,) = ramp_sym.verify_text(rf"\[ {level} \]", model=weibull).equations
     assert found.mark == "order_level; when t1 <= mu"

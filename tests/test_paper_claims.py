@@ -1,4 +1,4 @@
-"""The claims and numbers of Darzanou and Skouri (2011). Expected values are from plain quadrature."""
+"""The claims and numbers of Darzanou and Skouri (2011). Values are from plain quadrature."""
 
 import numpy as np
 import oracle
@@ -29,7 +29,17 @@ def test_the_verdict_on_every_claim(paper_audit):
         "section 5, finding 2": "consistent",
     }
     proved = {c.about for c in paper_audit.claims if c.verdict == "proved"}
-    assert {"3.1", "4.13", "4.14", "4.30", "4.31", "4.33", "4.35", "Remark 4.1", "section 6"} <= proved
+    assert {
+        "3.1",
+        "4.13",
+        "4.14",
+        "4.30",
+        "4.31",
+        "4.33",
+        "4.35",
+        "Remark 4.1",
+        "section 6",
+    } <= proved
     assert "0.0181317" in paper_audit.claim("section 5, finding 1").evidence
 
 
@@ -40,7 +50,13 @@ def test_a_failed_condition_has_a_true_maximum_and_a_proved_replacement(paper_au
     v, f = found["parameters"], sympy.lambdify("t", sympy.parse_expr(found["functions"]["f(t)"]))
     low, middle, high = (
         oracle.costs(
-            found["t1"] + step, 1, v, lambda t: f(np.minimum(t, v["mu"])), lambda x: np.exp(-1.3 * x), cuts=[v["mu"]], panels=6
+            found["t1"] + step,
+            1,
+            v,
+            lambda t: f(np.minimum(t, v["mu"])),
+            lambda x: np.exp(-1.3 * x),
+            cuts=[v["mu"]],
+            panels=6,
         )["total_cost"]
         for step in (-1e-4, 0, 1e-4)
     )
@@ -84,7 +100,9 @@ def test_the_steps_follow_section_5():
     assert [step.root for step in trace.steps] == pytest.approx(
         [0.398918, 0.419065, 0.427971, 0.424273, 0.424273, 0.451097], abs=1e-6
     )
-    assert [step.t1 for step in trace.steps] == pytest.approx([0.13, 0.3, 0.427971, 0.3, 0.424273, 0.451097], abs=1e-6)
+    assert [step.t1 for step in trace.steps] == pytest.approx(
+        [0.13, 0.3, 0.427971, 0.3, 0.424273, 0.451097], abs=1e-6
+    )
     assert trace.is_optimal
 
 

@@ -45,7 +45,9 @@ def test_counterexamples_agree_with_finite_differences(paper_audit, tag):
     )
     step = 1e-4
     low, middle, high = (
-        oracle.costs(v["t1"] + k * step, pay, v, lambda t: f(np.minimum(t, v["mu"])), beta, cuts=[v["mu"]])["total_cost"]
+        oracle.costs(
+            v["t1"] + k * step, pay, v, lambda t: f(np.minimum(t, v["mu"])), beta, cuts=[v["mu"]]
+        )["total_cost"]
         for k in (-1, 0, 1)
     )
     assert (low - 2 * middle + high) / step**2 == pytest.approx(float(example.derived), rel=1e-5)
@@ -76,7 +78,13 @@ def test_a_slip_is_traced_into_the_equations_that_use_it():
 def test_an_unreadable_equation_leaves_the_others_checked():
     audit = ramp_sym.verify_text(PAPER.replace("I_{T2,1}(t_1) = p", r"I_{T2,1}(t_1) = \foo p"))
     others = {e.tag: e.verdict for e in audit.equations if e.verdict not in ("proved", "skipped")}
-    assert others == {"4.5": "unreadable", "4.6": "undecided", "4.11": "undecided", "4.16": "refuted", "4.35": "refuted"}
+    assert others == {
+        "4.5": "unreadable",
+        "4.6": "undecided",
+        "4.11": "undecided",
+        "4.16": "refuted",
+        "4.35": "refuted",
+    }
     assert (audit.equation("4.5").line, audit.equation("4.5").column) == (79, 17)
 
 
@@ -86,16 +94,31 @@ RIGHT = [
     (f"holding_cost; {EARLY}", r"c_1 \int_0^{t_1} \int_0^{t_1 - t} f(t + s) e^{\theta s} ds\,dt"),
     ("holding_cost", r"HC = c_1 \int_0^{t_1} I(t)\,dt"),
     ("holding_cost", r"HC = c_1 \int_0^{t_1} I\,dt"),
-    ("deterioration_cost", r"c_3 \theta \int_0^{t_1} I(t)\,dt = c_3 \left(S - \int_0^{t_1} D(t) dt\right)"),
+    (
+        "deterioration_cost",
+        r"c_3 \theta \int_0^{t_1} I(t)\,dt = c_3 \left(S - \int_0^{t_1} D(t) dt\right)",
+    ),
     ("shortage_cost", r"c_2 \int_{t_1}^T (T - t) D(t) \beta(T - t)\,dt"),
     ("order_quantity", "Q = I(0) - I(T)"),
-    (f"order_level; {EARLY}", r"S = \frac{f(t_1) e^{\theta t_1} - f(0)}{\theta} - \frac{1}{\theta} \int_0^{t_1} f'(x) e^{\theta x} dx"),
-    ("lost_sales_cost; when mu < t1", r"c_4 f(\mu) \left[ (T - t_1)(1 - \beta(T - t_1)) + \int_0^{T - t_1} x \beta'(x) dx \right]"),
+    (
+        f"order_level; {EARLY}",
+        r"S = \frac{f(t_1) e^{\theta t_1} - f(0)}{\theta} - \frac{1}{\theta} \int_0^{t_1} f'(x) e^{\theta x} dx",
+    ),
+    (
+        "lost_sales_cost; when mu < t1",
+        r"c_4 f(\mu) \left[ (T - t_1)(1 - \beta(T - t_1)) + \int_0^{T - t_1} x \beta'(x) dx \right]",
+    ),
     ("lost_sales_cost; when mu < t1", r"-c_4 f(\mu) \int_0^{T - t_1} \int_0^y \beta'(x) dx\,dy"),
     ("interest_earned; pay M1", r"p I_e \int_0^{t_1} (\max(t_1, M_1) - x) D(x) dx"),
     ("interest_charged; pay M2; when t1 <= M2", "P = 0"),
-    ("inventory; when t1 <= mu", r"I(t) = \int_t^{t_1} f(x) e^{\theta(x - t)} dx, \quad t \in [0, t_1]"),
-    ("inventory; when mu <= t", r"I(t) = \frac{f(\mu)}{\theta} (e^{\theta(t_1 - t)} - 1) \quad (t \le t_1)"),
+    (
+        "inventory; when t1 <= mu",
+        r"I(t) = \int_t^{t_1} f(x) e^{\theta(x - t)} dx, \quad t \in [0, t_1]",
+    ),
+    (
+        "inventory; when mu <= t",
+        r"I(t) = \frac{f(\mu)}{\theta} (e^{\theta(t_1 - t)} - 1) \quad (t \le t_1)",
+    ),
     ("stock_ode", r"Q'(t) = -\theta Q(t) - D(t), \quad 0 \le t \le t_1, \quad Q(t_1) = 0"),
     ("stock_ode; when t <= mu", r"dI/dt + \theta I + f(t) = 0"),
     (f"order_level; {EARLY}; assume theta = 0", r"S = \int_0^{t_1} f(x) dx"),
@@ -153,7 +176,12 @@ def test_what_cannot_be_decided_says_why(mark, formula, reason):
 
 @pytest.mark.parametrize(
     ("series", "order"),
-    [("1", 0), (r"1 + \theta x", 1), (r"1 + \theta x + \theta^2 x^2/2", 2), (r"2 + \theta x", None)],
+    [
+        ("1", 0),
+        (r"1 + \theta x", 1),
+        (r"1 + \theta x + \theta^2 x^2/2", 2),
+        (r"2 + \theta x", None),
+    ],
 )
 def test_a_series_cut_short_is_told_its_order(series, order):
     finding = check(f"order_level; {EARLY}", rf"S = \int_0^{{t_1}} f(x) ({series}) dx")
@@ -168,10 +196,12 @@ def test_an_unknown_symbol_is_named_with_the_nearest_known_one():
 
 
 def test_an_authors_own_letters_are_read_and_kept_in_the_correction():
-    notation = r"% ramp-sym: write h for c1; write \tau for t1; write R for f; write \alpha for theta"
+    notation = (
+        r"% ramp-sym: write h for c1; write \tau for t1; write R for f; write \alpha for theta"
+    )
     formula = r"\frac{h}{\alpha} \int_0^{\tau} R(x) (e^{\alpha x} - 1) dx"
     assert check(f"holding_cost; {EARLY}", formula, notation).verdict == "proved"
-    slip = check(rf"holding_cost; when \tau <= mu", formula.replace(r"^{\tau}", r"^{\mu}"), notation)
+    slip = check(r"holding_cost; when \tau <= mu", formula.replace(r"^{\tau}", r"^{\mu}"), notation)
     assert slip.correction.right_term == r"\tau"
 
 
@@ -187,7 +217,10 @@ def test_pieces_of_the_inventory_level_are_used_each_on_its_own_range():
     \[ I(t) = \int_t^{t_1} D(x) e^{\theta(x - t)} dx, \quad 0 \le t \le t_1 \]
     \[ I(t) = -\int_{t_1}^t D(x) \beta(T - x) dx, \quad t_1 \le t \le T \]"""
     assert check("order_quantity", "Q = I(0) - I(T)", pieces).verdict == "proved"
-    assert check("order_quantity", "Q = I(0) - I(T)", pieces.replace("(x - t)", " t")).verdict == "refuted"
+    assert (
+        check("order_quantity", "Q = I(0) - I(T)", pieces.replace("(x - t)", " t")).verdict
+        == "refuted"
+    )
 
 
 def test_names_that_define_each_other_do_not_hang():

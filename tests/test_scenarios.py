@@ -22,14 +22,26 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
 
 
 def test_the_papers_own_spelling_of_names(tmp_path):
-    text = EXAMPLE.replace("mu", "μ").replace("theta", "θ").replace("delta", "δ").replace("Cp", "C_p")
-    loaded = load(tmp_path, text.replace("M1", "M_1").replace("c2", '"c₂"').replace("0.12", '"12%"'))
+    text = (
+        EXAMPLE.replace("mu", "μ").replace("theta", "θ").replace("delta", "δ").replace("Cp", "C_p")
+    )
+    loaded = load(
+        tmp_path, text.replace("M1", "M_1").replace("c2", '"c₂"').replace("0.12", '"12%"')
+    )
     assert (loaded.model, loaded.parameters) == (CLEAN.model, CLEAN.parameters)
 
 
 @pytest.mark.parametrize(
     "demand",
-    ["3e^(4.5t)", "3 e^{4.5 t}", "3*e**(4.5*t)", "3exp(9t/2)", "3/exp(−4.5·t)", "1.5(1+1)e^(.45e1 t)", "3*exp(2.25t)^2"],
+    [
+        "3e^(4.5t)",
+        "3 e^{4.5 t}",
+        "3*e**(4.5*t)",
+        "3exp(9t/2)",
+        "3/exp(−4.5·t)",
+        "1.5(1+1)e^(.45e1 t)",
+        "3*exp(2.25t)^2",
+    ],
 )
 def test_formulas_as_people_write_them(demand):
     typed = ramp_sym.scenario(demand=demand, backlog="e^(-0.2x)", **BASE)
@@ -80,8 +92,16 @@ def test_formulas_as_people_write_them(demand):
         ("demand =", "demnad =", "did you mean demand"),
         ("[parameters]", "[paramters]", "did you mean parameters"),
         ("[model]", '[model]\ndeterioration = "-t"', "deterioration rate must not be negative"),
-        ('demand = "a*exp(b*t)"', 'phases = [{rate = "a"}, {rate = "b"}]', "phase 1: needs an `until`"),
-        ('demand = "a*exp(b*t)"', 'phases = [{until = "mu", rate = "a"}, {until = "0.1", rate = "b"}, {rate = "a"}]', "must not exceed"),
+        (
+            'demand = "a*exp(b*t)"',
+            'phases = [{rate = "a"}, {rate = "b"}]',
+            "phase 1: needs an `until`",
+        ),
+        (
+            'demand = "a*exp(b*t)"',
+            'phases = [{until = "mu", rate = "a"}, {until = "0.1", rate = "b"}, {rate = "a"}]',
+            "must not exceed",
+        ),
     ],
     ids=lambda value: value[:24],
 )
@@ -95,13 +115,18 @@ def test_bad_scenarios_are_refused_with_file_place_and_cause(tmp_path, old, new,
 
 def test_credit_parameters_may_be_left_out():
     without = ramp_sym.solve(EXAMPLES / "no_credit.toml")
-    assert (without.t1, without.total_cost) == pytest.approx((0.83304398956, 14.937756425), rel=1e-10)
+    assert (without.t1, without.total_cost) == pytest.approx(
+        (0.83304398956, 14.937756425), rel=1e-10
+    )
     values = {name: value for name, value in BASE.items() if name != "r"} | {"M1": 0.2, "M2": 0.2}
     one_delay = ramp_sym.scenario(demand="a*exp(b*t)", backlog="exp(-delta*x)", **values)
     assert ramp_sym.solve(one_delay).total_cost == pytest.approx(44.800057514, rel=1e-10)
 
 
-@pytest.mark.parametrize(("changes", "text"), [({"c4": 5}, "c4 is below Cp"), ({"delta": 3}, "assumption 2"), ({"theta": 1.5}, "below 1")])
+@pytest.mark.parametrize(
+    ("changes", "text"),
+    [({"c4": 5}, "c4 is below Cp"), ({"delta": 3}, "assumption 2"), ({"theta": 1.5}, "below 1")],
+)
 def test_a_broken_assumption_is_a_warning(changes, text):
     with pytest.warns(AssumptionWarning, match=text):
         assert ramp_sym.solve(**changes).total_cost > 0

@@ -17,18 +17,29 @@ def test_reference_optima(case):
     found = ramp_sym.solve(scenario_of(case)).as_dict()
     for key, value in case["optimum"].items():
         assert found[key] == (value if key == "pay" else pytest.approx(value, rel=1e-9, abs=0)), key
-    assert min(c["total_cost"] for c in found["candidates"]) == pytest.approx(found["total_cost"], rel=1e-14)
+    assert min(c["total_cost"] for c in found["candidates"]) == pytest.approx(
+        found["total_cost"], rel=1e-14
+    )
 
 
 def test_the_six_orderings_and_their_ties_are_named():
-    assert [ramp_sym.solve(scenario_of(case)).ordering for case in OPTIMA[:6]] == ["i", "ii", "iii", "iv", "v", "vi"]
+    assert [ramp_sym.solve(scenario_of(case)).ordering for case in OPTIMA[:6]] == [
+        "i",
+        "ii",
+        "iii",
+        "iv",
+        "v",
+        "vi",
+    ]
     ties = [{"M1": 0.3}, {"M2": 0.3}, {"M2": 0.5}, {"M1": 0.5, "M2": 0.6}, {"M1": 0.4, "M2": 0.4}]
     assert [ramp_sym.solve(**tie).ordering for tie in ties] == ["i", "ii", "vi", "v", "iii"]
 
 
 def test_eoq_with_backorders_of_snyder_and_shen_example_3_8():
     length = 310.81255515896464 / 1300
-    eoq = ramp_sym.scenario(demand="1300", backlog="1", c1=0.225, c2=5, c3=0, c4=0, theta=0, T=length)
+    eoq = ramp_sym.scenario(
+        demand="1300", backlog="1", c1=0.225, c2=5, c3=0, c4=0, theta=0, T=length
+    )
     policy = ramp_sym.solve(eoq)
     assert 1 - policy.t1 / length == pytest.approx(0.0430622009569378, rel=1e-12)
     assert policy.total_cost == pytest.approx(8, rel=1e-12)
@@ -37,7 +48,11 @@ def test_eoq_with_backorders_of_snyder_and_shen_example_3_8():
 def test_candidates_hold_both_local_minima_and_a_maximum():
     minima = [c.t1 for c in ramp_sym.solve().candidates if (c.pay, c.kind) == ("M2", "minimum")]
     assert minima == pytest.approx([0.424273, 0.451097], abs=1e-6)
-    maxima = [c.t1 for c in ramp_sym.solve(scenario_of(OPTIMA[9])).candidates if (c.pay, c.kind) == ("M1", "maximum")]
+    maxima = [
+        c.t1
+        for c in ramp_sym.solve(scenario_of(OPTIMA[9])).candidates
+        if (c.pay, c.kind) == ("M1", "maximum")
+    ]
     assert pytest.approx(0.0919564, abs=1e-7) in maxima
 
 
@@ -52,7 +67,9 @@ def scenarios(draw):
     values["b"] = pole + draw(st.sampled_from([-1, 1])) * draw(small)
     share = st.sampled_from([0.0, 0.5, 1.0]) | st.floats(0.01, 1)
     values["mu"] = values["T"] * draw(share)
-    values["M1"], values["M2"] = sorted(values["T"] * draw(share | st.floats(1, 1.5)) for _ in range(2))
+    values["M1"], values["M2"] = sorted(
+        values["T"] * draw(share | st.floats(1, 1.5)) for _ in range(2)
+    )
     return values
 
 
@@ -83,16 +100,32 @@ MODELS = {
 def test_own_models_against_quadrature_and_a_grid(name):
     demand, backlog, decay = MODELS[name]
     values = BASE | {"theta": 0.3, "p": 45, "mu": 0.46, "M2": 0.25}
-    scenario = ramp_sym.scenario(demand=demand, backlog=backlog, deterioration=decay and decay[0], **values)
+    scenario = ramp_sym.scenario(
+        demand=demand, backlog=backlog, deterioration=decay and decay[0], **values
+    )
     policy = ramp_sym.solve(scenario)
     f, beta = (
-        np.vectorize(oracle.sympy.lambdify(variable, oracle.sympy.parse_expr(text.replace("^", "**"), values)), otypes=[float])
+        np.vectorize(
+            oracle.sympy.lambdify(
+                variable, oracle.sympy.parse_expr(text.replace("^", "**"), values)
+            ),
+            otypes=[float],
+        )
         for variable, text in (("t", demand), ("x", backlog))
     )
     expected = oracle.costs(
-        policy.t1, int(policy.pay[1]), values, lambda t: f(np.minimum(t, 0.46)), beta, decay and decay[1], [0.46], panels=2
+        policy.t1,
+        int(policy.pay[1]),
+        values,
+        lambda t: f(np.minimum(t, 0.46)),
+        beta,
+        decay and decay[1],
+        [0.46],
+        panels=2,
     )
-    assert {key: getattr(policy, key) for key in expected} == pytest.approx(expected, rel=1e-9, abs=1e-13)
+    assert {key: getattr(policy, key) for key in expected} == pytest.approx(
+        expected, rel=1e-9, abs=1e-13
+    )
     grid = ramp_sym.solver(scenario).total_cost(np.linspace(0, 0.5, 101), [[1], [2]])
     assert policy.total_cost <= grid.min() * (1 + 1e-12)
 
@@ -101,7 +134,9 @@ def test_every_stationary_point_of_a_wavy_cost_is_found():
     scenario = ramp_sym.load_scenario(EXAMPLES / "seasonal.toml").with_values(omega=400)
     times = np.linspace(0.2001, 1, 6000)
     turns = np.count_nonzero(np.diff(np.sign(ramp_sym.solver(scenario).slope(times, 2))))
-    found = [c for c in ramp_sym.solve(scenario).candidates if c.pay == "M2" and c.kind != "end point"]
+    found = [
+        c for c in ramp_sym.solve(scenario).candidates if c.pay == "M2" and c.kind != "end point"
+    ]
     assert len(found) == turns > 30
 
 
@@ -124,7 +159,9 @@ def test_demand_that_is_infinite_at_zero():
 def test_extreme_rates_do_not_overflow_on_the_way():
     for changes in ({"delta": 1e5}, {"theta": 100}, {"b": -3000}, {"T": 300, "theta": 0.5}):
         policy = ramp_sym.solver().solve(**changes)
-        grid = ramp_sym.solver().total_cost(np.linspace(0, 1, 4001) ** 3 * changes.get("T", 0.5), [[1], [2]], **changes)
+        grid = ramp_sym.solver().total_cost(
+            np.linspace(0, 1, 4001) ** 3 * changes.get("T", 0.5), [[1], [2]], **changes
+        )
         assert policy.total_cost == pytest.approx(grid.min(), rel=1e-3)
         assert policy.total_cost <= grid.min() * (1 + 1e-12)
 
@@ -134,7 +171,9 @@ def test_arguments_broadcast_and_bad_rows_spoil_nothing():
     rows = {"r": [[0.005], [0.02]], "M1": [0.13, 0.6, np.nan, 0.13], "a": [3, 3, 3, -1]}
     policy = solver.solve(**rows)
     assert policy.pay.tolist() == [[2, 0, 0, 0], [1, 0, 0, 0]]
-    assert policy.t1[:, 0] == pytest.approx([OPTIMA[0]["optimum"]["t1"], OPTIMA[6]["optimum"]["t1"]])
+    assert policy.t1[:, 0] == pytest.approx(
+        [OPTIMA[0]["optimum"]["t1"], OPTIMA[6]["optimum"]["t1"]]
+    )
     assert np.isnan(policy.total_cost[:, 1:]).all()
     assert [solver.PROBLEMS[code] for code in solver.problems(**rows)[0]] == [
         "",
@@ -158,4 +197,6 @@ def test_results_do_not_depend_on_the_other_rows():
     together = solver.solve(**rows)
     for index in random.integers(0, 40_000, 40):
         alone = solver.solve(**{name: column[index] for name, column in rows.items()})
-        assert tuple(alone) == pytest.approx([column[index] for column in together], rel=1e-12, nan_ok=True)
+        assert tuple(alone) == pytest.approx(
+            [column[index] for column in together], rel=1e-12, nan_ok=True
+        )

@@ -25,10 +25,23 @@ ORDERING = "% ramp-sym: assume M1 <= mu < M2 < T"
 FORMULAS = {
     tag: (mark, re.sub(r"\\(begin|end)\{split\}|&|\\\\|\{\}", " ", body))
     for tag, (mark, body) in paper_equations().items()
-    if "erratum" not in mark and "when" in mark and not re.search(r"=.*(C_\{A|C_[12]\()", body, re.DOTALL)
+    if "erratum" not in mark
+    and "when" in mark
+    and not re.search(r"=.*(C_\{A|C_[12]\()", body, re.DOTALL)
 }
-POINT = dict(c1=2.3, c2=11.1, c3=4.7, c4=19.3, Cp=8.9, p=14.2, Ie=0.11, Ic=0.17, r=0.07, theta=0.43)
-POINT |= dict(M1=0.21, mu=0.47, M2=0.68, T=1.13, t1=0.83)
+POINT = {
+    "c1": 2.3,
+    "c2": 11.1,
+    "c3": 4.7,
+    "c4": 19.3,
+    "Cp": 8.9,
+    "p": 14.2,
+    "Ie": 0.11,
+    "Ic": 0.17,
+    "r": 0.07,
+    "theta": 0.43,
+}
+POINT |= {"M1": 0.21, "mu": 0.47, "M2": 0.68, "T": 1.13, "t1": 0.83}
 FUNCTIONS = {
     "f": lambda t: 2 + np.sin(3 * t) + t**3,
     "f'": lambda t: 3 * np.cos(3 * t) + 3 * t**2,
@@ -82,7 +95,9 @@ def test_a_slip_is_refuted_and_corrected_in_place(seed):
     finding = check(mark, slipped, ORDERING)
     assert finding.verdict == "refuted", slipped
     assert finding.correction.local, slipped
-    assert number(read(mark, finding.correction.formula)) == pytest.approx(number(read(mark, formula)))
+    assert number(read(mark, finding.correction.formula)) == pytest.approx(
+        number(read(mark, formula))
+    )
 
 
 def substituted(body, x, a, b, random):
@@ -107,7 +122,9 @@ def by_parts(body, x, a, b, random):
 def swapped(body, x, a, b, random):
     for inner in (g for g in sympy.Mul.make_args(body) if isinstance(g, Integral)):
         kernel, y, low, high = peel(inner)
-        if (limits := {(x, b): (x, a, y), (a, x): (x, y, b)}.get((low, high))) and not kernel.has(x):
+        if (limits := {(x, b): (x, a, y), (a, x): (x, y, b)}.get((low, high))) and not kernel.has(
+            x
+        ):
             return Integral(kernel * Integral(body / inner, limits), (y, a, b))
     return substituted(body, x, a, b, random)
 
@@ -121,11 +138,16 @@ def done(body, x, a, b, random):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_rewrite_that_keeps_the_value_is_proved(seed):
     random = Random(seed)
-    mark, formula = FORMULAS[random.choice([t for t in sorted(FORMULAS) if r"\int" in FORMULAS[t][1]])]
+    mark, formula = FORMULAS[
+        random.choice([t for t in sorted(FORMULAS) if r"\int" in FORMULAS[t][1]])
+    ]
     original = rewritten = read(mark, formula)
     for _ in range(3):
         if integrals := sorted(rewritten.atoms(Integral), key=str):
-            old, rule = random.choice(integrals), random.choice([substituted, split, by_parts, swapped, done])
+            old, rule = (
+                random.choice(integrals),
+                random.choice([substituted, split, by_parts, swapped, done]),
+            )
             rewritten = rewritten.xreplace({old: rule(*peel(old), random)})
 
     text = typeset(rewritten)

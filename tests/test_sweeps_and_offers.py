@@ -23,7 +23,10 @@ def test_table_1_marks_the_impossible_row():
     assert [(row["parameter"], row["change"]) for row in rows if row["problem"]] == [("T", "-50%")]
     for row in (row for row in rows[1:] if not row["problem"]):
         alone = ramp_sym.solve(**{row["parameter"]: row["value"]})
-        assert (row["total_cost"], row["ordering"]) == (pytest.approx(alone.total_cost), alone.ordering)
+        assert (row["total_cost"], row["ordering"]) == (
+            pytest.approx(alone.total_cost),
+            alone.ordering,
+        )
 
 
 @pytest.mark.parametrize(
@@ -41,11 +44,17 @@ def test_a_smooth_change_has_no_break_even():
 
 def test_a_grid_reports_progress_and_draws_a_map():
     seen = []
-    grid = ramp_sym.sweep(vary={"r": np.linspace(0, 0.03, 60), "M2": "0.1:0.8:50"}, progress=lambda *step: seen.append(step))
+    grid = ramp_sym.sweep(
+        vary={"r": np.linspace(0, 0.03, 60), "M2": "0.1:0.8:50"},
+        progress=lambda *step: seen.append(step),
+    )
     assert set(grid["pay"]) == {"", "M1", "M2"}
     assert len(seen) > 1
     assert seen[-1] == (3000, 3000)
-    assert [axes.get_title() for axes in ramp_sym.plot(grid).axes[:2]] == ["Which payment date wins", "Least total cost"]
+    assert [axes.get_title() for axes in ramp_sym.plot(grid).axes[:2]] == [
+        "Which payment date wins",
+        "Least total cost",
+    ]
 
 
 def test_plots_show_the_computed_values():
@@ -53,11 +62,13 @@ def test_plots_show_the_computed_values():
     drawn = ramp_sym.plot(curve).axes[0].lines[1].get_ydata()
     assert drawn == pytest.approx([44.322091, 44.107601], abs=1e-6)
     assert min(ramp_sym.plot().axes[0].lines[1].get_ydata()) == pytest.approx(44.303897, abs=1e-6)
-    assert ramp_sym.plot(ramp_sym.sweep()).image("svg").count(b"<g id=\"axes_") == 10
+    assert ramp_sym.plot(ramp_sym.sweep()).image("svg").count(b'<g id="axes_') == 10
 
 
 def test_a_list_of_scenarios_keeps_its_own_columns(tmp_path):
-    (tmp_path / "s.csv").write_text("Study\n\nCase;θ;m2\n=1+1;0,9;0,43\nb;0,001;0,1\n", encoding="utf-8")
+    (tmp_path / "s.csv").write_text(
+        "Study\n\nCase;θ;m2\n=1+1;0,9;0,43\nb;0,001;0,1\n", encoding="utf-8"
+    )
     result = ramp_sym.sweep(scenarios=tmp_path / "s.csv")
     first, second = csv.DictReader(io.StringIO(ramp_sym.format_table(result, "csv")))
     assert (first["Case"], float(first["total_cost"])) == ("'=1+1", pytest.approx(50.890289844))
@@ -73,8 +84,15 @@ def test_bad_ranges_are_refused(span):
 
 def test_offers_are_ranked_with_their_break_even_discount(tmp_path):
     best, second = compare(tmp_path, OFFERS).rows()
-    assert (best["name"], best["note"], best["pay"], best["ordering"]) == ("Best", "new", "M1", "ii")
-    assert (second["total_cost"], second["break_even_r"]) == pytest.approx((44.303897, 0.0181317), rel=3e-6)
+    assert (best["name"], best["note"], best["pay"], best["ordering"]) == (
+        "Best",
+        "new",
+        "M1",
+        "ii",
+    )
+    assert (second["total_cost"], second["break_even_r"]) == pytest.approx(
+        (44.303897, 0.0181317), rel=3e-6
+    )
 
 
 @pytest.mark.parametrize(
@@ -117,7 +135,9 @@ def test_bad_offers_are_refused(tmp_path, old, new, cause):
         compare(tmp_path, OFFERS.replace(old, new))
 
 
-@pytest.mark.parametrize("terms", ["2/10 net 30", "2/10, n/30", "2% 10 Net 30", "Acme: 2/10 net 30 at 10"])
+@pytest.mark.parametrize(
+    "terms", ["2/10 net 30", "2/10, n/30", "2% 10 Net 30", "Acme: 2/10 net 30 at 10"]
+)
 def test_terms_as_buyers_write_them(terms):
     (row,) = ramp_sym.compare([terms]).rows()
     assert (row["r"], row["M1"], row["M2"], row["Cp"]) == (0.02, 10 / 365, 30 / 365, 10)
@@ -127,7 +147,11 @@ def test_terms_as_buyers_write_them(terms):
 
 def test_offers_need_terms_that_make_sense():
     assert next(ramp_sym.compare(["net 60"], days=360).rows())["break_even_r"] is None
-    for terms, options in (("2/40 net 30", {}), ("soon", {}), ("net 30", {"model": EXAMPLES / "no_credit.toml"})):
+    for terms, options in (
+        ("2/40 net 30", {}),
+        ("soon", {}),
+        ("net 30", {"model": EXAMPLES / "no_credit.toml"}),
+    ):
         with pytest.raises(InputError):
             ramp_sym.compare([terms], **options)
 
@@ -135,7 +159,15 @@ def test_offers_need_terms_that_make_sense():
 @needs("pdflatex")
 def test_latex_tables_compile_and_keep_text_as_text(tmp_path):
     ranking = compare(tmp_path, OFFERS.replace("Best", r"[A&B] \input{x} 100% #1_$ ~^<>"))
-    tables = [ramp_sym.format_table(t, "latex") for t in (ranking, ramp_sym.sweep(), ramp_sym.sweep(vary={"theta": "0:1e-6:60"}))]
-    log = pdflatex(r"\documentclass{article}\usepackage{longtable}\begin{document}" + "\n".join(tables) + r"\end{document}", tmp_path)
+    tables = [
+        ramp_sym.format_table(t, "latex")
+        for t in (ranking, ramp_sym.sweep(), ramp_sym.sweep(vary={"theta": "0:1e-6:60"}))
+    ]
+    log = pdflatex(
+        r"\documentclass{article}\usepackage{longtable}\begin{document}"
+        + "\n".join(tables)
+        + r"\end{document}",
+        tmp_path,
+    )
     assert "Output written" in log
     assert r"\input" not in tables[0]

@@ -92,8 +92,12 @@ def _reread(claim: Claim, tex: str) -> Claim:
     """The claim that this LaTeX would make in the equation's place."""
     old = claim.statement
     label = f"{unparse(old.chain.children[0])} = " if old.has_label else ""
-    display = replace(old.equation.display, tokens=tuple(expand(label + tex, old.chain.at.file, None)))
-    return Claim(Statement(old.reader, replace(old.equation, display=display), old.mark), claim.scenario)
+    display = replace(
+        old.equation.display, tokens=tuple(expand(label + tex, old.chain.at.file, None))
+    )
+    return Claim(
+        Statement(old.reader, replace(old.equation, display=display), old.mark), claim.scenario
+    )
 
 
 def _local_edits(editor: Editor, outcome: Outcome) -> Iterator[Edit]:
@@ -132,7 +136,9 @@ def _replacements(editor: Editor, claim: Claim, failure: Obligation) -> Iterator
         value = claim.statement.value(failure.row.sides[index - 1])
         with suppress(Unsupported):
             reduced = to_expr(editor.form(value))
-            is_plain = not reduced.has(Integral, S.ImaginaryUnit) and len(str(reduced)) < 2 * len(str(value))
+            is_plain = not reduced.has(Integral, S.ImaginaryUnit) and len(str(reduced)) < 2 * len(
+                str(value)
+            )
             value = reduced if is_plain else value
     rows = [node.children[0] for node in sides[index].walk() if node.kind == "row"]
     chosen = {id(node) for node in editor.side.walk()}
@@ -157,14 +163,18 @@ def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> C
             after = judge(_reread(claim, formula))
         except (Unreadable, Unresolved):
             continue
-        wrong, right = (unparse(n).removeprefix("+ ") if n else "" for n in (edit.wrong, edit.right))
+        wrong, right = (
+            unparse(n).removeprefix("+ ") if n else "" for n in (edit.wrong, edit.right)
+        )
         printed = _formula_tex(statement, statement.formulas, edit.wrong)
         if after.verdict is Verdict.PROVED:
-            return Correction(formula, wrong, right, printed, _formula_tex(statement, sides, edit.right), local)
+            return Correction(
+                formula, wrong, right, printed, _formula_tex(statement, sides, edit.right), local
+            )
         # Another row or side may have a slip of its own.
-        if after.claim and after.failure and rounds and _position(after) > _position(outcome):
-            if rest := _correct(after, local, rounds - 1):
-                return replace(rest, wrong_term=wrong, right_term=right, printed_marked=printed)
+        further = after.failure and rounds and _position(after) > _position(outcome)
+        if further and (rest := _correct(after, local, rounds - 1)):
+            return replace(rest, wrong_term=wrong, right_term=right, printed_marked=printed)
     return None
 
 

@@ -54,8 +54,13 @@ def _terms(node: Node, linear: bool) -> Iterator[tuple[Node, Node]]:
     if node.kind == "sum":
         yield from ((node, term) for term in inner)
     if linear and node.kind == "term":
-        calls = [a.kind in ("name", "function") and a.words[0].name in ("f", "beta", "exp") for a in inner]
-        inner = tuple(child for child, skip in zip(inner, [False, *calls], strict=False) if not skip)
+        calls = [
+            a.kind in ("name", "function") and a.words[0].name in ("f", "beta", "exp")
+            for a in inner
+        ]
+        inner = tuple(
+            child for child, skip in zip(inner, [False, *calls], strict=False) if not skip
+        )
     elif linear:
         inner = {"integral": inner[2:], "fraction": inner[:1], "power": ()}.get(node.kind, inner)
     for child in inner:
@@ -74,7 +79,9 @@ class Editor:
         statement = claim.statement
         names = {meant: name for name, meant in statement.equation.context.aliases.items()}
         names |= {"t1": claim.mark.root} if claim.mark.root else {}
-        spelling = {w.name: w.tex for n in statement.chain.walk() for w in n.words if w.kind == "NAME"}
+        spelling = {
+            w.name: w.tex for n in statement.chain.walk() for w in n.words if w.kind == "NAME"
+        }
         self.typeset = Typesetter({k: spelling.get(v, name_tex(v)) for k, v in names.items()})
 
     def tree(self, expr: Expr) -> Node:
@@ -123,10 +130,10 @@ class Editor:
         interpreter = self.claim.statement.interpreter
         scope = interpreter.scopes()[term]
         for index, node in enumerate(nodes):
-            if node.kind in ("bracket", "number", "fraction") and len(nodes) > 1:
-                if sympy.expand(interpreter.value(node, scope) * factor) == 1:
-                    shorter = replace(term, children=_without(nodes, index))
-                    return Edit(term, shorter, term, shorter, 2)
+            spare = node.kind in ("bracket", "number", "fraction") and len(nodes) > 1
+            if spare and sympy.expand(interpreter.value(node, scope) * factor) == 1:
+                shorter = replace(term, children=_without(nodes, index))
+                return Edit(term, shorter, term, shorter, 2)
         # Only the short factors in front are set anew.
         count = next((i for i, n in enumerate(nodes) if self._stays(n)), len(nodes))
         count -= count > 0 and nodes[count - 1].kind == "operator"
@@ -134,8 +141,14 @@ class Editor:
         head = _tidy(head)
         negative = head.could_extract_minus_sign() and not head.is_Add
         front = self._factors(-head if negative else head, nodes[count:])
-        new = _signed(replace(term, children=front + nodes[count:]), term.negative != negative, leading)
-        size = 3 + abs(len(unparse(new)) - len(unparse(term))) + 20 * (head.count_ops() > 2 * count + 3)
+        new = _signed(
+            replace(term, children=front + nodes[count:]), term.negative != negative, leading
+        )
+        size = (
+            3
+            + abs(len(unparse(new)) - len(unparse(term)))
+            + 20 * (head.count_ops() > 2 * count + 3)
+        )
         return Edit(term, new, term, new, size)
 
     def _stays(self, node: Node) -> bool:
@@ -143,7 +156,8 @@ class Editor:
         statement, inside = self.claim.statement, list(node.walk())
         defined = {*statement.reader.manuscript.definitions, "D", "I", "S"}
         return len(inside) > 24 or any(
-            n.kind in ("integral", "cases") or (n.kind == "name" and statement.meant(n.words[0].name) in defined)
+            n.kind in ("integral", "cases")
+            or (n.kind == "name" and statement.meant(n.words[0].name) in defined)
             for n in inside
         )
 
@@ -164,7 +178,10 @@ class Editor:
                 weight = self._weight(parent, one)
                 missing = divide_exactly(-self.excess, weight, most_terms=4) if weight else None
                 if missing:
-                    terms = [_signed(n, n.negative, False) for n in self.tree(_tidy(to_expr(missing))).children]
+                    terms = [
+                        _signed(n, n.negative, False)
+                        for n in self.tree(_tidy(to_expr(missing))).children
+                    ]
                     new = replace(parent, children=(*parent.children, *terms))
                     added = terms[0] if len(terms) == 1 else new
                     yield Edit(parent, new, None, added, 6 + sum(len(unparse(n)) for n in terms))
@@ -198,7 +215,9 @@ class Editor:
             if not (variables := argument.free_symbols & bound):
                 options.add(argument)
             options |= {argument.xreplace({v: w}) for v in variables for w in scope.values()}
-        return sorted((o for o in options if not o.free_symbols & (bound - {*scope.values()})), key=str)
+        return sorted(
+            (o for o in options if not o.free_symbols & (bound - {*scope.values()})), key=str
+        )
 
     def _alternatives(self, node: Node, scope: Bound) -> Iterator[Node]:
         if node.kind == "integral":
@@ -237,7 +256,11 @@ def _without(nodes: tuple[Node, ...], index: int) -> tuple[Node, ...]:
     """The factors without one, and without a · that it would leave dangling."""
     kept = [*nodes[:index], *nodes[index + 1 :]]
     for place in (index - 1, index):
-        if 0 <= place < len(kept) and kept[place].kind == "operator" and kept[place].words[0].kind == "TIMES":
+        if (
+            0 <= place < len(kept)
+            and kept[place].kind == "operator"
+            and kept[place].words[0].kind == "TIMES"
+        ):
             del kept[place]
             break
     return tuple(kept)

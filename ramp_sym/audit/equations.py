@@ -16,7 +16,6 @@ from ramp_sym.reading.latex.tokens import Unreadable
 from ramp_sym.reading.scenario import Scenario
 
 
-
 @dataclass(frozen=True)
 class Outcome:
     decision: Decision
@@ -94,7 +93,13 @@ def check(
         return _undecided(f"no answer within the time limit of {seconds:g} s")
     except (RecursionError, MemoryError):
         return _undecided("the formula is too deeply nested or too large")
-    if outcome.verdict is Verdict.REFUTED and outcome.claim and outcome.claim.statement.is_approximate:
+    if (
+        outcome.verdict is Verdict.REFUTED
+        and outcome.claim
+        and outcome.claim.statement.is_approximate
+    ):
         reason = "it is written as an approximation, and is not exact"
-        return replace(outcome, decision=replace(outcome.decision, verdict=Verdict.UNDECIDED, reason=reason))
+        return replace(
+            outcome, decision=replace(outcome.decision, verdict=Verdict.UNDECIDED, reason=reason)
+        )
     return outcome

@@ -170,7 +170,9 @@ class Audit:
 
         def counted(verdicts: list[Verdict]) -> str:
             counts = Counter(verdicts)
-            return ", ".join(f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict])
+            return ", ".join(
+                f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]
+            )
 
         lines = [("Equations", counted([equation.verdict for equation in self.equations]))]
         if self.numbers:
@@ -189,13 +191,19 @@ class Audit:
 
     def _repr_markdown_(self) -> str:
         fine = (Verdict.PROVED, Verdict.SKIPPED)
-        rows = [(f"({e.tag})", str(e.verdict), e.mark) for e in self.equations if e.verdict not in fine]
+        rows = [
+            (f"({e.tag})", str(e.verdict), e.mark) for e in self.equations if e.verdict not in fine
+        ]
         rows += [
             (n.name, "does not reproduce", f"printed {n.printed}, computed {n.computed:.6f}")
             for n in self.numbers
             if not n.reproduced
         ]
-        rows += [(c.about, str(c.verdict), c.statement) for c in self.claims if c.verdict not in fine]
+        rows += [
+            (c.about, str(c.verdict), c.statement) for c in self.claims if c.verdict not in fine
+        ]
         counts = "\n".join(f"- {what}: {text}" for what, text in self.summary())
         cells = [[markdown_text(cell) for cell in row] for row in rows]
-        return counts + ("\n\n" + markdown_table(("Finding", "Verdict", "About"), cells)) * bool(rows)
+        return counts + ("\n\n" + markdown_table(("Finding", "Verdict", "About"), cells)) * bool(
+            rows
+        )

@@ -1,6 +1,6 @@
 """Which quantity and branch an unmarked equation is: matched by numbers, to be proved after."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +10,7 @@ from sympy import Expr, Rational
 
 from ramp_sym.audit.obligations import KNOWN_VALUES, POSITIVE, Claim
 from ramp_sym.audit.regions import describe
-from ramp_sym.audit.sampling import Sampler
+from ramp_sym.audit.sampling import Sampler, deterioration_scale
 from ramp_sym.model.assumptions import PAYMENTS
 from ramp_sym.model.derivation import IN_TIME, QUANTITIES, WITHOUT_PAYMENT, time_relations
 from ramp_sym.model.symbols import M2, T, t, t1
@@ -46,11 +46,17 @@ class _Pair:
     printed: Expr
     derived: tuple[Expr, ...]  # at a root, the curvature has two forms
 
+    def agrees(self, evaluate: Evaluator, tolerance: float) -> bool:
+        value = evaluate(self.printed)
+        return any(abs(evaluate(form) - value) < tolerance * abs(value) for form in self.derived)
+
 
 def _likeness(a: Features, b: Features) -> float:
     """How well each term of one formula is matched by some term of the other."""
     best = [
-        1.0 if term in theirs else max(len(term & other) / len(term | other) for other in theirs) ** 2
+        1.0
+        if term in theirs
+        else max(len(term & other) / len(term | other) for other in theirs) ** 2
         for ours, theirs in ((a, b), (b, a))
         for term in ours
         if theirs
@@ -78,13 +84,22 @@ class Identifier:
         point = next(filter(None, (sampler(random) for _ in range(2000))), None)
         if point is None:
             raise NotEvaluable("no admissible point was found")
-        jitter = {s: v * (1 + Rational(random.randrange(1000), 10**6)) for s, v in point.values.items()}
+        jitter = {
+            s: v * (1 + Rational(random.randrange(1000), 10**6)) for s, v in point.values.items()
+        }
         return Evaluator(point.moved(jitter), gauss(16))
 
-    def _agree(self, printed: Expr, derived: Expr) -> bool:
-        a, b = self._evaluate(printed), self._evaluate(derived)
+    @cached_property
+    def _evaluate_with_slow_decay(self) -> Evaluator:
+        """Here a series in θ that is cut after its first order is right to about 1e-7."""
+        rate, point = deterioration_scale(self.derivation.model), self._evaluate.point
+        return Evaluator(point.moved({rate: point.values[rate] / 1000} if rate else {}), gauss(16))
+
+    def _numeric_tests(self) -> Iterator[tuple[Evaluator, float, float]]:
+        """(where, how closely, the likeness of a match)."""
         # A rate that is not smooth at 0 is integrated less exactly.
-        return bool(abs(a - b) <= (1e-5 if self.scenario else 1e-10) * abs(b)) and b != 0
+        yield self._evaluate, 1e-5 if self.scenario else 1e-10, 1.0
+        yield self._evaluate_with_slow_decay, 1e-6, 0.8
 
     def _terms(self, expr: Expr) -> Features:
         if expr not in self._features:
@@ -105,7 +120,10 @@ class Identifier:
         words = [word for node in equation.tree.walk() for word in node.words]
         names = {w.name for w in words if w.kind == "NAME"} - known - set(equation.context.aliases)
         roots = [n for n in names if n[0] == "t" and n[1:2] in tuple("_*0123456789")]
-        if any((w.kind == "DERIVATIVE" and w.name == "t") or (w.primes and w.name[0] in "IQq") for w in words):
+        if any(
+            (w.kind == "DERIVATIVE" and w.name == "t") or (w.primes and w.name[0] in "IQq")
+            for w in words
+        ):
             with suppress(Unreadable):
                 claim = Claim(Statement(self.reader, equation, Mark(_ODES[0])), self.scenario)
                 claim.formulas(claim.rows[0].sides)
@@ -124,7 +142,9 @@ class Identifier:
             universe = chains(claim.points, relations, claim.frame)
         else:
             in_time = t in claim.points
-            quantities = tuple(q for q in QUANTITIES if (q in IN_TIME) == in_time and q not in _ODES)
+            quantities = tuple(
+                q for q in QUANTITIES if (q in IN_TIME) == in_time and q not in _ODES
+            )
             universe = claim.chains()
         fixed = claim.equalities(claim.relations)
         pairs = []
@@ -135,7 +155,13 @@ class Identifier:
                 with suppress(Unresolved):
                     printed = resolve(value, chain).xreplace(values)
                     pairs += [
-                        _Pair(quantity, pay, chain, printed, self._forms(quantity, chain, pay, claim, values))
+                        _Pair(
+                            quantity,
+                            pay,
+                            chain,
+                            printed,
+                            self._forms(quantity, chain, pay, claim, values),
+                        )
                         for quantity in quantities
                         for pay in ((None,) if quantity in WITHOUT_PAYMENT else PAYMENTS)
                         if not printed.is_Atom and _on_its_side(quantity, chain)
@@ -157,7 +183,11 @@ class Identifier:
         whole = len(claim.rows) > 1  # cases claim a whole range of t1
 
         def merit(key: tuple[str, str | None]) -> tuple[int, bool, int]:
-            return len(set(groups[key])) * whole, key[1] in (None, self._last_pay), -QUANTITIES.index(key[0])
+            return (
+                len(set(groups[key])) * whole,
+                key[1] in (None, self._last_pay),
+                -QUANTITIES.index(key[0]),
+            )
 
         quantity, pay = max(groups, key=merit)
         wanted = dict.fromkeys(groups[quantity, pay])
@@ -174,8 +204,9 @@ class Identifier:
         claim = self._reading(equation)
         pairs, universe = self._pairs(claim)
         with suppress(Undefined, NotEvaluable):
-            if matches := [p for p in pairs if any(self._agree(p.printed, d) for d in p.derived)]:
-                return Guess(self._mark(claim, matches, universe), 1.0)
+            for evaluate, tolerance, likeness in self._numeric_tests():
+                if matches := [pair for pair in pairs if pair.agrees(evaluate, tolerance)]:
+                    return Guess(self._mark(claim, matches, universe), likeness)
         with suppress(Unsupported):
             scores = [self._score(pair) for pair in pairs]
             if best := max(scores, default=0):
@@ -189,7 +220,9 @@ def _best_orderings(matched: Collection[Chain], universe: list[Chain]) -> list[C
     orderings: dict[Chain, list[Chain]] = {}
     for chain in universe:
         orderings.setdefault(chain.only(set(chain.points) - {t, t1}), []).append(chain)
-    shares = [(sum(c in matched for c in group) / len(group), group) for group in orderings.values()]
+    shares = [
+        (sum(c in matched for c in group) / len(group), group) for group in orderings.values()
+    ]
     best = max(share for share, _ in shares)
     return [chain for share, group in shares if share == best for chain in group]
 

@@ -32,7 +32,7 @@ from ramp_sym.reading.latex.unparse import unparse
 from ramp_sym.reading.scenario import Scenario
 
 Progress = Callable[[int, int], None]
-_WORTH_A_REPAIR, _WORTH_NAMING = 0.15, 0.6  # likeness to the closest quantity
+_WORTH_A_REPAIR, _WORTH_NAMING, _NEARLY_ALL = 0.15, 0.6, 0.9  # likeness to the closest quantity
 
 
 @dataclass(frozen=True)
@@ -60,8 +60,12 @@ def _counterexample(outcome: Outcome) -> Counterexample:
         for stem, g in found.point.functions.items()
         if stem in stems or claim.model
     }
-    parameters = {s.name: float(evaluate(s)) for s in sorted(names, key=lambda s: order.index(s.name))}
-    return Counterexample(parameters, functions, found.text(found.left), found.text(found.right), failure.pay)
+    parameters = {
+        s.name: float(evaluate(s)) for s in sorted(names, key=lambda s: order.index(s.name))
+    }
+    return Counterexample(
+        parameters, functions, found.text(found.left), found.text(found.right), failure.pay
+    )
 
 
 class _Auditor:
@@ -85,20 +89,23 @@ class _Auditor:
             if guess is None or guess.likeness < _WORTH_A_REPAIR:
                 return _skipped(equation, "not identified: it is close to no quantity of the model")
             mark = guess.mark
-        return _Checked(equation, mark, check(self.reader, equation, mark, self.scenario, self.seconds), guess)
+        return _Checked(
+            equation, mark, check(self.reader, equation, mark, self.scenario, self.seconds), guess
+        )
 
     def explain(self, checked: _Checked, refuted: set[Equation]) -> EquationFinding:
         equation, mark, outcome = checked.equation, checked.mark, checked.outcome
         at = outcome.trouble.at if outcome.trouble else equation.display.start
+        likeness = "match" if outcome.verdict is Verdict.PROVED else "near miss"
         finding = EquationFinding(
             equation.tag,
             at.file,
             at.line,
             outcome.verdict,
-            mark and mark.quantity,
+            mark.quantity if mark else None,
             str(mark or ""),
             bool(mark and mark.erratum),
-            checked.guess and ("match" if outcome.verdict is Verdict.PROVED else "near miss"),
+            likeness if checked.guess else None,
             outcome.decision.reason,
             at.column if outcome.trouble else None,
             unparse(equation.tree) if outcome.claim else "",
@@ -135,31 +142,48 @@ def _with_series_order(finding: EquationFinding, outcome: Outcome) -> EquationFi
         return finding
     # Almost any slip beside a θ vanishes with θ, so order 0 is told only of a series.
     printed, derived = (
-        any(power.has(rate) for power in side.atoms(exp)) for side in (failure.printed, failure.expected)
+        any(power.has(rate) for power in side.atoms(exp))
+        for side in (failure.printed, failure.expected)
     )
     if order == 0 and (printed or not derived):
         return replace(finding, series_order=0)
     note = f"it is right to order {order} in {rate}: the error is O({rate}^{order + 1})"
-    return replace(finding, series_order=order, reason="; ".join(filter(None, (finding.reason, note))))
+    return replace(
+        finding, series_order=order, reason="; ".join(filter(None, (finding.reason, note)))
+    )
 
 
-def _as_near_miss(finding: EquationFinding, guess: Guess, outcome: Outcome, inherited: bool) -> EquationFinding:
+def _as_near_miss(
+    finding: EquationFinding, guess: Guess, outcome: Outcome, inherited: bool
+) -> EquationFinding:
     """Nobody claimed that this equation is the quantity, so it takes a single slip to refute it."""
     assert outcome.claim is not None and outcome.failure is not None
     factor = proportion(outcome.claim, outcome.failure)
-    slip = finding.correction and finding.correction.local and factor is None
+    fix = finding.correction
+    # A formula that only lacks a term may well be meant as that part of the quantity.
+    slip = (
+        fix and fix.local and factor is None and (fix.wrong_term or guess.likeness >= _NEARLY_ALL)
+    )
     if slip or (guess.likeness >= _WORTH_NAMING and (inherited or finding.series_order)):
         return finding
     if factor is None and guess.likeness < _WORTH_NAMING:
         reason = "not identified: it is close to no quantity of the model"
-        return EquationFinding(finding.tag, finding.file, finding.line, Verdict.SKIPPED, reason=reason)
+        return EquationFinding(
+            finding.tag, finding.file, finding.line, Verdict.SKIPPED, reason=reason
+        )
     relation = "differs from it" if factor is None else f"is {plain(factor)} times it"
-    reason = f"the closest quantity is {finding.quantity}, and this {relation}; mark it if that is meant"
+    reason = (
+        f"the closest quantity is {finding.quantity}, and this {relation}; mark it if that is meant"
+    )
     return replace(finding, verdict=Verdict.UNDECIDED, reason=reason, correction=None)
 
 
 def audit_manuscript(
-    manuscript: Manuscript, scenario: Scenario | None, identify: bool, seconds: float, progress: Progress
+    manuscript: Manuscript,
+    scenario: Scenario | None,
+    identify: bool,
+    seconds: float,
+    progress: Progress,
 ) -> Audit:
     equations = manuscript.equations
     if not seconds > 0:
@@ -174,6 +198,7 @@ def audit_manuscript(
     refuted = {r.equation for r in results if r.outcome.verdict is Verdict.REFUTED}
     findings = tuple(auditor.explain(result, refuted) for result in results)
     if all(finding.verdict is Verdict.SKIPPED for finding in findings):
-        cause = f"nothing to check: no equation is marked, and ({findings[0].tag}) is {findings[0].reason}"
+        first = findings[0]
+        cause = f"nothing to check: no equation is marked, and ({first.tag}) is {first.reason}"
         raise InputError(cause, source=manuscript.source)
     return Audit(manuscript.source, findings, marked_copy=marked_copy(manuscript, findings))

@@ -17,5 +17,7 @@ def marked_copy(manuscript: Manuscript, findings: Sequence[EquationFinding]) -> 
             line = lines[start.line - 1]
             before, after = line[: start.column - 1], line[start.column - 1 :]
             mark = f"% ramp-sym: {finding.mark}\n"
-            lines[start.line - 1] = f"{before}%\n{mark}{after}" if before.strip() else before + mark + line
+            lines[start.line - 1] = (
+                f"{before}%\n{mark}{after}" if before.strip() else before + mark + line
+            )
     return "\n".join(lines)

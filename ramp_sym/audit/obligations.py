@@ -82,7 +82,11 @@ class Claim:
         self.model: Model | None = None if self.mark.quantity == IDENTITY else self.derivation.model
         self.rows = list(self._rows(Row(statement.formulas)))
         self.values = [statement.value(side) for row in self.rows for side in row.sides]
-        self.relations = (*statement.equation.context.assumed, *self.mark.when, *statement.conditions)
+        self.relations = (
+            *statement.equation.context.assumed,
+            *self.mark.when,
+            *statement.conditions,
+        )
         if self.model and scenario:
             self.relations += tuple(Relation(symbol(n), "=", S.Zero) for n in scenario.left_out)
         self.points, self.frame = self._points()
@@ -107,11 +111,15 @@ class Claim:
         relations = [*self.relations, *(r for row in self.rows for r in row.relations)]
         ends = {end for relation in relations for end in (relation.low, relation.high)}
         if self.model:
-            if self.mark.quantity in IN_TIME or any(t in e.free_symbols for e in (*self.values, *ends)):
+            if self.mark.quantity in IN_TIME or any(
+                t in e.free_symbols for e in (*self.values, *ends)
+            ):
                 return [*self.model.times, t], self.model.frame + time_relations()
             return list(self.model.times), self.model.frame
         pairs = [(relation.low, relation.high) for relation in relations]
-        points = {e for pair in pairs if all(e.is_Symbol or e.is_Rational for e in pair) for e in pair}
+        points = {
+            e for pair in pairs if all(e.is_Symbol or e.is_Rational for e in pair) for e in pair
+        }
         points |= {point for value in self.values for point in breakpoints(value)}
         if sum(point.is_Symbol for point in points) > _MOST_FREE_POINTS:
             raise Unresolved(f"the cases depend on the order of over {_MOST_FREE_POINTS} symbols")
@@ -198,8 +206,14 @@ class Claim:
             raise Unresolved('cannot tell where "otherwise" applies')
         ties = dict(chain.ties)
         values = {k: v.xreplace(ties) for k, v in self.equalities(others).items()} | ties
-        positive = POSITIVE if self.model else frozenset(
-            point for point in chain.points if point.is_Symbol and chain.compare(point, S.Zero) == 1
+        positive = (
+            POSITIVE
+            if self.model
+            else frozenset(
+                point
+                for point in chain.points
+                if point.is_Symbol and chain.compare(point, S.Zero) == 1
+            )
         )
         for pay in self.pays:
             slope = self.derivation.quantity("slope", chain, pay) if self.mark.root else None
@@ -216,7 +230,9 @@ class Claim:
                     where = ", ".join(f"{name} = {value}" for name, value in values.items())
                     raise Unresolved(f"the formula divides by zero where {where}")
                 on_root = slope if slope is None or self.model is None else slope.xreplace(values)
-                yield Obligation(printed, expected, on_root, row, side, pay, values, others, positive)
+                yield Obligation(
+                    printed, expected, on_root, row, side, pay, values, others, positive
+                )
 
     def domain(self, obligation: Obligation) -> Domain:
         formulas = [obligation.printed, obligation.expected]
@@ -224,7 +240,11 @@ class Claim:
         sampler = Sampler(
             obligation.chains,
             frozenset().union(*(formula.free_symbols for formula in formulas)),
-            {call.stem: len(call.args) for formula in formulas for call in formula.atoms(Arbitrary)},
+            {
+                call.stem: len(call.args)
+                for formula in formulas
+                for call in formula.atoms(Arbitrary)
+            },
             obligation.conditions,
             {name: value for name, value in obligation.values.items() if name.is_Symbol},
             self.model,

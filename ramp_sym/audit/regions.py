@@ -8,7 +8,7 @@ from ramp_sym.proof.order import Chain, Relation
 
 
 def describe(wanted: Collection[Chain], universe: Sequence[Chain]) -> tuple[Relation, ...]:
-    """Few inequalities that pick the first wanted chain, as many others as they can, and no more."""
+    """Few inequalities that pick the first wanted chain, as many others as they can, no more."""
     seed = next(iter(wanted))
     outside = [chain for chain in universe if chain not in wanted]
     relations = [

@@ -26,7 +26,7 @@ def _decimal(value: float, digits: int = 3) -> Rational:
 
 @cache
 def _function(stem: str, arity: int, variant: int, is_backlog: bool) -> Lambda:
-    """Sums of unlike terms, which satisfy no simple identity. All are entire, so quadrature is quick."""
+    """Sums of unlike terms, which meet no simple identity. All are entire: quadrature is quick."""
     random = Random(f"{stem} {variant}")
 
     def between(low: float, high: float) -> Rational:
@@ -75,7 +75,9 @@ def _satisfies(evaluate: Evaluator, check: Requirement) -> bool:
     if check.span is None or t not in check.margin.free_symbols:
         return bool(evaluate(check.margin) >= -1e-12)
     margin, (low, high) = evaluate.function(check.margin, t), map(evaluate, check.span)
-    return all(margin(low + (high - low) * (i + 0.01) / (_GRID + 0.02)) >= 0 for i in range(_GRID + 1))
+    return all(
+        margin(low + (high - low) * (i + 0.01) / (_GRID + 0.02)) >= 0 for i in range(_GRID + 1)
+    )
 
 
 @cache
@@ -104,15 +106,20 @@ class Sampler:
         for name, value in (self.fixed or {}).items():
             values[name] = value.xreplace(values)
         arities = {"f": 1, "beta": 1} if self.model == Model() else {}
-        functions = {s: _function(s, n, variant, s == "beta" and bool(self.model)) for s, n in {**arities, **self.functions}.items()}
-        order = [Relation(a, "<" if chain.compare(a, b) else "=", b) for a, b in pairwise(chain.points)]
+        functions = {
+            s: _function(s, n, variant, s == "beta" and bool(self.model))
+            for s, n in {**arities, **self.functions}.items()
+        }
+        order = [
+            Relation(a, "<" if chain.compare(a, b) else "=", b) for a, b in pairwise(chain.points)
+        ]
         checks = _checks(self.model) if self.model else ()
         try:
             for point in self._on_root(Point(values, functions)):
                 evaluate = Evaluator(point)
-                if all(_meets(evaluate, relation) for relation in (*order, *self.conditions)) and all(
-                    _satisfies(evaluate, check) for check in checks
-                ):
+                if all(
+                    _meets(evaluate, relation) for relation in (*order, *self.conditions)
+                ) and all(_satisfies(evaluate, check) for check in checks):
                     return point
         except (Undefined, NotEvaluable):
             pass

@@ -14,6 +14,9 @@ from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.order import Relation, increasing
 
 
+_ANY_BACKLOG = beta(x)
+
+
 class Phase(NamedTuple):
     rate: Expr  # demand, in t
     until: Expr | None  # None in the last phase, which ends at T
@@ -24,7 +27,7 @@ class Model:
     """By default the paper's model, with f and β arbitrary."""
 
     phases: tuple[Phase, ...] = tuple(Phase(*phase) for phase in ramp(f(t)))
-    backlog: Expr = beta(x)
+    backlog: Expr = _ANY_BACKLOG
     deterioration: Expr = theta
 
     @classmethod

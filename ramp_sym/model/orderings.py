@@ -38,7 +38,9 @@ def ordering_tests(values: Mapping[Expr, Any]) -> Iterator[tuple[str, Any]]:
     for strictly in (True, False):
         for name, relations in ORDERINGS.items():
             tests = (
-                values[low] < values[high] if strictly and sign == "<" else values[low] <= values[high]
+                values[low] < values[high]
+                if strictly and sign == "<"
+                else values[low] <= values[high]
                 for low, sign, high in relations
             )
             yield name, reduce(and_, tests)

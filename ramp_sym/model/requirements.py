@@ -21,7 +21,9 @@ class Requirement(NamedTuple):
 
 def requirements(model: Model) -> list[Requirement]:
     """A scenario that fails one of these has no meaning, and is refused."""
-    used = [name for name in PARAMETERS if name not in ("mu", "theta") or symbol(name) in model.symbols]
+    used = [
+        name for name in PARAMETERS if name not in ("mu", "theta") or symbol(name) in model.symbols
+    ]
     checks = [Requirement(T, "T", "T must be positive", strict=True)]
     checks += [Requirement(symbol(n), n, f"{n} must not be negative") for n in used if n != "T"]
     checks += [
@@ -31,7 +33,9 @@ def requirements(model: Model) -> list[Requirement]:
     for low, high in pairwise(model.edges):
         if low != 0 or high not in (T, symbol("mu")):
             about = str(high if low == 0 else low)
-            failure = f"{high} must not be negative" if low == 0 else f"{low} must not exceed {high}"
+            failure = (
+                f"{high} must not be negative" if low == 0 else f"{low} must not exceed {high}"
+            )
             checks.append(Requirement(high - low, about, failure))
     for (rate, _), span in zip(model.phases, pairwise(model.edges), strict=True):
         if not (model.is_ramp and span[1] == T):  # f(μ) is covered by the phase before
@@ -45,8 +49,13 @@ def requirements(model: Model) -> list[Requirement]:
         failure = "the deterioration rate must not be negative"
         checks.append(Requirement(model.deterioration, "deterioration", failure, span=cycle))
     return checks + [
-        Requirement(power + 1, about, f"{about} grows too fast at t = 0 to be integrated", strict=True)
-        for about, rate in (("demand", model.phases[0].rate), ("deterioration", model.deterioration))
+        Requirement(
+            power + 1, about, f"{about} grows too fast at t = 0 to be integrated", strict=True
+        )
+        for about, rate in (
+            ("demand", model.phases[0].rate),
+            ("deterioration", model.deterioration),
+        )
         for term in Add.make_args(rate)
         for base, power in (factor.as_base_exp() for factor in Mul.make_args(term))
         if base == t and not power.is_nonnegative and t not in power.free_symbols

@@ -52,9 +52,9 @@ def _gathered(parts: tuple[Part, ...]) -> Expr:
     """Σ rate·factor, where rates of one factor are added: (c1 + c3·θ)/θ·(e^(θ·t1) - 1)."""
     rates: dict[Expr, list[Expr]] = {}
     for rate, factor in parts:
-        if factor.is_Add and all(term.could_extract_minus_sign() for term in factor.args):
-            rate, factor = -rate, -factor
-        elif S.NegativeOne in Add.make_args(factor) and not factor.has(exp):  # 1 - β, not β - 1
+        if (factor.is_Add and all(term.could_extract_minus_sign() for term in factor.args)) or (
+            S.NegativeOne in Add.make_args(factor) and not factor.has(exp)
+        ):
             rate, factor = -rate, -factor
         constant, shape = split_constant(factor, t1)
         rates.setdefault(shape, []).append(rate * constant)

@@ -14,8 +14,42 @@ from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.order import Relation
 
 GREEK = frozenset(
-    "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau "
-    "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega".split()
+    [
+        "alpha",
+        "beta",
+        "gamma",
+        "delta",
+        "epsilon",
+        "zeta",
+        "eta",
+        "theta",
+        "iota",
+        "kappa",
+        "lambda",
+        "mu",
+        "nu",
+        "xi",
+        "pi",
+        "rho",
+        "sigma",
+        "tau",
+        "upsilon",
+        "phi",
+        "chi",
+        "psi",
+        "omega",
+        "Gamma",
+        "Delta",
+        "Theta",
+        "Lambda",
+        "Xi",
+        "Pi",
+        "Sigma",
+        "Upsilon",
+        "Phi",
+        "Psi",
+        "Omega",
+    ]
 )
 _PAPER_NAMES = {"Cp": "C_p", "Ie": "I_e", "Ic": "I_c"}
 _RESERVED = ("d", "e", "D", "I", "S", "pi")  # as parameters they need a look of their own
@@ -147,7 +181,9 @@ class Typesetter:
         tex = rf"\frac{{{joined(numerator)}}}{{{joined(denominator)}}}"
         return _solid(tex, width, [], tall=not script) + self._factors(beside, script, False, True)
 
-    def _factors(self, factors: list[Expr], script: bool, bare: bool, after: bool = False) -> Pieces:
+    def _factors(
+        self, factors: list[Expr], script: bool, bare: bool, after: bool = False
+    ) -> Pieces:
         if bare and len(factors) == 1:
             return self.pieces(factors[0], script)
         result: Pieces = []

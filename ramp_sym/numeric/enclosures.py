@@ -31,7 +31,8 @@ class Range(NamedTuple):
 
 def _hull(*values: Node) -> Range:
     distinct = list(dict.fromkeys(values))
-    return Range(*(reduce(partial(call, name), distinct) for name in ("lesser", "greater")))
+    low, high = (reduce(partial(call, name), distinct) for name in ("lesser", "greater"))
+    return Range(low, high)
 
 
 def _times(u: Range, v: Range) -> Range:
@@ -53,14 +54,18 @@ def _times(u: Range, v: Range) -> Range:
 def _magnitude(u: Range) -> Range:
     if u.sign == 1:
         return u
-    return Range(call("greater", ZERO, call("greater", u.low, -u.high)), call("greater", -u.low, u.high), 1)
+    return Range(
+        call("greater", ZERO, call("greater", u.low, -u.high)), call("greater", -u.low, u.high), 1
+    )
 
 
 def _reciprocal(u: Range) -> Range:
     if u.sign == 1:
         return Range(ONE / u.high, ONE / call("abs", u.low), 1)
     clear = u.low * u.high  # positive if the range does not hold 0
-    return Range(call("choose", clear, ONE / u.high, -INFINITY), call("choose", clear, ONE / u.low, INFINITY))
+    return Range(
+        call("choose", clear, ONE / u.high, -INFINITY), call("choose", clear, ONE / u.low, INFINITY)
+    )
 
 
 class Enclosures:
@@ -75,8 +80,10 @@ class Enclosures:
     def _range(self, expr: Expr) -> Range:
         trend = self.signs.trend(expr) if t1 in expr.free_symbols else Trend.RISES
         if trend is not None:
-            ends = self.at_a(expr), self.at_b(expr)
-            return _hull(*ends) if trend is Trend.MONOTONE else Range(*ends[:: trend.value])
+            left, right = self.at_a(expr), self.at_b(expr)
+            if trend is Trend.MONOTONE:
+                return _hull(left, right)
+            return Range(left, right) if trend is Trend.RISES else Range(right, left)
         if expr.is_Mul:
             constant, varying = split_constant(expr, t1)
             factors = sorted(Mul.make_args(varying), key=sympy.default_sort_key)
@@ -100,9 +107,14 @@ class Enclosures:
             return Range(low * call("exprel", low), high * call("exprel", high))
         if name in ("sin", "cos"):
             # Between its ends, the curve leaves their chord by at most width²/8.
-            ends, width = _hull(call(name, inside.low), call(name, inside.high)), inside.high - inside.low
+            ends, width = (
+                _hull(call(name, inside.low), call(name, inside.high)),
+                inside.high - inside.low,
+            )
             sag = number(Fraction(1, 8)) * width * width
-            return Range(call("greater", -ONE, ends.low - sag), call("lesser", ONE, ends.high + sag))
+            return Range(
+                call("greater", -ONE, ends.low - sag), call("lesser", ONE, ends.high + sag)
+            )
         if name in ("cosh", "abs"):
             inside = _magnitude(inside)
         low = call("greater", ZERO, inside.low) if name == "log" else inside.low

@@ -10,7 +10,17 @@ from sympy import Expr, Integral, S, default_sort_key
 
 from ramp_sym.model.integrals import peel
 from ramp_sym.model.symbols import M, price
-from ramp_sym.numeric.graph import ONE, ZERO, Node, Routine, argument, call, number, substitute, walk
+from ramp_sym.numeric.graph import (
+    ONE,
+    ZERO,
+    Node,
+    Routine,
+    argument,
+    call,
+    number,
+    substitute,
+    walk,
+)
 from ramp_sym.numeric.stable import Divided, Expm1
 
 _LONGEST_PRODUCT = 8  # a higher power is left to pow

@@ -69,14 +69,18 @@ def _cost(derivation: Derivation, chain: Chain, known: frozenset[Expr], index: i
         return lower(with_node_at_zero(stable(derivation.specialise(whole)), signs))
 
     parts = [lower(cost.rate) * amount(name) for name, cost in COSTS.items()]
-    signed = [part if cost.sign > 0 else -part for part, cost in zip(parts, COSTS.values(), strict=True)]
+    signed = [
+        part if cost.sign > 0 else -part for part, cost in zip(parts, COSTS.values(), strict=True)
+    ]
     outputs = (sum(signed[1:], signed[0]), amount("order_level"), amount("order_quantity"), *parts)
     order = " <= ".join("due" if point == M else str(point) for point in chain.points)
     where = _range_of(chain, derivation.model) if chain.points[-1] == M else order
     return Routine(f"cost_{index}", ("t1",), outputs, f"For {where}.")
 
 
-def _slopes(derivation: Derivation, chain: Chain, known: frozenset[Expr], index: int) -> tuple[Routine, ...]:
+def _slopes(
+    derivation: Derivation, chain: Chain, known: frozenset[Expr], index: int
+) -> tuple[Routine, ...]:
     slope = derivation.slope(chain)
 
     def prepared(parts: tuple[tuple[Expr, Expr], ...]) -> tuple[Expr, Expr]:
@@ -97,7 +101,12 @@ def _slopes(derivation: Derivation, chain: Chain, known: frozenset[Expr], index:
     wait = M - t1 if chain.points[-1] == M else t1 - M
     signs = Signs(chain.only(set(chain.points) - {M}), known | {M, wait})
     enclose, lower = Enclosures(signs), Lowering({t1: argument("t1")})
-    bounds = (enclose.at_a(search[0]), enclose.at_b(search[0]), *enclose(search[0])[:2], *enclose(search[1])[:2])
+    bounds = (
+        enclose.at_a(search[0]),
+        enclose.at_b(search[0]),
+        *enclose(search[0])[:2],
+        *enclose(search[1])[:2],
+    )
     where = _range_of(chain, derivation.model)
     return (
         Routine(f"probe_{index}", ("a", "b"), bounds, f"For {where}."),
@@ -126,7 +135,10 @@ def _share_constants(program: Program) -> Program:
     return replace(
         program,
         constants=tuple(Routine(f"constant_{i}", (), (node,)) for i, node in enumerate(calls)),
-        **{kind: using(getattr(program, kind)) for kind in ("probes", "steps", "derivatives", "costs")},
+        probes=using(program.probes),
+        steps=using(program.steps),
+        derivatives=using(program.derivatives),
+        costs=using(program.costs),
     )
 
 
@@ -139,13 +151,17 @@ def program_of(model: Model) -> Program:
     slopes = [_slopes(derivation, chain, known, index) for index, chain in enumerate(sides)]
     branches = [chain for chains in by_phase for chain in chains]
     payments = (
-        Routine(f"pay_{name}", (), (lower(terms[M]), lower(terms[price])), "The date and the price.")
+        Routine(
+            f"pay_{name}", (), (lower(terms[M]), lower(terms[price])), "The date and the price."
+        )
         for name, terms in PAYMENTS.items()
     )
     probes, steps, derivatives = zip(*slopes, strict=True)
     program = Program(
         tuple(checks),
-        Routine("edges", (), tuple(map(lower, model.edges)), "Where the phases of demand start and end."),
+        Routine(
+            "edges", (), tuple(map(lower, model.edges)), "Where the phases of demand start and end."
+        ),
         tuple(payments),
         probes,
         steps,

@@ -15,7 +15,7 @@ def cell_text(value: Any) -> str:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of equal length, by name. Numbers are in NumPy arrays, with NaN where there is none."""
+    """Columns of equal length, by name. Numbers are in arrays, with NaN where there is none."""
 
     columns: Mapping[str, Sequence[Any] | Any]
 
@@ -29,7 +29,9 @@ class Table:
         """Plain Python values, with None for NaN."""
         for cells in zip(*self.columns.values(), strict=True):
             values = (cell.item() if hasattr(cell, "item") else cell for cell in cells)
-            yield {name: None if v != v else v for name, v in zip(self.columns, values, strict=True)}
+            yield {
+                name: None if v != v else v for name, v in zip(self.columns, values, strict=True)
+            }
 
     def _repr_markdown_(self) -> str:
         shown = zip(range(_ROWS_IN_A_NOTEBOOK), self.rows(), strict=False)

@@ -83,7 +83,10 @@ class Policy:
     @property
     def breakdown(self) -> list[tuple[str, float]]:
         """The terms of the total cost, with their signs."""
-        return [(name.replace("_", " "), c.sign * getattr(self, name) + 0.0) for name, c in COSTS.items()]
+        return [
+            (name.replace("_", " "), c.sign * getattr(self, name) + 0.0)
+            for name, c in COSTS.items()
+        ]
 
     def as_dict(self) -> dict[str, Any]:
         return asdict(self) | {"candidates": [asdict(candidate) for candidate in self.candidates]}
@@ -133,7 +136,9 @@ def best_policy(scenario: Scenario) -> Policy:
     best = batch("solve")
     if not best.pay:
         raise InputError(batch.problem(batch("problems")), source=scenario.source)
-    costs = {name: float(value) for name, value in batch("costs", best.t1, best.pay)._asdict().items()}
+    costs = {
+        name: float(value) for name, value in batch("costs", best.t1, best.pay)._asdict().items()
+    }
     return Policy(
         t1=float(best.t1),
         pay=DATES[best.pay - 1],

@@ -109,7 +109,11 @@ def _expand(piece: _Piece, factors: list[Expr], low: Expr, high: Expr) -> Iterat
         at_end = factor.xreplace({v: high if from_right else low})
         if _inside(at_end) != 0:
             yield from go_on(piece.times(at_end))
-        longer = piece.over(y, v, high).times(-slope) if from_right else piece.over(y, low, v).times(slope)
+        longer = (
+            piece.over(y, v, high).times(-slope)
+            if from_right
+            else piece.over(y, low, v).times(slope)
+        )
         growth = [sympy.exp(factor.args[0].xreplace({v: y}))] if isinstance(factor, Expm1) else []
         yield from go_on(longer, *growth)
     elif factor.is_Add:
@@ -137,7 +141,9 @@ def _integrated(piece: _Piece, low: Expr, high: Expr) -> Expr:
     simplices: Counter[tuple[Expr, ...]] = Counter()
     for chain in permutations(piece.variables):
         if all(chain.index(a) < chain.index(b) for a, b in pairs):
-            corners = ({v: low if i < k else high for i, v in enumerate(chain)} for k in range(count + 1))
+            corners = (
+                {v: low if i < k else high for i, v in enumerate(chain)} for k in range(count + 1)
+            )
             nodes = (_node(exponent.xreplace(corner)) for corner in corners)
             simplices[tuple(sorted(nodes, key=default_sort_key))] += 1
     total = Add(*(number * _divided(nodes) for nodes, number in simplices.items()))
@@ -200,7 +206,9 @@ def _product(term: Expr) -> Expr:
             closed = _exponential(integrals[0], Add(*(g.exp for g in growth)))
             if closed is not None:
                 return closed * Mul(*(stable(g) for g in factors if g not in (*growth, *integrals)))
-    return Mul(*(_integral(g) if isinstance(g, Integral) else _inside_functions(g) for g in factors))
+    return Mul(
+        *(_integral(g) if isinstance(g, Integral) else _inside_functions(g) for g in factors)
+    )
 
 
 def _inside_functions(expr: Expr) -> Expr:

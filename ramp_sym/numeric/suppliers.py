@@ -39,5 +39,7 @@ def rank_offers(scenario: Scenario, offers: Sequence[Offer]) -> Table:
     notes = {title: np.array([o.notes.get(title, "") for o in offers], object) for title in titles}
     columns = {"name": np.array([offer.name for offer in offers], object), **terms, **results}
     order = np.argsort(results["total_cost"], kind="stable")
-    columns = {k: v[order] for k, v in (columns | with_notes(notes, {"rank": 0, **columns})).items()}
+    columns = {
+        k: v[order] for k, v in (columns | with_notes(notes, {"rank": 0, **columns})).items()
+    }
     return Table({"rank": np.arange(1, len(offers) + 1), **columns})

@@ -72,7 +72,9 @@ def _switches(scenario: Scenario, axes: Mapping[str, Any]) -> tuple[Switch, ...]
     """Along each axis, with every other parameter at the scenario's own value."""
     batch = Batch(scenario)
     spans = {name: (min(values), max(values)) for name, values in axes.items()}
-    return tuple(s for name, (a, b) in spans.items() if a < b for s in find_switches(batch, name, a, b))
+    return tuple(
+        s for name, (a, b) in spans.items() if a < b for s in find_switches(batch, name, a, b)
+    )
 
 
 def sweep_changes(scenario: Scenario, progress: Progress) -> Sweep:
@@ -82,7 +84,12 @@ def sweep_changes(scenario: Scenario, progress: Progress) -> Sweep:
     cases = [(name, change) for name in names for change in _PAPER_CHANGES]
     values = [float(f"{base[name] * (1 + change):.15g}") for name, change in cases]
     rows = {
-        name: np.array([base[name], *(v if n == name else base[name] for (n, _), v in zip(cases, values, strict=True))])
+        name: np.array(
+            [
+                base[name],
+                *(v if n == name else base[name] for (n, _), v in zip(cases, values, strict=True)),
+            ]
+        )
         for name in names
     }
     results = solve_rows(scenario, rows, progress)
@@ -95,7 +102,9 @@ def sweep_changes(scenario: Scenario, progress: Progress) -> Sweep:
     return Sweep(columns | results, "changes", axes, _switches(scenario, axes))
 
 
-def sweep_grid(scenario: Scenario, ranges: Mapping[str, Sequence[float]], progress: Progress) -> Sweep:
+def sweep_grid(
+    scenario: Scenario, ranges: Mapping[str, Sequence[float]], progress: Progress
+) -> Sweep:
     axes = {scenario.require_parameter(name): np.ravel(values) for name, values in ranges.items()}
     if len(axes) != len(ranges) or len(axes) > 2:
         raise InputError("vary one parameter, or two different ones; for more, list the scenarios")

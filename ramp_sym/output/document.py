@@ -33,7 +33,9 @@ def _paper_marks() -> list[tuple[str, Mark]]:
 def display(name: str, lines: list[str], mark: Mark, ending: str = "", tag: str = "") -> str:
     tagged = rf" \tag{{{tag}}}" * bool(tag)
     if len(lines) == 1:
-        body = f"\\begin{{equation}}{tagged.strip()}\n{name} = {lines[0]}{ending}\n\\end{{equation}}"
+        body = (
+            f"\\begin{{equation}}{tagged.strip()}\n{name} = {lines[0]}{ending}\n\\end{{equation}}"
+        )
     else:
         together = "*" * (len(lines) <= _LINES_KEPT_TOGETHER)
         rows = f" \\notag \\\\{together}\n  & ".join(lines)
@@ -45,12 +47,14 @@ def formula_display(formula: Formula, ending: str = "", tag: str = "") -> str:
     in_time = any(t in (r.low, r.high) for r in formula.mark.when)
     where = rf", \quad {typeset.relations(formula.mark.when)}" * in_time
     taken = next(width for start, width in _NAME_WIDTHS if formula.name.startswith(start))
-    lines = broken(typeset.pieces(formula.expr), _TEXT_WIDTH - taken - 9 * in_time - len(ending) / 2)
+    lines = broken(
+        typeset.pieces(formula.expr), _TEXT_WIDTH - taken - 9 * in_time - len(ending) / 2
+    )
     return display(formula.name, lines, formula.mark, where + ending, tag)
 
 
 def _assume(derived: Derived) -> str:
-    conditions = Mark("", when=derived._assumed).conditions
+    conditions = Mark("", when=derived.assumed).conditions
     return f"% ramp-sym: assume {conditions}\n" * bool(conditions)
 
 
@@ -62,7 +66,7 @@ class _Writer:
     """The parts of the document. Equations are numbered in the order that they are asked for."""
 
     def __init__(self, derived: Derived) -> None:
-        self.derived, self.model = derived, derived._model
+        self.derived, self.model = derived, derived.model
         self.like_paper = derived.ordering == "i" and self.model.is_ramp and len(derived.pays) == 2
         self._numbers = count(1)
         self.tags: dict[str, str] = {}
@@ -72,7 +76,9 @@ class _Writer:
         def same(paper: Mark) -> bool:
             if (paper.quantity, paper.pay) != (mark.quantity, mark.pay):
                 return False
-            return bool(paper.when) and all(map(chain.holds, paper.when)) if chain else not paper.when
+            return (
+                bool(paper.when) and all(map(chain.holds, paper.when)) if chain else not paper.when
+            )
 
         return next((tag for tag, paper in _paper_marks() if self.like_paper and same(paper)), "")
 
@@ -83,22 +89,26 @@ class _Writer:
 
     def show(self, formula: Formula, branch: Branch | None = None, ending: str = ".") -> str:
         self.written.append(formula)
-        return formula_display(formula, ending, self._tag(formula.name, formula.mark, branch and branch.chain))
+        return formula_display(
+            formula, ending, self._tag(formula.name, formula.mark, branch.chain if branch else None)
+        )
 
     def cases(self, quantity: str, name: str, pay: str | None) -> str:
-        rows = [
-            f"{self.derived.formula(quantity, pay, b.number).name}, & {typeset.relations(b.relations)}"
-            for b in self.derived.branches(pay)
-        ]
+        parts = (self.derived.formula(quantity, pay, b.number) for b in self.derived.branches(pay))
+        rows = [f"{part.name}, & {typeset.relations(part.mark.when)}" for part in parts]
         body = "\\begin{cases}\n  " + ", \\\\\n  ".join(rows) + ".\n\\end{cases}"
         mark = Mark(quantity, pay)
         return display(name, [body], mark, tag=self._tag(name, mark, None))
 
     def costs(self, branch: Branch) -> Iterator[str]:
-        parts = self.derived._parts(branch)
+        parts = self.derived.parts(branch)
         formulas = [part for _, part in parts]
         # In the paper's own order, so that its numbers rise.
-        formulas.sort(key=lambda part: [*map(int, re.findall(r"\d+", self._printed_tag(part.mark, branch.chain)))])
+        formulas.sort(
+            key=lambda part: [
+                *map(int, re.findall(r"\d+", self._printed_tag(part.mark, branch.chain)))
+            ]
+        )
         for part in formulas:
             title = part.mark.quantity.replace("_", " ")
             if part.name in self.tags:
@@ -108,20 +118,25 @@ class _Writer:
         total = self.derived.formula("total_cost", branch.pay, branch.number)
         terms = " ".join(f"{'+' if sign > 0 else '-'} {part.name}" for sign, part in parts)
         tag = self._tag(total.name, total.mark, branch.chain)
-        yield "So the total cost is\n" + display(total.name, [terms.removeprefix("+ ")], total.mark, ".", tag)
+        yield "So the total cost is\n" + display(
+            total.name, [terms.removeprefix("+ ")], total.mark, ".", tag
+        )
 
     def minimum(self, branch: Branch) -> str:
         """When a root is a minimum, as far as a certificate shows it."""
-        general = self.model.is_ramp and self.model.deterioration == theta and not self.derived._zeros
+        general = (
+            self.model.is_ramp and self.model.deterioration == theta and not self.derived.zeros
+        )
         if not (condition := sufficient_condition(branch) if general else None):
             return "The root is a minimum if this is positive."
         extra = [
-            "$f$ does not decrease" if r.high.has(t) else f"${typeset(r.high)} \\ge {typeset(r.low)}$"
+            "$f$ does not decrease"
+            if r.high.has(t)
+            else f"${typeset(r.high)} \\ge {typeset(r.low)}$"
             for r in condition[0]
         ]
-        if not extra:
-            return "Under the assumptions this is positive, so the root is a minimum, and the only root here."
-        return f"Under the assumptions this is positive, and the root is a minimum, if {' and '.join(extra)}."
+        proviso = f", if {' and '.join(extra)}" if extra else ", the only one on this branch"
+        return f"Under the assumptions this is positive, and the root is a minimum{proviso}."
 
 
 def _span(branch: Branch) -> str:
@@ -130,12 +145,14 @@ def _span(branch: Branch) -> str:
 
 
 def document(derived: Derived) -> str:
-    writer, model = _Writer(derived), derived._model
-    unused = {s.name for s in derived._zeros} | {n for n in ("mu", "theta") if symbol(n) not in model.symbols}
+    writer, model = _Writer(derived), derived.model
+    unused = {s.name for s in derived.zeros} | {
+        n for n in ("mu", "theta") if symbol(n) not in model.symbols
+    }
     definitions = [
         (name.replace("_", " "), typeset(cost.rate * cost.amount))
         for name, cost in COSTS.items()
-        if (cost.rate.xreplace(PAYMENTS["M2"]).xreplace(derived._zeros)) != 0
+        if (cost.rate.xreplace(PAYMENTS["M2"]).xreplace(derived.zeros)) != 0
     ]
     body = template("derivation_body.tex").render(
         derived=derived,
@@ -144,18 +161,25 @@ def document(derived: Derived) -> str:
         typeset=typeset,
         span=_span,
         assume=_assume(derived),
-        credit=M1 not in derived._zeros,
+        credit=M1 not in derived.zeros,
         operating=list(OPERATING_COSTS),
-        notation=[(name_tex(name), about) for name, about in PARAMETERS.items() if name not in unused],
+        notation=[
+            (name_tex(name), about) for name, about in PARAMETERS.items() if name not in unused
+        ],
         definitions=definitions,
         order_level=typeset(ORDER_LEVEL),
-        terms={pay: (typeset(terms[M]), typeset(terms[price].xreplace(derived._zeros))) for pay, terms in PAYMENTS.items()},
+        terms={
+            pay: (typeset(terms[M]), typeset(terms[price].xreplace(derived.zeros)))
+            for pay, terms in PAYMENTS.items()
+        },
     )
     text = template("derivation.tex").render(
         derived=derived,
         like_paper=writer.like_paper,
-        order=typeset.relations(derived._assumed),
-        divisors=[typeset(base) for base in divisors(writer.written, model)] if derived._scenario else [],
+        order=typeset.relations(derived.assumed),
+        divisors=[typeset(base) for base in divisors(writer.written, model)]
+        if derived.scenario
+        else [],
         body=body,
     )
     return re.sub(r"\n{3,}", "\n\n", text)

@@ -30,7 +30,9 @@ def _write(path: Path, data: bytes) -> None:
 def write_file(path: Path, content: str | bytes, inputs: Iterable[Path | None] = ()) -> None:
     """The file holds its old content or all of the new. None of `inputs` is overwritten."""
     try:
-        if path.exists() and any(given and given.exists() and path.samefile(given) for given in inputs):
+        if path.exists() and any(
+            given and given.exists() and path.samefile(given) for given in inputs
+        ):
             raise InputError("this is an input; choose another name", source=str(path))
         _write(path, content.encode() if isinstance(content, str) else content)
     except OSError as error:

@@ -11,7 +11,13 @@ from ramp_sym.audit.regions import describe
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.model.assumptions import COSTS, PAYMENTS
 from ramp_sym.model.closed_form import closed_form
-from ramp_sym.model.derivation import IN_TIME, QUANTITIES, WITHOUT_PAYMENT, derivation_of, time_relations
+from ramp_sym.model.derivation import (
+    IN_TIME,
+    QUANTITIES,
+    WITHOUT_PAYMENT,
+    derivation_of,
+    time_relations,
+)
 from ramp_sym.model.integrals import constants_outside
 from ramp_sym.model.model import Model
 from ramp_sym.model.orderings import ORDERINGS, Branch, branches, ordering_chain
@@ -60,46 +66,48 @@ class Derived:
     """The formulas of a model in one ordering. Get one from `ramp_sym.derive`."""
 
     def __init__(self, scenario: Scenario | None, ordering: str | None) -> None:
-        self._scenario = scenario
-        self._model = model = scenario.model if scenario else Model()
+        self.scenario = scenario
+        self.model = model = scenario.model if scenario else Model()
         self._derivation = derivation_of(model)
-        self._zeros = {symbol(name): S.Zero for name in (scenario.left_out if scenario else ())}
+        self.zeros = {symbol(name): S.Zero for name in (scenario.left_out if scenario else ())}
         if ordering is not None:
             ordering = ordering.strip("() ").lower()
             if ordering not in ORDERINGS:
-                raise InputError(f"unknown ordering {ordering!r}; choose from {', '.join(ORDERINGS)}")
-            if model.breaks != (mu,) or M1 in self._zeros:
+                raise InputError(
+                    f"unknown ordering {ordering!r}; choose from {', '.join(ORDERINGS)}"
+                )
+            if model.breaks != (mu,) or M1 in self.zeros:
                 cause = "the six orderings need credit, and demand with the one breakpoint mu"
                 raise InputError(cause, source=scenario.source if scenario else "")
-        elif M1 not in self._zeros:
+        elif M1 not in self.zeros:
             ordering = ordering_name(scenario) if scenario else "i"
         self.ordering = ordering
 
     @cached_property
     def _times(self) -> Chain:
         if self.ordering:
-            return ordering_chain(self._model, self.ordering)
-        assert self._scenario is not None
-        evaluate = Evaluator(self._scenario.point)
-        return Chain(tuple(sorted((S.Zero, M1, M2, *self._model.edges[1:]), key=evaluate)))
+            return ordering_chain(self.model, self.ordering)
+        assert self.scenario is not None
+        evaluate = Evaluator(self.scenario.point)
+        return Chain(tuple(sorted((S.Zero, M1, M2, *self.model.edges[1:]), key=evaluate)))
 
     @property
-    def _assumed(self) -> tuple[Relation, ...]:
+    def assumed(self) -> tuple[Relation, ...]:
         if self.ordering and len(self.pays) > 1:
             return ORDERINGS[self.ordering]
-        return () if M1 in self._zeros else increasing(*self._times.points[1:])
+        return () if M1 in self.zeros else increasing(*self._times.points[1:])
 
     @property
     def pays(self) -> tuple[str, ...]:
         """With no discount there is no reason to pay early."""
-        return ("M2",) if symbol("r") in self._zeros else tuple(PAYMENTS)
+        return ("M2",) if symbol("r") in self.zeros else tuple(PAYMENTS)
 
     def branches(self, pay: str | None = None) -> tuple[Branch, ...]:
         """The ranges of t1 for one payment date; with none, the phases of demand."""
         if pay is not None and pay not in PAYMENTS:
             raise InputError(f"pay takes M1 or M2, not {pay!r}")
-        by_phase = pay is None or M1 in self._zeros
-        return branches(self._model, self._times, pay or "M2", cut_at_date=not by_phase)
+        by_phase = pay is None or M1 in self.zeros
+        return branches(self.model, self._times, pay or "M2", cut_at_date=not by_phase)
 
     def _phase(self, branch: Branch) -> Branch:
         return next(b for b in self.branches() if branch.chain.compare(t1, b.high) == -1)
@@ -119,8 +127,8 @@ class Derived:
         return {"total_cost": cost, "slope": rf"\frac{{d{cost}}}{{dt_1}}"}.get(quantity, second)
 
     def _finished(self, expr: Expr) -> Expr:
-        expr = expr.xreplace(self._zeros)
-        return closed_form(constants_outside(expr)) if self._scenario else expr
+        expr = expr.xreplace(self.zeros)
+        return closed_form(constants_outside(expr)) if self.scenario else expr
 
     def _branch(self, quantity: str, pay: str | None, number: int | None) -> Branch:
         if quantity not in WITHOUT_PAYMENT and pay is None:
@@ -133,8 +141,14 @@ class Derived:
             raise InputError(f"give the branch: {listed}")
         return options[number - 1]
 
-    def formula(self, quantity: str, pay: str | None = None, branch: int | None = None, at_root: bool = False) -> Formula:
-        """`branch` counts from t1 = 0. With `at_root`, a curvature is given at a root of the slope."""
+    def formula(
+        self,
+        quantity: str,
+        pay: str | None = None,
+        branch: int | None = None,
+        at_root: bool = False,
+    ) -> Formula:
+        """`branch` counts from t1 = 0. `at_root` gives a curvature at a root of the slope."""
         if quantity not in QUANTITIES:
             hint = suggestion(quantity, QUANTITIES) or f"; choose from {', '.join(QUANTITIES)}"
             raise InputError(f"unknown quantity {quantity!r}{hint}")
@@ -152,11 +166,13 @@ class Derived:
 
     def _in_time(self, quantity: str, branch: int | None) -> Formula:
         if quantity == "demand":
-            return Formula("D(t)", self._model.demand, Mark(quantity))
+            return Formula("D(t)", self.model.demand, Mark(quantity))
         if quantity == "inventory":
             pieces = self.inventory()
             if branch is None or not 1 <= branch <= len(pieces):
-                listed = "; ".join(f"{n} for {p.mark.conditions}" for n, p in enumerate(pieces, start=1))
+                listed = "; ".join(
+                    f"{n} for {p.mark.conditions}" for n, p in enumerate(pieces, start=1)
+                )
                 raise InputError(f"give the piece of I(t) as the branch: {listed}")
             return pieces[branch - 1]
         ode = self._derivation.ode(quantity)
@@ -167,8 +183,8 @@ class Derived:
 
     def inventory(self) -> list[Formula]:
         """The solution of the two ODEs, piece by piece."""
-        points = [*self._model.edges, t1, t]
-        universe = chains(points, (*self._model.frame, *time_relations()))
+        points = [*self.model.edges, t1, t]
+        universe = chains(points, (*self.model.frame, *time_relations()))
         universe.sort(key=lambda c: (c.only(points[:-1]).points.index(t1), c.points.index(t)))
         pieces: dict[Expr, list[Chain]] = {}
         for chain in universe:
@@ -178,10 +194,12 @@ class Derived:
             for expr, group in pieces.items()
         ]
 
-    def _parts(self, branch: Branch) -> list[tuple[int, Formula]]:
+    def parts(self, branch: Branch) -> list[tuple[int, Formula]]:
         """The terms of the total cost that are not zero, with their signs."""
         signs = {"operating_cost": 1} | {n: c.sign for n, c in COSTS.items() if n not in _BY_PHASE}
-        parts = [(sign, self.formula(name, branch.pay, branch.number)) for name, sign in signs.items()]
+        parts = [
+            (sign, self.formula(name, branch.pay, branch.number)) for name, sign in signs.items()
+        ]
         return [(sign, part) for sign, part in parts if part.expr != 0]
 
 

@@ -15,7 +15,7 @@ def broken(pieces: Pieces, width: float) -> list[str]:
 
     best: dict[int, tuple[float, tuple[int, ...]]] = {len(pieces): (0, ())}
     for start in reversed([0, *breaks[:-1]]):
-        options = []
+        options: list[tuple[float, tuple[int, ...]]] = []
         for end in (end for end in breaks if end > start):
             used = width_of(pieces[start:end]) + 1.3 * bool(pieces[start].joint)
             if used > width and options:
@@ -25,7 +25,4 @@ def broken(pieces: Pieces, width: float) -> list[str]:
             options.append((_PER_LINE + cost + best[end][0], (end, *best[end][1])))
         best[start] = min(options)
     cuts = (0, *best[0][1])
-    return [
-        f"{pieces[a].joint * bool(a)} {joined(pieces[a:b])}".strip()
-        for a, b in pairwise(cuts)
-    ]
+    return [f"{pieces[a].joint * bool(a)} {joined(pieces[a:b])}".strip() for a, b in pairwise(cuts)]

@@ -29,7 +29,9 @@ class Plot(Figure):
             raise InputError(f"a plot is written as .png, .pdf or .svg, not .{kind}")
         data = io.BytesIO()
         with rc_context({"svg.hashsalt": "ramp-sym"}):
-            self.savefig(data, format=kind, dpi=110, metadata={"Date": None} if kind == "svg" else None)
+            self.savefig(
+                data, format=kind, dpi=110, metadata={"Date": None} if kind == "svg" else None
+            )
         return data.getvalue()
 
     def _repr_png_(self) -> bytes:
@@ -42,7 +44,9 @@ def _math(name: str) -> str:
 
 def _draw_costs(axes: Axes, scenario: Scenario, policy: Policy, low: float, high: float) -> None:
     batch, credit = Batch(scenario), "M1" not in scenario.left_out
-    shown = [c for c in policy.candidates if low <= c.t1 <= high and (credit or c.pay == policy.pay)]
+    shown = [
+        c for c in policy.candidates if low <= c.t1 <= high and (credit or c.pay == policy.pay)
+    ]
     times = np.union1d(np.linspace(low, high, _POINTS), [candidate.t1 for candidate in shown])
     for pay, date in enumerate(DATES, start=1):
         if credit or date == policy.pay:
@@ -51,7 +55,13 @@ def _draw_costs(axes: Axes, scenario: Scenario, policy: Policy, low: float, high
     for candidate in shown:
         if candidate.kind != "end point":
             marker = "o" if candidate.kind == "minimum" else "^"
-            axes.plot(candidate.t1, candidate.total_cost, marker, color=_COLOURS[candidate.pay], mfc="white")
+            axes.plot(
+                candidate.t1,
+                candidate.total_cost,
+                marker,
+                color=_COLOURS[candidate.pay],
+                mfc="white",
+            )
     axes.plot(policy.t1, policy.total_cost, "*", color="black", ms=11, clip_on=False)
     named = edge_values(scenario) | {date: scenario.parameters[date] for date in DATES if credit}
     marks: dict[float, list[str]] = {}
@@ -73,7 +83,9 @@ def plot_costs(scenario: Scenario, policy: Policy) -> Plot:
     minima = [policy.t1, *(c.t1 for c in policy.candidates if c.kind == "minimum")]
     margin = max(0.04 * length, 0.5 * (max(minima) - min(minima)))
     _draw_costs(whole, scenario, policy, 0, length)
-    _draw_costs(close, scenario, policy, max(0, min(minima) - margin), min(length, max(minima) + margin))
+    _draw_costs(
+        close, scenario, policy, max(0, min(minima) - margin), min(length, max(minima) + margin)
+    )
     keys = [
         Line2D([], [], ls="", marker="o", color="0.3", mfc="white", label="local minimum"),
         Line2D([], [], ls="", marker="*", color="black", ms=11, label="optimum"),
@@ -113,7 +125,9 @@ def _plot_curves(sweep: Sweep) -> Plot:
     grid[0, 0].set_ylabel("least total cost")
     grid[1, 0].set_ylabel("best $t_1$")
     keys = [Line2D([], [], color=c, label=f"pay at {_math(date)}") for date, c in _COLOURS.items()]
-    keys += [Line2D([], [], color="0.5", ls="--", lw=0.8, label="break-even")] * bool(sweep.switches)
+    keys += [Line2D([], [], color="0.5", ls="--", lw=0.8, label="break-even")] * bool(
+        sweep.switches
+    )
     figure.legend(handles=keys, loc="outside upper center", ncols=3, frameon=False)
     return figure
 
@@ -127,7 +141,9 @@ def _plot_map(sweep: Sweep) -> Plot:
     winner, least = figure.subplots(1, 2, sharey=True)
     colours = {f"pay at {_math(date)}": c for date, c in _COLOURS.items()} | {"impossible": "0.85"}
     codes = np.select([pay == date for date in DATES], [0, 1], 2)
-    winner.pcolormesh(xs, ys, codes, cmap=ListedColormap(list(colours.values())), vmin=0, vmax=2, rasterized=True)
+    winner.pcolormesh(
+        xs, ys, codes, cmap=ListedColormap(list(colours.values())), vmin=0, vmax=2, rasterized=True
+    )
     keys = [Patch(color=colour, label=label) for label, colour in colours.items()]
     winner.legend(handles=keys[: 2 + int((codes == 2).any())])
     figure.colorbar(least.pcolormesh(xs, ys, cost, rasterized=True), ax=least)

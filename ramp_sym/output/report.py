@@ -8,13 +8,13 @@ from pathlib import Path
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from ramp_sym.version import __version__
 from ramp_sym.audit.findings import HIGHLIGHT, Audit
 from ramp_sym.model.typeset import name_tex, typeset
 from ramp_sym.numeric.solver import best_policy
 from ramp_sym.output.plots import plot_costs
 from ramp_sym.output.templates import template
 from ramp_sym.reading.scenario import Scenario
+from ramp_sym.version import __version__
 
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.")
 _SIZE = re.compile(r"\\left\.|\\(?:left|right|[bB]igg?[lr])(?![a-z])")
@@ -23,7 +23,8 @@ _SHORT_BRACKET = 32  # tokens
 
 def _in_short_brackets(tokens: list[str]) -> set[int]:
     """Places such as the minus of (1 - r), where a line should not break."""
-    opened, inside = [], set()
+    opened: list[int] = []
+    inside: set[int] = set()
     for index, token in enumerate(tokens):
         if token in ("(", "["):
             opened.append(index)
@@ -33,12 +34,16 @@ def _in_short_brackets(tokens: list[str]) -> set[int]:
 
 
 def _chunks(tex: str) -> Iterator[tuple[str, bool]]:
-    """(part, whether it is highlighted). Browsers do not break MathML, so each term stands alone."""
+    """(part, whether it is highlighted). A browser breaks lines only between such parts."""
     tokens = _TOKEN.findall(_SIZE.sub(lambda match: _fixed_size(match[0]), tex))
     unbroken, part, depth, lit = _in_short_brackets(tokens), "", 0, False
     for index, token in enumerate(tokens):
         starts, ends = token == HIGHLIGHT and depth == 0, token == "}" and depth == 0 and lit
-        if starts or ends or (depth == 0 and token in "+-=" and index not in unbroken and part.strip()):
+        if (
+            starts
+            or ends
+            or (depth == 0 and token in "+-=" and index not in unbroken and part.strip())
+        ):
             yield part, lit
             part = "{}" * (token in "+-=" or ends)
         if starts or ends:
@@ -51,7 +56,13 @@ def _chunks(tex: str) -> Iterator[tuple[str, bool]]:
 
 
 def _fixed_size(command: str) -> str:
-    return "" if command == r"\left." else r"\big" if "big" in command and "bigg" not in command else r"\Big"
+    return (
+        ""
+        if command == r"\left."
+        else r"\big"
+        if "big" in command and "bigg" not in command
+        else r"\Big"
+    )
 
 
 def mathml(tex: str) -> Markup:
@@ -74,7 +85,11 @@ def report(audit: Audit | None, scenario: Scenario) -> str:
         manuscript=audit and Path(audit.source).name,
         scenario=scenario,
         scenario_name=Path(scenario.source).name,
-        rates=[("D(t)", model.demand), (r"\beta(x)", model.backlog), (r"\theta(t)", model.deterioration)],
+        rates=[
+            ("D(t)", model.demand),
+            (r"\beta(x)", model.backlog),
+            (r"\theta(t)", model.deterioration),
+        ],
         credit="M1" not in scenario.left_out,
         policy=policy,
         plot=base64.b64encode(plot_costs(scenario, policy).image("svg")).decode(),

@@ -25,7 +25,9 @@ def aligned(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> list[str]:
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     numeric = [any(isinstance(row[i], int | float) for row in values) for i in range(len(header))]
     return [
-        "  ".join(c.rjust(w) if n else c.ljust(w) for c, w, n in zip(row, widths, numeric, strict=True)).rstrip()
+        "  ".join(
+            c.rjust(w) if n else c.ljust(w) for c, w, n in zip(row, widths, numeric, strict=True)
+        ).rstrip()
         for row in texts
     ]
 
@@ -36,12 +38,16 @@ def _for_reading(table: Table) -> tuple[list[str], list[dict[str, Any]]]:
     for row in rows:
         if row.get("problem") and "pay" in row and not row["pay"]:
             row["problem"] = f"impossible: {row['problem']}"
-    return [name for name in table.columns if any(row[name] not in ("", None) for row in rows)], rows
+    return [
+        name for name in table.columns if any(row[name] not in ("", None) for row in rows)
+    ], rows
 
 
 def as_text(table: Table) -> str:
     names, rows = _for_reading(table)
-    lines = aligned([name.replace("_", " ") for name in names], ([row[n] for n in names] for row in rows))
+    lines = aligned(
+        [name.replace("_", " ") for name in names], ([row[n] for n in names] for row in rows)
+    )
     if switches := getattr(table, "switches", ()):
         lines += ["", "Break-even values, as each parameter rises:", *(f"  {s}" for s in switches)]
     return "\n".join(lines) + "\n"
@@ -80,7 +86,9 @@ def as_latex(table: Table) -> str:
             span = rf"\multicolumn{{{len(shown) - given}}}{{l}}"
             cells[given:] = [rf"{span}{{\emph{{{latex_text(row['problem'])}}}}}"]
         lines.append(" & ".join(cells) + r" \\")
-    columns = "".join("r" if any(isinstance(row[n], int | float) for row in rows) else "l" for n in shown)
+    columns = "".join(
+        "r" if any(isinstance(row[n], int | float) for row in rows) else "l" for n in shown
+    )
     titles = " & ".join(_LATEX_TITLES.get(name) or _latex_cell(name) for name in shown)
     kind = "tabular" if len(rows) <= _LONGEST_TABULAR else "longtable"
     needs = [r"% Needs \usepackage{longtable}."] * (kind == "longtable")

@@ -31,7 +31,13 @@ class Screen:
         self.console.print(Text.assemble(*((printable(text), style) for text, style in pairs)))
 
     def field(self, label: str, text: str, wrap: bool = True, style: str = "dim") -> None:
-        lines = textwrap.wrap(text, self.width - _INDENT, break_on_hyphens=False, break_long_words=False) if wrap else [text]
+        lines = (
+            textwrap.wrap(
+                text, self.width - _INDENT, break_on_hyphens=False, break_long_words=False
+            )
+            if wrap
+            else [text]
+        )
         for index, line in enumerate(lines):
             self.line((f"  {label if not index else ''}".ljust(_INDENT), style), line)
 
@@ -40,9 +46,16 @@ def _equation(screen: Screen, finding: "EquationFinding", source: str) -> None:
     from ramp_sym.model.typeset import plain
 
     place = f"{finding.file}, " * (finding.file != source) + f"line {finding.line}"
-    notes = ["near miss"] * (finding.identified == "near miss") + ["marked erratum"] * finding.erratum
+    notes = ["near miss"] * (finding.identified == "near miss") + [
+        "marked erratum"
+    ] * finding.erratum
     verdict = (str(finding.verdict), _STYLES.get(finding.verdict, "yellow"))
-    screen.line((f"({finding.tag}) ", "bold"), verdict, "".join(f", {n}" for n in notes), f": {finding.mark} ({place})")
+    screen.line(
+        (f"({finding.tag}) ", "bold"),
+        verdict,
+        "".join(f", {n}" for n in notes),
+        f": {finding.mark} ({place})",
+    )
     if finding.reason:
         screen.field("why", finding.reason)
     if (fix := finding.correction) and fix.local:
@@ -52,7 +65,11 @@ def _equation(screen: Screen, finding: "EquationFinding", source: str) -> None:
         text = plain(finding.difference)
         screen.field("difference", text if len(text) < _LONGEST_DIFFERENCE else "long: see --json")
     if example := finding.counterexample:
-        sides = ("right side", "left side") if finding.quantity == "identity" else ("printed", "derived")
+        sides = (
+            ("right side", "left side")
+            if finding.quantity == "identity"
+            else ("printed", "derived")
+        )
         screen.field("values", f"{sides[0]} {example.printed}, {sides[1]} {example.derived}")
         screen.field("at", str(example).replace(" = ", "="))
     if fix:
@@ -97,8 +114,14 @@ def show_audit(audit: "Audit", details: bool) -> None:
             screen.field("", other.evidence * details)
     for number in audit.numbers:
         if details or not number.reproduced:
-            outcome = ("reproduces", "green") if number.reproduced else ("does not reproduce", "bold red")
-            screen.line((f"{number.name} ", "bold"), outcome, f": printed {number.printed}, computed {number.computed:.6f}")
+            outcome = (
+                ("reproduces", "green") if number.reproduced else ("does not reproduce", "bold red")
+            )
+            screen.line(
+                (f"{number.name} ", "bold"),
+                outcome,
+                f": printed {number.printed}, computed {number.computed:.6f}",
+            )
     holding = [claim for claim in audit.claims if claim.verdict in ("proved", "consistent")]
     for claim in holding if details else ():
         _claim(screen, claim, evidence=True)
@@ -110,7 +133,9 @@ def show_audit(audit: "Audit", details: bool) -> None:
             screen.field(label, text)
     if holding and not details:
         for verdict in ("proved", "consistent"):
-            screen.field(verdict, "; ".join(dict.fromkeys(c.about for c in holding if c.verdict == verdict)))
+            screen.field(
+                verdict, "; ".join(dict.fromkeys(c.about for c in holding if c.verdict == verdict))
+            )
         screen.field("", "Add --details to read the proofs.")
 
 
@@ -119,15 +144,31 @@ def show_policy(policy: "Policy", credit: bool) -> None:
 
     screen = Screen()
     terms = f", pay at {policy.pay}" + f" (ordering {policy.ordering})" * bool(policy.ordering)
-    screen.line((f"Run out at t1 = {policy.t1:.6g}{terms * credit}: total cost {policy.total_cost:.6g}", "bold"))
-    screen.line(f"Order {policy.order_quantity:.6g} units, of which {policy.order_level:.6g} go into stock.")
+    screen.line(
+        (
+            f"Run out at t1 = {policy.t1:.6g}{terms * credit}: total cost {policy.total_cost:.6g}",
+            "bold",
+        )
+    )
+    screen.line(
+        f"Order {policy.order_quantity:.6g} units, of which {policy.order_level:.6g} go into stock."
+    )
     candidates = [c for c in policy.candidates if credit or c.pay == policy.pay]
     best = min((c for c in candidates if c.pay == policy.pay), key=lambda c: abs(c.t1 - policy.t1))
     tables = (
         aligned(("Cost", "per cycle"), [*policy.breakdown, ("total cost", policy.total_cost)]),
         aligned(
             ("Candidate", "pay" * credit, "t1", "total cost", ""),
-            [(c.kind + f" {c.at}" * bool(c.at), c.pay * credit, c.t1, c.total_cost, "best" * (c is best)) for c in candidates],
+            [
+                (
+                    c.kind + f" {c.at}" * bool(c.at),
+                    c.pay * credit,
+                    c.t1,
+                    c.total_cost,
+                    "best" * (c is best),
+                )
+                for c in candidates
+            ],
         ),
     )
     for header, *rows in tables:
@@ -144,7 +185,9 @@ def show_trace(trace: "Trace") -> None:
         for step in (step for step in trace.steps if step.pay == pay):
             screen.field(f"Step {step.number}", str(step))
         best = trace.best(pay)
-        screen.field("Step 4", f"the least of the three is {best.total_cost:.6g}, at t1 = {best.t1:.6g}.")
+        screen.field(
+            "Step 4", f"the least of the three is {best.total_cost:.6g}, at t1 = {best.t1:.6g}."
+        )
         screen.line()
     for line in textwrap.wrap(trace.conclusion, screen.width):
         screen.line((line, "bold" if trace.is_optimal else "bold red"))

@@ -108,7 +108,9 @@ class Algebra:
         """A fractional power of a base that is not negative. Only positive factors come out."""
         coefficient, common, _ = _content(base)
         outside = {g: e for g, e in common.items() if self._is_positive(g)}
-        rest = base.shifted({g: -e for g, e in outside.items()}) * reciprocal(abs(coefficient))
+        rest = base.shifted({g: -e for g, e in outside.items()}) * reciprocal(
+            max(coefficient, -coefficient)
+        )
         factors = [Poly.term(1, {g: e * exponent for g, e in outside.items()})]
         factors += [
             Poly.of(Generator(Kind.BASE, Poly.number(prime)), count * exponent)

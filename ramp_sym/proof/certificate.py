@@ -1,4 +1,4 @@
-"""Proofs that an expression is positive: a sum of products of facts, found by linear programming."""
+"""Proofs that an expression is positive: sums of products of facts, by linear programming."""
 
 import itertools
 from collections.abc import Iterator, Sequence

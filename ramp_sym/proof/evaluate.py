@@ -118,7 +118,7 @@ class Evaluator:
         if expr.is_Mul:
             return lambda scope: reduce(mul, [part(scope) for part in parts])
         if expr.is_Pow:
-            return self._power(expr, *parts, varies=bool(bound))
+            return self._power(expr, parts[0], parts[1], varies=bool(bound))
         if isinstance(expr, Arbitrary):
             return self._call(expr, parts)
         if name in _FUNCTIONS:

@@ -24,7 +24,6 @@ from ramp_sym.proof.polynomial import (
 )
 
 
-
 class NormalForm:
     """Reduces expressions, so that equal ones mostly become identical and unequal ones never do.
 

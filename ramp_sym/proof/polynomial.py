@@ -246,7 +246,9 @@ def divide_exactly(dividend: Poly, divisor: Poly, most_terms: int = 0) -> Poly |
         if not dividend:
             return quotient
         top = max(dividend.terms, key=rank)
-        step = Poly.term(dividend.terms[top] * reciprocal(divisor.terms[lead]), _merged(top, inverse))
+        step = Poly.term(
+            dividend.terms[top] * reciprocal(divisor.terms[lead]), _merged(top, inverse)
+        )
         quotient, dividend = quotient + step, dividend - step * divisor
     return None
 

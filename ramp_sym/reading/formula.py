@@ -36,7 +36,9 @@ NUMBER: /([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?/
 NAME: /[^\W\d_]\w*'*/
 %ignore /\s+/
 """
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "²": "^2", "³": "^3"})
+_TYPOGRAPHY = str.maketrans(
+    {"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "²": "^2", "³": "^3"}
+)
 _FUNCTIONS = {name: name for name in ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh", "tanh")}
 _FUNCTIONS["ln"] = "log"
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi}
@@ -66,7 +68,7 @@ class _Reader:
         parts = [self.read(c, depth + 1) for c in node.children if c not in signs]
         if node.data == "power":
             return power(*parts)
-        return Add(*parts) * (-1) ** signs.count("-")
+        return Add(*parts) * (-1) ** sum(sign == "-" for sign in signs)
 
     def _name(self, token: Token) -> Expr:
         name = canonical(token)

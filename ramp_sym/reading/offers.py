@@ -31,9 +31,15 @@ def read_terms(text: str, days_per_unit: float) -> Offer:
     if match is None:
         cause = 'expected terms such as "2/10 net 30", "net 45" or "Acme: 2/10 net 30 at 9.5"'
         raise InputError(cause, place=f"offer {shorten(text)!r}")
-    discount, early, late, price = (float(g.replace(",", ".")) if g else None for g in match.groups()[1:])
+    discount, early, late, price = (
+        float(g.replace(",", ".")) if g else None for g in match.groups()[1:]
+    )
     due = (late or 0) / days_per_unit
-    terms = {"r": (discount or 0) / 100, "M1": due if early is None else early / days_per_unit, "M2": due}
+    terms = {
+        "r": (discount or 0) / 100,
+        "M1": due if early is None else early / days_per_unit,
+        "M2": due,
+    }
     return Offer((match["name"] or text).strip(), terms | ({} if price is None else {"Cp": price}))
 
 

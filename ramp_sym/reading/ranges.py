@@ -20,7 +20,7 @@ def read_assignments(texts: Iterable[str], flag: str) -> Mapping[str, str]:
 
 
 def read_range(name: str, text: str, scenario: Scenario) -> list[float]:
-    """LOW:HIGH[:COUNT], or a list. A percentage with a sign is a change from the scenario's value."""
+    """LOW:HIGH[:COUNT], or a list. A signed percentage is a change from the scenario's value."""
     base = scenario.parameters[scenario.require_parameter(name)]
 
     def value(part: str) -> float:

@@ -89,7 +89,9 @@ def _known_name(cell: str, known: Sequence[str]) -> str | None:
     name = canonical(re.sub(r"\s*[(\[]?%[)\]]?$", "", cell))
     if name in known:
         return name
-    matches = [k for k in known if k.casefold().replace("_", "") == name.casefold().replace("_", "")]
+    matches = [
+        k for k in known if k.casefold().replace("_", "") == name.casefold().replace("_", "")
+    ]
     return matches[0] if len(matches) == 1 else None
 
 

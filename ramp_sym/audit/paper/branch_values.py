@@ -46,7 +46,9 @@ class BranchValues:
         return self.evaluate.function(formula, t1)
 
     def cost(self, time: Expr | float) -> float:
-        return float(self._function("total_cost")(time if isinstance(time, float) else self.evaluate(time)))
+        return float(
+            self._function("total_cost")(time if isinstance(time, float) else self.evaluate(time))
+        )
 
     def roots(self) -> list[float]:
         """Up to 2T, because the paper does not always test that a root lies in the cycle."""

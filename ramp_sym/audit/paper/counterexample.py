@@ -49,7 +49,10 @@ def negative_curvature(
     branch: Branch, hypotheses: Iterable[Relation], recorded: Mapping[str, Any]
 ) -> dict[str, Any] | None:
     """The root on the branch at which the cost has a maximum, if every hypothesis holds."""
-    functions = {"f": Lambda(t, formula(recorded["f"])), "beta": Lambda(x, formula(recorded["beta"]))}
+    functions = {
+        "f": Lambda(t, formula(recorded["f"])),
+        "beta": Lambda(x, formula(recorded["beta"])),
+    }
     point = Point({symbol(k): exact(v) for k, v in recorded["parameters"].items()}, functions)
     if functions["beta"](0) != 1:
         return None
@@ -57,7 +60,8 @@ def negative_curvature(
         return None
     derivation = derivation_of(Model())
     slope, curvature = (
-        _in_panels(derivation.compact(name, branch.chain, branch.pay)) for name in ("slope", "curvature")
+        _in_panels(derivation.compact(name, branch.chain, branch.pay))
+        for name in ("slope", "curvature")
     )
     evaluate = Evaluator(point)
     for root in roots(evaluate.function(slope, t1), evaluate(branch.low), evaluate(branch.high)):

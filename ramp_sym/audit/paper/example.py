@@ -20,7 +20,10 @@ _ROUNDING = 1e-9
 
 
 def _number(scenario: Scenario, name: str, entry: Mapping[str, Any]) -> NumberFinding:
-    values, at = BranchValues(scenario, paper_branch(entry["pay"], entry["branch"])), entry.get("at")
+    values, at = (
+        BranchValues(scenario, paper_branch(entry["pay"], entry["branch"])),
+        entry.get("at"),
+    )
     time = values.roots()[0] if at in (None, "root") else formula(at)
     computed = time if at is None else values.cost(time)
     places = len(entry["printed"].partition(".")[2])
@@ -39,7 +42,12 @@ def _sensitivity_claims(scenario: Scenario) -> Iterator[ClaimFinding]:
     def impact(name: str) -> tuple[Any, Any, Any, Any]:
         values = scenario.parameters[name] * factors
         policy = batch("solve", **{name: values})
-        return values, policy, np.abs(policy.t1 / base.t1 - 1), np.abs(policy.total_cost / base.total_cost - 1)
+        return (
+            values,
+            policy,
+            np.abs(policy.t1 / base.t1 - 1),
+            np.abs(policy.total_cost / base.total_cost - 1),
+        )
 
     notes, witness = [], None
     for name in settings["no_impact"]:
@@ -48,8 +56,8 @@ def _sensitivity_claims(scenario: Scenario) -> Iterator[ClaimFinding]:
             i = int(in_cost.argmax())
             witness = {name: values[i], "t1": policy.t1[i], "total_cost": policy.total_cost[i]}
             notes.append(
-                f"{name} = {values[i]:.4g} gives t1 = {policy.t1[i]:.6g} at cost {policy.total_cost[i]:.6g}, "
-                f"against {base.t1:.6g} at {base.total_cost:.6g}"
+                f"{name} = {values[i]:.4g} gives t1 = {policy.t1[i]:.6g} at cost "
+                f"{policy.total_cost[i]:.6g}, against {base.t1:.6g} at {base.total_cost:.6g}"
             )
         else:
             later = find_switches(batch, name, values[-1], 10 * values[-1])
@@ -64,7 +72,11 @@ def _sensitivity_claims(scenario: Scenario) -> Iterator[ClaimFinding]:
     )
     _, policy, in_t1, in_cost = impact("mu")
     dates = " or ".join(DATES[pay - 1] for pay in sorted(set(policy.pay)))
-    agrees = (policy.pay == base.pay).all() and in_t1.max() < settings["small"] and in_cost.max() > settings["high"]
+    agrees = (
+        (policy.pay == base.pay).all()
+        and in_t1.max() < settings["small"]
+        and in_cost.max() > settings["high"]
+    )
     yield ClaimFinding(
         "section 5, finding 2",
         "mu has no impact on the payment date, a small one on t1 and a high one on the cost",

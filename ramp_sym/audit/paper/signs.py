@@ -89,7 +89,9 @@ def certified(about: str, statement: str, name: str, proof: Certificate | None) 
 
 def _per_unit_of_demand(quantity: str, branch: Branch) -> Expr:
     derivation = derivation_of(Model())
-    demand = derivation.specialise(derivation.slope(derivation.with_date(branch.chain, branch.pay)).demand)
+    demand = derivation.specialise(
+        derivation.slope(derivation.with_date(branch.chain, branch.pay)).demand
+    )
     whole = derivation.compact(quantity, branch.chain, branch.pay, at_root=True)
     return whole.func(*(term / demand for term in whole.args)) if whole.is_Add else whole / demand
 
@@ -108,7 +110,7 @@ def _prove_curvature(branch: Branch, texts: Iterable[str]) -> Certificate | None
 @cache
 def sufficient_condition(branch: Branch) -> tuple[list[Relation], Certificate] | None:
     """The least that, added to the paper's assumptions, is proved to make a root a minimum."""
-    for texts in ([], *paper_statements()["sufficient"]):
+    for texts in [(), *paper_statements()["sufficient"]]:
         if proof := _prove_curvature(branch, texts):
             return [relation.replace(PAYMENTS[branch.pay]) for relation in hypotheses(texts)], proof
     return None
@@ -130,12 +132,14 @@ def _curvature_claim(entry: Mapping[str, Any]) -> ClaimFinding:
     values = ", ".join(f"{k} = {v}" for k, v in (found["parameters"] | found["functions"]).items())
     evidence = (
         f"With {values}, every hypothesis holds on all of [0, T]. The slope has the root "
-        f"t1 = {found['t1']:.7g} on this branch, and the curvature there is {found['curvature']:.5g}: "
-        "a maximum."
+        f"t1 = {found['t1']:.7g} on this branch, and the curvature there is "
+        f"{found['curvature']:.5g}: a maximum."
     )
     instead = []
     if condition := sufficient_condition(branch):
-        given = " and ".join(f"{plain(high)} >{'=' * (s == '<=')} {plain(low)}" for low, s, high in condition[0])
+        given = " and ".join(
+            f"{plain(high)} >{'=' * (s == '<=')} {plain(low)}" for low, s, high in condition[0]
+        )
         instead.append(certified(about, statement(given), f"{name}''/D(t1)", condition[1]))
     return ClaimFinding(about, claimed, Verdict.REFUTED, evidence, "", found, tuple(instead))
 

@@ -53,15 +53,23 @@ class Trace:
     @property
     def is_optimal(self) -> bool:
         answer = self.best()
-        return answer.t1 <= self.cycle and isclose(answer.total_cost, self.optimum.total_cost, rel_tol=1e-8)
+        return answer.t1 <= self.cycle and isclose(
+            answer.total_cost, self.optimum.total_cost, rel_tol=1e-8
+        )
 
     @property
     def conclusion(self) -> str:
         answer, best = self.best(), self.optimum
-        text = f"The paper's algorithm pays at {answer.pay}, with t1 = {answer.t1:.6g}, at cost {answer.total_cost:.6g}."
+        text = (
+            f"The paper's algorithm pays at {answer.pay}, with t1 = {answer.t1:.6g}, "
+            f"at cost {answer.total_cost:.6g}."
+        )
         if self.is_optimal:
             strays = (step for step in self.steps if step.t1 > self.cycle)
-            notes = (f" But Step {s.number} for {s.pay} takes a t1 past T = {self.cycle:g}." for s in strays)
+            notes = (
+                f" But Step {s.number} for {s.pay} takes a t1 past T = {self.cycle:g}."
+                for s in strays
+            )
             return f"{text} This is the global optimum.{''.join(notes)}"
         outside = f" That t1 lies past T = {self.cycle:g}." * (answer.t1 > self.cycle)
         return (
@@ -101,7 +109,9 @@ def _step(scenario: Scenario, pay: str, number: int, equation: str, test: str) -
 
 def _steps(scenario: Scenario) -> Iterator[Step]:
     for entry in paper_statements()["steps"]:
-        for number, pair in enumerate(zip(entry["equations"], entry["accept"], strict=True), start=1):
+        for number, pair in enumerate(
+            zip(entry["equations"], entry["accept"], strict=True), start=1
+        ):
             yield _step(scenario, entry["pay"], number, *pair)
 
 

@@ -38,25 +38,36 @@ def _solution_claims() -> Iterator[ClaimFinding]:
     levels = {c: derivation.quantity("inventory", c) for c in chains([S.Zero, mu, t1, t, T], frame)}
     for about, ode, side in (("3.1", "stock_ode", -1), ("3.2", "shortage_ode", 1)):
         own = {chain: level for chain, level in levels.items() if chain.compare(t, t1) == side}
-        changes = {c: derivation.quantity(ode, c).xreplace({I(t): level}) for c, level in own.items()}
+        changes = {
+            c: derivation.quantity(ode, c).xreplace({I(t): level}) for c, level in own.items()
+        }
         residuals = [own[chain].diff(t) - change for chain, change in changes.items()]
         start, value = BOUNDARY
-        residuals += [v.xreplace({t: start}) - value for c, v in own.items() if _neighbours(c, t, start)]
-        how = "On each side of mu, the solution is put into the equation and the boundary condition."
+        residuals += [
+            v.xreplace({t: start}) - value for c, v in own.items() if _neighbours(c, t, start)
+        ]
+        how = (
+            "On each side of mu, the solution is put into the equation and the boundary condition."
+        )
         yield _vanishing(about, f"the solution satisfies ({about}) and I(t1) = 0", residuals, how)
     sides: dict[Chain, list[Expr]] = {}
     for chain, level in levels.items():
         if _neighbours(chain, t, mu):
             sides.setdefault(chain.only([t1, mu]), []).append(level.xreplace({t: mu}))
     how = "The solutions before and after mu are compared at mu, for t1 on either side."
-    yield _vanishing("3.1, 3.2", "I(t) is continuous at mu", (a - b for a, b in sides.values()), how)
+    yield _vanishing(
+        "3.1, 3.2", "I(t) is continuous at mu", (a - b for a, b in sides.values()), how
+    )
 
 
 def _breakpoint_claims(pay: str, about: str, remark: str) -> Iterator[ClaimFinding]:
     derivation, date = derivation_of(Model()), PAYMENTS[pay][M]
     for left, right in pairwise(branches(Model(), ordering_chain(Model(), "i"), pay)):
         drop = {
-            name: (derivation.quantity(name, left.chain, pay) - derivation.quantity(name, right.chain, pay)).xreplace({t1: left.high})
+            name: (
+                derivation.quantity(name, left.chain, pay)
+                - derivation.quantity(name, right.chain, pay)
+            ).xreplace({t1: left.high})
             for name in ("total_cost", "slope")
         }
         name = f"TC{pay[1]}"
@@ -64,7 +75,9 @@ def _breakpoint_claims(pay: str, about: str, remark: str) -> Iterator[ClaimFindi
         yield _vanishing(about, f"{name} is continuous at {left.high}", [drop["total_cost"]], how)
         if left.high == date:
             size = to_expr(NormalForm(POSITIVE)(constants_outside(drop["slope"])))
-            order = [Relation(a, "<", b) for a, b in pairwise(left.chain.only([S.Zero, mu, date]).points)]
+            order = [
+                Relation(a, "<", b) for a, b in pairwise(left.chain.only([S.Zero, mu, date]).points)
+            ]
             proof = prove_positive(size, [*order, Relation(S.Zero, "<", mu)])
             statement = f"{name} is not differentiable at {date} > 0: its slope drops there"
             yield certified(remark, statement, "the drop", proof)
@@ -76,17 +89,24 @@ def _special_case() -> ClaimFinding:
     derivation, no_credit = derivation_of(model), dict.fromkeys((M1, M2, r, Ie, Ic), S.Zero)
     times = Chain((S.Zero, M1, M2, mu, T))
     brackets = [
-        (derivation.compact("slope", b.chain, "M2") / derivation.quantity("demand", b.chain.after(t1, t)).xreplace({t: t1})).xreplace(no_credit)
+        (
+            derivation.compact("slope", b.chain, "M2")
+            / derivation.quantity("demand", b.chain.after(t1, t)).xreplace({t: t1})
+        ).xreplace(no_credit)
         for b in branches(model, times, "M2")[1:]
     ]
     bracket, given = brackets[0], [Relation(S.Zero, "<", T), Relation(S.Zero, "<=", t1)]
     signs = (-bracket.xreplace({t1: S.Zero}), bracket.xreplace({t1: T}), bracket.diff(t1))
-    proved = NormalForm().vanishes(bracket - brackets[1]) and all(prove_positive(s, given) for s in signs)
-    statement = "with f = D0*t, beta = 1 and no credit, one first-order condition is left, with one root"
+    proved = NormalForm().vanishes(bracket - brackets[1]) and all(
+        prove_positive(s, given) for s in signs
+    )
+    statement = (
+        "with f = D0*t, beta = 1 and no credit, one first-order condition is left, with one root"
+    )
     evidence = (
-        f"On both sides of mu the slope is D(t1) times {plain(bracket)}. Certificates show that this "
-        "is negative at 0, positive at T and increasing, so the best t1 depends on neither mu nor D0. "
-        "The models that the paper cites for this case were not consulted."
+        f"On both sides of mu the slope is D(t1) times {plain(bracket)}. Certificates show that "
+        "this is negative at 0, positive at T and increasing, so the best t1 depends on neither "
+        "mu nor D0. The models that the paper cites for this case were not consulted."
     )
     if not proved:
         return ClaimFinding("section 6", statement, Verdict.UNDECIDED, "no proof was found")

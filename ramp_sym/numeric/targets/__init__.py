@@ -5,7 +5,6 @@ from pathlib import Path
 
 import jinja2
 
-from ramp_sym.version import __version__
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.model.symbols import PARAMETERS
 from ramp_sym.model.typeset import plain
@@ -16,6 +15,7 @@ from ramp_sym.numeric.targets.numpy import NumpyPrinter
 from ramp_sym.numeric.targets.octave import OctavePrinter
 from ramp_sym.numeric.targets.printer import Printer
 from ramp_sym.reading.scenario import Scenario
+from ramp_sym.version import __version__
 
 TARGETS: dict[str, type[Printer]] = {
     "numpy": NumpyPrinter,
@@ -47,16 +47,20 @@ def solver_source(scenario: Scenario, target: str, name: str = "ramp_solve") -> 
     # Every solver takes the paper's fourteen, so that one caller serves all models.
     values = dict.fromkeys(PARAMETERS, 0.0) | dict(scenario.parameters)
     printer = TARGETS[target](program, list(values))
-    return _templates().get_template(f"{target}/solver.jinja").render(
-        version=__version__,
-        name=printer.identifier(name),
-        phases=[(plain(rate, decimals=True), until) for rate, until in model.phases],
-        backlog=plain(model.backlog, decimals=True),
-        deterioration=plain(model.deterioration, decimals=True),
-        parameters=[(printer.fields[n], v, PARAMETERS.get(n, "")) for n, v in values.items()],
-        renamed={n: field for n, field in printer.fields.items() if n != field},
-        results=RESULTS,
-        deepest=DEEPEST_BISECTION,
-        program=program,
-        printer=printer,
+    return (
+        _templates()
+        .get_template(f"{target}/solver.jinja")
+        .render(
+            version=__version__,
+            name=printer.identifier(name),
+            phases=[(plain(rate, decimals=True), until) for rate, until in model.phases],
+            backlog=plain(model.backlog, decimals=True),
+            deterioration=plain(model.deterioration, decimals=True),
+            parameters=[(printer.fields[n], v, PARAMETERS.get(n, "")) for n, v in values.items()],
+            renamed={n: field for n, field in printer.fields.items() if n != field},
+            results=RESULTS,
+            deepest=DEEPEST_BISECTION,
+            program=program,
+            printer=printer,
+        )
     )

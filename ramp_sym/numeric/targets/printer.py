@@ -38,7 +38,9 @@ class Printer(ABC):
         self.integrands: dict[Routine, Routine] = {}
         self.uses: set[str] = set()
         margins = [check.margin for check in program.checks if check.margin]
-        self._survey([*margins, *(n for r in (*program.constants, *program.routines) for n in r.outputs)])
+        self._survey(
+            [*margins, *(n for r in (*program.constants, *program.routines) for n in r.outputs)]
+        )
         for helper, needed in _NEEDS.items():
             self.uses.update(needed if helper in self.uses else ())
 

@@ -7,7 +7,17 @@ from typing import ClassVar
 from ramp_sym.numeric.graph import Routine
 from ramp_sym.numeric.targets.printer import Printer
 
-HELPERS = ("exprel", "exprel2", "divided1", "divided2", "divided", "choose", "exp_from", "exprel_from", "repeated_from")
+HELPERS = (
+    "exprel",
+    "exprel2",
+    "divided1",
+    "divided2",
+    "divided",
+    "choose",
+    "exp_from",
+    "exprel_from",
+    "repeated_from",
+)
 
 
 class PythonPrinter(Printer):
@@ -25,7 +35,8 @@ class PythonPrinter(Printer):
         for index, (name, value) in enumerate(assignments):
             yield f"    {name} = {value}"
             if index + 1 == cut:
-                yield f"    if {self.everywhere.format(f'({outputs[2]} >= 0) | ({outputs[3]} <= 0)')}:"
+                keeps_sign = f"({outputs[2]} >= 0) | ({outputs[3]} <= 0)"
+                yield f"    if {self.everywhere.format(keeps_sign)}:"
                 yield f"        return {', '.join(outputs[:4])}, 0, 0"
         if len(", ".join(outputs)) < 84:
             yield f"    return {', '.join(outputs)}"

@@ -128,7 +128,10 @@ def _skip_length(stream: Stream) -> None:
 
 def _is_table(row: _Row, token: Token) -> bool:
     """`\\left\\{ \\begin{aligned}` is a way to write cases."""
-    return token.text.startswith(r"\begin") and [t.text for t in row.tokens[-2:]] == [r"\left", r"\{"]
+    return token.text.startswith(r"\begin") and [t.text for t in row.tokens[-2:]] == [
+        r"\left",
+        r"\{",
+    ]
 
 
 def _flatten_wrapper(stream: Stream, opener: Token, outer: _Row) -> None:
@@ -196,7 +199,7 @@ def _closer(token: Token, stream: Stream) -> tuple[str, str] | None:
 
 def _body(stream: Stream, opener: Token, closer: str) -> list[Token]:
     """Braces need not balance here, so that one bad equation cannot swallow the next."""
-    body = []
+    body: list[Token] = []
     while stream:
         token = stream.take()
         if token.text == closer and (closer != "$" or stream.accept("$")):

@@ -114,7 +114,11 @@ class Lexer:
             or _letter(following) not in (None, "d")
         )
         product = len(texts) > 1 and all(map(_letter, texts[1:])) and texts[0] not in words.NOISE
-        product = product and (_letter(texts[0]) or texts[0].isdigit()) and "".join(texts) not in self.names
+        product = (
+            product
+            and (_letter(texts[0]) or texts[0].isdigit())
+            and "".join(texts) not in self.names
+        )
         if (following == "^" and (product or _has_outer_sign(inside, leading=True))) or (
             multiplied and _has_outer_sign(inside, leading=False)
         ):
@@ -129,7 +133,12 @@ class Lexer:
     def _argument(self, command: Token) -> list[Token]:
         if self.stream.peek() in (*words.UPRIGHT, *words.ITALIC):  # as in c_\mathrm{p}
             font = self.stream.take()
-            return [font, font._replace(text="{"), *self.stream.argument(font), font._replace(text="}")]
+            return [
+                font,
+                font._replace(text="{"),
+                *self.stream.argument(font),
+                font._replace(text="}"),
+            ]
         return self.stream.argument(command)
 
     def _emit_argument(self, command: Token, tokens: list[Token] | None = None) -> None:
@@ -312,7 +321,9 @@ class Lexer:
         elif re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", text) or (r"\_" in spelled(inside)):
             font = "italic" if command.text in words.ITALIC else "upright"
             escaped = re.sub(r"\W", "", text).replace("_", r"\_")
-            self._name(command, text, rf"\math{'it' if font == 'italic' else 'rm'}{{{escaped}}}", font)
+            self._name(
+                command, text, rf"\math{'it' if font == 'italic' else 'rm'}{{{escaped}}}", font
+            )
         elif re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}", text):
             raise Unreadable(f"the text {shorten(text)!r} is not understood", command)
         else:
@@ -377,7 +388,10 @@ class Lexer:
                 break
             letters = earlier.name + letters
             if (name := canonical(letters + ending) + star) in self.names:
-                best = count, replace(earlier, name=name, tex=letters + word.tex, primes=word.primes)
+                best = (
+                    count,
+                    replace(earlier, name=name, tex=letters + word.tex, primes=word.primes),
+                )
             spaced = earlier.at.spaced
         if best is None:
             return word

@@ -76,7 +76,9 @@ class Manuscript:
 def _heading(display: Display, known: frozenset[str]) -> Heading | None:
     texts = [token.text for token in display.tokens]
     depths = [texts[:i].count("{") - texts[:i].count("}") for i in range(min(len(texts), 120))]
-    signs = [i for i in range(len(depths)) if texts[i] in ("=", r"\equiv", r"\coloneqq", r"\triangleq")]
+    signs = [
+        i for i in range(len(depths)) if texts[i] in ("=", r"\equiv", r"\coloneqq", r"\triangleq")
+    ]
     if not signs:
         return None
     # An equation editor may wrap the whole equation in braces.
@@ -91,7 +93,11 @@ def _heading(display: Display, known: frozenset[str]) -> Heading | None:
         if len(letters) > 1 and all(w.name in known for w in letters):
             return None  # a product, such as p I_e
         stem = "".join(word.name for word in letters[:-1])
-        name = canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name)) if stem else letters[-1].name
+        name = (
+            canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name))
+            if stem
+            else letters[-1].name
+        )
         if not rest:
             return Heading(name, ())
         if rest[0].kind == "OPEN" and closing(rest, 0) == len(rest) - 1:
@@ -113,7 +119,9 @@ def _check_symbols(mark: Mark, context: Context, display: Display, known: frozen
                 raise display.marks[-1].refusal(cause + suggestion(name, known))
 
 
-def read_manuscript(text: str, source: str, model: Model | None, folder: Path | None = None) -> Manuscript:
+def read_manuscript(
+    text: str, source: str, model: Model | None, folder: Path | None = None
+) -> Manuscript:
     known = frozenset({*PARAMETERS, "t", "t1", *(s.name for s in (model or Model()).symbols)})
     entries: list[tuple[Display, Mark | None, Context]] = []
     context = Context()
@@ -135,7 +143,9 @@ def read_manuscript(text: str, source: str, model: Model | None, folder: Path | 
     defined = frozenset(heading.name for heading in headings if heading)
     equations = (
         Equation(index, display, mark, context, heading, _names(defined, context))
-        for index, ((display, mark, context), heading) in enumerate(zip(entries, headings, strict=True))
+        for index, ((display, mark, context), heading) in enumerate(
+            zip(entries, headings, strict=True)
+        )
     )
     return Manuscript(source, text, tuple(equations), known)
 

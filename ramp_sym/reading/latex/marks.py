@@ -108,7 +108,9 @@ def read_marks(
     """The claim of the equation below these comments, and the context from there on."""
     mark, first = Mark(""), None
     for comment in comments:
-        clauses = [c.split(None, 1) for c in comment.text.partition(":")[2].partition("%")[0].split(";")]
+        clauses = [
+            c.split(None, 1) for c in comment.text.partition(":")[2].partition("%")[0].split(";")
+        ]
         claims = any(clause and clause[0] in (*QUANTITIES, IDENTITY) for clause in clauses)
         try:
             for keyword, *more in filter(None, clauses):
@@ -139,7 +141,9 @@ def _claim(mark: Mark, keyword: str, rest: str, context: Context, known: frozens
         return replace(mark, pay=date)
     if keyword not in (*QUANTITIES, IDENTITY, "erratum") or rest:
         word = f"{keyword} {rest}".strip()
-        hint = suggestion(word, (*QUANTITIES, *_KEYWORDS)) or "; separate clauses with `;`" * bool(rest)
+        hint = suggestion(word, (*QUANTITIES, *_KEYWORDS)) or "; separate clauses with `;`" * bool(
+            rest
+        )
         raise InputError(f"{shorten(word)!r} is unknown{hint}")
     if keyword == "erratum":
         return replace(mark, erratum=True)

@@ -75,7 +75,9 @@ class Interpreter:
     def _binding(self, word: Word, bound: Bound) -> dict[str, Expr]:
         """A variable of its own, so that a free symbol of the same name stays another one."""
         name = word.name + "'" * word.primes
-        depth = 1 + max((d for (_, d), s in self._dummies.items() if s in bound.values()), default=0)
+        depth = 1 + max(
+            (d for (_, d), s in self._dummies.items() if s in bound.values()), default=0
+        )
         if depth > _DEEPEST_INTEGRAL:
             raise word.at.refusal(f"integrals nest past the limit of {_DEEPEST_INTEGRAL}")
         if (name, depth) not in self._dummies:
@@ -176,7 +178,9 @@ class Interpreter:
         head = node.children[0] if node.kind == "power" else node
         if head.kind == "function":
             name = head.words[0].name
-            meaning: Expr | Operator = Operator(lambda arguments: _elementary(name, arguments, head))
+            meaning: Expr | Operator = Operator(
+                lambda arguments: _elementary(name, arguments, head)
+            )
         elif head.kind == "name":
             meaning = self._name(head.words[0], bound)
         else:
@@ -210,10 +214,14 @@ class Interpreter:
         count = next((i for i, n in enumerate(following) if _starts_anew(n)), len(following))
         taken = following[:count]
         simple = all(node.kind in ("name", "number") for node in taken)
-        several = len(taken) > 1 and not (simple and function.words[0].name in ("sin", "cos", "tan"))
+        several = len(taken) > 1 and not (
+            simple and function.words[0].name in ("sin", "cos", "tan")
+        )
         divided = any(word.kind == "SLASH" for node in following[count:][:1] for word in node.words)
         if not taken or several or divided:
-            raise Unreadable(f"put the argument of {function.words[0].tex} in brackets", function.at)
+            raise Unreadable(
+                f"put the argument of {function.words[0].tex} in brackets", function.at
+            )
         del following[:count]
         return self._product(taken, bound)
 
@@ -258,13 +266,17 @@ class Interpreter:
             raise Unreadable("≠ is not supported in these cases", row.at)
         return self.value(row.children[0], bound), self.conditions(chains, bound)
 
-    def conditions(self, chains: tuple[Node, ...], bound: Bound | None = None) -> tuple[Relation, ...]:
+    def conditions(
+        self, chains: tuple[Node, ...], bound: Bound | None = None
+    ) -> tuple[Relation, ...]:
         """Inequalities, and intervals such as t ∈ [0, t_1]. A ≠ leaves out no open set."""
         relations = []
         for chain in chains:
             if not chain.words or any(word.name == "~" for word in chain.words):
                 raise Unreadable("expected a condition here", chain.at)
-            for left, word, right in zip(chain.children, chain.words, chain.children[1:], strict=False):
+            for left, word, right in zip(
+                chain.children, chain.words, chain.children[1:], strict=False
+            ):
                 value = self.value(left, bound)
                 if word.name == "in":
                     relations += self._interval(value, right, bound)

@@ -116,7 +116,9 @@ class Statement:
     def unknown_function(self) -> str | None:
         """In an ODE, the author's name for the inventory level: the one that is differentiated."""
         for node in self.chain.walk() if self.is_ode else ():
-            names = [n for n in node.walk() if n.kind == "name"] if node.kind == "derivative" else []
+            names = (
+                [n for n in node.walk() if n.kind == "name"] if node.kind == "derivative" else []
+            )
             if names or (node.kind == "name" and node.words[0].primes):
                 return (names or [node])[0].words[0].name
         return "I" if self.is_ode else None
@@ -134,8 +136,15 @@ class Statement:
         sides, signs = list(self.chain.children), list(self.chain.words)
         last = sides[-1].lone_factor
         zero = last is not None and last.kind == "number" and not float(last.words[0].tex)
-        condition = self.quantity in ("slope", "curvature") or not (self.has_label or self.is_ode or self.quantity == IDENTITY)
-        if zero and signs and (len(sides) > 2 or condition) and not (self.is_ode and len(sides) == 2):
+        condition = self.quantity in ("slope", "curvature") or not (
+            self.has_label or self.is_ode or self.quantity == IDENTITY
+        )
+        if (
+            zero
+            and signs
+            and (len(sides) > 2 or condition)
+            and not (self.is_ode and len(sides) == 2)
+        ):
             del sides[-1], signs[-1]
         for sign in signs:
             if sign.name not in ("=", "~"):
@@ -171,7 +180,9 @@ class Statement:
                 low, sign, high = relation
                 if self.is_ode and relation == (I(t1), "=", S.Zero):
                     continue
-                if sign == "=" and not (self.quantity != IDENTITY and low.is_Symbol and high.is_Atom):
+                if sign == "=" and not (
+                    self.quantity != IDENTITY and low.is_Symbol and high.is_Atom
+                ):
                     cause = "a second equation here is not checked: display it on its own"
                     raise Unreadable(cause, chain.at)
                 relations.append(relation)
@@ -185,7 +196,9 @@ class Statement:
         if formals == (t,) and any(t in (r.low, r.high) for r in ranges):
             # One piece of I(t): elsewhere the name keeps the meaning that it had.
             assert self.equation.heading is not None
-            word = Word("NAME", self.chain.at, self.equation.heading.name, self.equation.heading.name)
+            word = Word(
+                "NAME", self.chain.at, self.equation.heading.name, self.equation.heading.name
+            )
             before = self._earlier(word) or self._from_model(self.meant(word.name), word)
             if before is not None and len(before.formals) == 1:
                 other = before.body.xreplace({before.formals[0]: t})
@@ -208,8 +221,12 @@ class Statement:
         functions: Mapping[str, Lambda] = self.reader.derivation.functions
         if name == "S":
             return Definition((), functions["I"].expr.xreplace({t: S.Zero}))
-        if name in functions and (word.font != "italic" or name not in self.reader.manuscript.known):
-            return Definition((t,), _fresh(functions[name].expr).xreplace({functions[name].variables[0]: t}))
+        if name in functions and (
+            word.font != "italic" or name not in self.reader.manuscript.known
+        ):
+            return Definition(
+                (t,), _fresh(functions[name].expr).xreplace({functions[name].variables[0]: t})
+            )
         return None
 
     def lookup(self, word: Word) -> Expr | Operator:
@@ -250,11 +267,15 @@ class Statement:
         if name not in self.equation.context.functions:
             return symbol(name + "'" * word.primes) if not word.primes else _primed(name, word)
         function = arbitrary(name, word.primes)
-        return Operator(lambda given: _one(function, given, word) if word.primes else function(*given))
+        return Operator(
+            lambda given: _one(function, given, word) if word.primes else function(*given)
+        )
 
     def _unknown(self, word: Word) -> str:
         manuscript = self.reader.manuscript
-        options = sorted({*manuscript.known, *manuscript.definitions, *self.equation.context.aliases})
+        options = sorted(
+            {*manuscript.known, *manuscript.definitions, *self.equation.context.aliases}
+        )
         by_tex = {name_tex(name).replace(r"\mathit", ""): name for name in options}
         best = nearest(word.name, options) or by_tex.get(nearest(word.tex, by_tex, 0.0) or "", "")
         written = word.tex + "'" * word.primes
@@ -293,6 +314,11 @@ def _is_derivative_of_name(side: Node) -> bool:
         return _is_name(tuple(rest))
     if first.kind == "derivative":
         terms = first.children[0].children
-        return len(terms) == 1 and _is_name(terms[0].children) and len(rest) <= 1 and all(n.kind == "bracket" for n in rest)
+        return (
+            len(terms) == 1
+            and _is_name(terms[0].children)
+            and len(rest) <= 1
+            and all(n.kind == "bracket" for n in rest)
+        )
     primed = [node.words[0] for node in factors if node.kind == "name" and node.words[0].primes]
     return _is_name(factors) and any(word.name not in ("f", "beta") for word in primed)

@@ -101,7 +101,13 @@ def _separate_conditions(words: list[Word]) -> list[Word]:
             result += [Word("COMMA", word.at), *words[index + 1 : end]]
             index = end
         else:
-            if word.gap and after and _is_inequality(after[0]) and result and result[-1].ends_operand:
+            if (
+                word.gap
+                and after
+                and _is_inequality(after[0])
+                and result
+                and result[-1].ends_operand
+            ):
                 result += [Word("COMMA", word.at)] * (word.kind in ("NAME", "NUMBER"))
             result.append(word)
         index += 1
@@ -122,7 +128,9 @@ def _tidy_punctuation(words: list[Word]) -> list[Word]:
         elif word.kind == "CASES":
             in_value.append(True)
             outside = brackets
-        elif in_value and word.kind in (*_PUNCTUATION, "_CELL", "OTHERWISE") and brackets == outside:
+        elif (
+            in_value and word.kind in (*_PUNCTUATION, "_CELL", "OTHERWISE") and brackets == outside
+        ):
             if in_value[-1] and result[-1].kind not in ("CASES", "_ROW"):
                 result.append(replace(word, kind="_CELL"))
                 in_value[-1] = False

@@ -88,7 +88,8 @@ class Stream:
 
     def until(self, closer: str, opened: Token) -> list[Token]:
         """Everything before the next `closer` that is outside braces. The closer is dropped."""
-        taken, depth = [], 0
+        taken: list[Token] = []
+        depth = 0
         while self:
             token = self.take()
             if token.text == closer and depth == 0:

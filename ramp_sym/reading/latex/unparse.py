@@ -34,7 +34,9 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
             return f"{parts[0]}^{{{parts[1]}}}"
         case "at":
             bar = "" if node.children[0].kind == "bracket" else r"\big|"
-            return f"{parts[0]}{bar}_{{{own[0]} = {parts[1]}}}" + "".join(f"^{{{p}}}" for p in parts[2:])
+            return f"{parts[0]}{bar}_{{{own[0]} = {parts[1]}}}" + "".join(
+                f"^{{{p}}}" for p in parts[2:]
+            )
         case "bracket":
             left, right = own
             if left in ".|" or any(inner.kind in _TALL for inner in node.walk()):

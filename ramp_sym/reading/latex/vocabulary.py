@@ -34,7 +34,9 @@ SIZES = frozenset(
 )
 
 GAPS = _words(r"\quad \qquad")
-SPACES = GAPS | {r"\ "} | _words(r"\, \; \: \! \> ~ \enspace \thinspace \medspace \thickspace \hfill")
+SPACES = (
+    GAPS | {r"\ "} | _words(r"\, \; \: \! \> ~ \enspace \thinspace \medspace \thickspace \hfill")
+)
 NOISE = SPACES | _words(
     r"\displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \nobreak \displaybreak "
     r"\negthinspace \mathstrut \strut \relax \protect \xspace \rm \it \small \footnotesize \fi"

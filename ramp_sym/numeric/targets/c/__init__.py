@@ -11,7 +11,9 @@ _KEYWORDS = """alignas alignof asm auto bool break case char const constexpr con
     double else enum extern false float for goto if inline int long nullptr register restrict return
     short signed sizeof static static_assert struct switch thread_local true typedef typeof union
     unsigned void volatile while"""
-_MACROS = "NAN INFINITY NULL EOF errno linux unix i386 stdin stdout stderr math_errhandling MAXFLOAT"
+_MACROS = (
+    "NAN INFINITY NULL EOF errno linux unix i386 stdin stdout stderr math_errhandling MAXFLOAT"
+)
 
 
 class CPrinter(Printer):
@@ -47,10 +49,18 @@ class CPrinter(Printer):
             head, inputs = f"inline double {routine.name}(scenario *s)", ["s"]
             slot = routine.name.removeprefix("constant_")
             known = f"if (s->known[{slot}]) return s->constant[{slot}];"
-            body = [known, *body, f"s->known[{slot}] = 1;", f"return s->constant[{slot}] = {outputs[0]};"]
+            body = [
+                known,
+                *body,
+                f"s->known[{slot}] = 1;",
+                f"return s->constant[{slot}] = {outputs[0]};",
+            ]
         else:
             arguments = "".join(f"double {name}, " for name in routine.arguments)
-            head, inputs = f"void {routine.name}(scenario *s, {arguments}double *out)", ["s", *routine.arguments]
+            head, inputs = (
+                f"void {routine.name}(scenario *s, {arguments}double *out)",
+                ["s", *routine.arguments],
+            )
             results = [f"out[{index}] = {output};" for index, output in enumerate(outputs)]
             if cut := self.sign_known_after(routine):
                 body[cut:cut] = [*results[:4], "if (out[2] >= 0 || out[3] <= 0) return;"]

@@ -6,9 +6,9 @@ from typing import ClassVar
 from ramp_sym.numeric.graph import Routine
 from ramp_sym.numeric.targets.printer import Printer
 
-_KEYWORDS = """break case catch classdef continue do else elseif end end_try_catch endfor endfunction
-    endif endswitch endwhile for function global if otherwise parfor persistent return spmd switch
-    try until unwind_protect while"""
+_KEYWORDS = """break case catch classdef continue do else elseif end end_try_catch endfor
+    endfunction endif endswitch endwhile for function global if otherwise parfor persistent return
+    spmd switch try until unwind_protect while"""
 _ARRAYS = ("exprel", "exprel2", "divided1", "divided2", "divided")
 
 
@@ -21,7 +21,7 @@ class OctavePrinter(Printer):
         "pi": "pi",
         "infinity": "Inf",
     }
-    calls: ClassVar[Mapping[str, str]] = {name: "divided({})" for name in _ARRAYS} | {
+    calls: ClassVar[Mapping[str, str]] = dict.fromkeys(_ARRAYS, "divided({})") | {
         "exprel2": "divided(0, 0, {})",
         "exprel": "exprel({})",
         "lesser": "min({})",
