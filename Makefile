@@ -24,7 +24,7 @@ derivations: .venv/has-notebooks
 	    $(BIN)/ramp-sym latex --ordering $$o --out derivations/ordering-$$o.tex || exit; done
 	$(BIN)/ramp-sym solve --plot docs/costs.png >/dev/null
 	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False \
-	    --ExecutePreprocessor.store_widget_state=False notebooks/*.ipynb
+	    notebooks/*.ipynb
 
 benchmarks: .venv/has-test
 	$(BIN)/python benchmarks/verify.py

@@ -356,7 +356,7 @@ def main() -> None:
     gc.set_threshold(100_000)  # algebra makes many objects and little garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", AssumptionWarning)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")

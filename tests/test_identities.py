@@ -55,6 +55,12 @@ a/b \cdot c = \frac{ac}{b}
 \int_0^a \int_0^t \int_0^s f(x) dx\,ds\,dt = \frac12 \int_0^a (a-x)^2 f(x) dx
 \int_0^1 \int_0^1 f(xy) \beta(x + y^2) dx\,dy = \int_0^1 \int_0^1 f(uv) \beta(u + v^2) du\,dv
 \int_0^T d\,t \,\mathrm{d}t = \frac{d T^2}{2}
+\int_0^1 d S\,dx = d S
+\int_{x=0}^T x\,dx = \left[ \frac{x^2}{2} \right]_0^T = T^2/2
+|uv| = |u| |v|
+\int_0^a 2x f(x^2) dx = \int_0^{a^2} f(y) dy
+\int_1^{e^{ka}} f\left( \frac{\ln u}{k} \right) du = k \int_0^a f(x) e^{kx} dx
+\int_0^a e^x f(e^x) dx = \int_1^{e^a} f(y) dy
 \int_0^1 (k + d S)\,dS = k + d/2
 \int_0^1 x\,dx + d S = S d + 0.5
 \frac{d}{dx} \left( x f(x) \right) = f(x) + x f'(x)
@@ -108,7 +114,6 @@ NEVER_REFUTED = r"""
 \int_0^{1000000} (1 + e^{-x^2}) dx = 1000000 + \frac{\sqrt{\pi}}{2} + \int_{1000000}^{1000000} x dx
 \int_0^1 |x - 0.001| dx = 0.499001
 \int_0^1 \sqrt{1 - x^2} dx = \frac{\pi}{4}
-\int_0^a 2x f(x^2) dx = \int_0^{a^2} f(y) dy
 \int_0^a f(x) \beta(a - x) dx = \int_0^a f(a - x) \beta(x) dx
 \arctan 1 + \arctan 2 + \arctan 3 = \pi
 \int_0^1 \frac{1}{1 + 10^{12} (x - 0.3)^2} dx = 10^{-6} (\arctan(700000) + \arctan(300000))
@@ -132,6 +137,9 @@ NEVER_PROVED = r"""
 x = \begin{cases} x & x < 0 \\ x & x > 1 \end{cases}
 \int_0^{2\pi} \frac{1}{\cos^2 x} dx = 0
 \int_0^1 x^{-2} dx = -1
+\int_{-1}^1 f(x^2) dx = 0
+\int_{-1}^1 x^2 f(x^2) dx = 0
+\int_0^a f(x^2) dx = \int_0^{a^2} \frac{f(y)}{2 \sqrt{y}} dy
 """
 
 UNREADABLE = r"""
@@ -149,7 +157,9 @@ e^a^b = e^{ab}
 \int f(x)\,dx = \int f(y)\,dy
 \int_0^1 f(x) = 1
 \int_0^1 dx\,f(x) = \int_0^1 f(x)\,dx
-\int_0^T d t\,dt = 1
+\int_0^T d t dt = 1
+\int_{y=0}^1 x\,dx = 1
+[x^2]_0^1 = 1
 \sum_{i=1}^n i = \frac{n(n+1)}{2}
 a \pm b = a + b
 a + \text{some words} = a

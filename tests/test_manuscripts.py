@@ -107,6 +107,11 @@ def test_encodings_and_line_ends(tmp_path, encoding, newline):
     assert (finding.verdict, finding.line) == ("proved", 3)
 
 
+def test_one_stray_byte_does_not_spoil_a_utf_8_file(tmp_path):
+    (tmp_path / "a.tex").write_bytes(b"% caf\xe9\n" + marked("identity", "θ = \\theta").encode())
+    assert ramp_sym.verify(tmp_path / "a.tex").equations[0].verdict == "proved"
+
+
 def test_an_equation_editors_braces():
     formula = (
         r"T{{C}_{1}}({{t}_{1}})={{c}_{1}}\int\limits_{0}^{{{t}_{1}}}{{{e}^{-\theta t}}\left[ "

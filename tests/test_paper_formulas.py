@@ -100,6 +100,8 @@ RIGHT = [
     ),
     ("shortage_cost", r"c_2 \int_{t_1}^T (T - t) D(t) \beta(T - t)\,dt"),
     ("order_quantity", "Q = I(0) - I(T)"),
+    ("order_quantity", r"\text{Order quantity} = I(0) - I(T)"),
+    ("order_quantity", "Q^{(1)} = I(0) - I(T)"),
     (
         f"order_level; {EARLY}",
         r"S = \frac{f(t_1) e^{\theta t_1} - f(0)}{\theta} - \frac{1}{\theta} \int_0^{t_1} f'(x) e^{\theta x} dx",

@@ -126,6 +126,7 @@ def test_csv_as_people_save_it(tmp_path, text, encoding):
         ("0.04", "4", "r must be below 1"),
         (",M2,", ",M2 (days),", "meant to be M2"),
         (",M2,", ",due,", "M2 is missing"),
+        ("Best", "Total", "line 3: the row 'Total' looks like a summary"),
         ("note", "M1", "appears twice"),
         ("Best", '"Best', "quote is never closed"),
     ],

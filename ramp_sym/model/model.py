@@ -13,7 +13,6 @@ from ramp_sym.model.symbols import M1, M2, PARAMETERS, T, beta, f, t, t1, theta,
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.order import Relation, increasing
 
-
 _ANY_BACKLOG = beta(x)
 
 

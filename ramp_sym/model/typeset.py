@@ -88,12 +88,13 @@ def name_tex(name: str) -> str:
     return head + match[4].replace("*", "^*")
 
 
-def _text(tex: str, scale: float = 1.0) -> Piece:
-    scripts = "".join(re.findall(r"_(?:\{[^}]*\}|.)", tex))
-    letters = re.sub(r"\\(mathit|bigg?[lr])|[{}_^ ]", "", tex)
+def _text(tex: str) -> Piece:
+    spelt = tex.replace(r"\_", "n")
+    scripts = "".join(re.findall(r"_(?:\{[^}]*\}|.)", spelt))
+    letters = re.sub(r"\\mathit|[{}_^ ]", "", spelt)
     letters = re.sub(r"\\(?!ln|sin|cos|tan|max|min|arc)[A-Za-z]+", "m", letters)
     width = sum(0.8 if c.isupper() else 0.4 if c in "()[],'\\" else 0.56 for c in letters)
-    return Piece(tex, scale * (width - 0.05 * len(scripts)))
+    return Piece(tex, width - 0.05 * len(scripts))
 
 
 def joined(pieces: Iterable[Piece]) -> str:

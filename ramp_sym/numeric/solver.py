@@ -13,6 +13,7 @@ from ramp_sym.model.assumptions import COSTS, OPERATING_COSTS, PAYMENTS
 from ramp_sym.model.model import Model
 from ramp_sym.model.orderings import ordering_tests
 from ramp_sym.model.symbols import symbol
+from ramp_sym.model.typeset import plain
 from ramp_sym.numeric.targets import solver_source
 from ramp_sym.proof.evaluate import Evaluator
 from ramp_sym.reading.scenario import Scenario
@@ -104,7 +105,7 @@ class Policy:
 def edge_values(scenario: Scenario) -> dict[str, float]:
     """Where the phases of demand start and end, by name."""
     evaluate = Evaluator(scenario.point)
-    return {str(edge): float(evaluate(edge)) for edge in scenario.model.edges}
+    return {plain(edge, decimals=True): float(evaluate(edge)) for edge in scenario.model.edges}
 
 
 def ordering_name(scenario: Scenario) -> str | None:
@@ -118,7 +119,7 @@ def _candidates(scenario: Scenario, batch: Batch) -> list[Candidate]:
     edges, length = edge_values(scenario), scenario.parameters["T"]
     points: list[tuple[int, float, str, str | None]] = []
     for pay, date in enumerate(DATES, start=1):
-        named = edges | {date: scenario.parameters[date]}
+        named = edges | ({} if date in scenario.left_out else {date: scenario.parameters[date]})
         for time in {min(time, length) for time in named.values()}:
             names = " = ".join(name for name, value in named.items() if value == time)
             points.append((pay, time, "end point", names))

@@ -105,16 +105,22 @@ class Algebra:
         return self._root(base, exponent)
 
     def _root(self, base: Poly, exponent: Number) -> Poly:
-        """A fractional power of a base that is not negative. Only positive factors come out."""
+        """A fractional power of a base that is not negative. Factors of known sign come out."""
         coefficient, common, _ = _content(base)
         outside = {g: e for g, e in common.items() if self._is_positive(g)}
-        rest = base.shifted({g: -e for g, e in outside.items()}) * reciprocal(
+        squares = {g: e for g, e in common.items() if g.kind is Kind.SYMBOL and e % 2 == 0}
+        squares = {g: e for g, e in squares.items() if g not in outside}
+        rest = base.shifted({g: -e for g, e in (outside | squares).items()}) * reciprocal(
             max(coefficient, -coefficient)
         )
         factors = [Poly.term(1, {g: e * exponent for g, e in outside.items()})]
         factors += [
             Poly.of(Generator(Kind.BASE, Poly.number(prime)), count * exponent)
             for prime, count in _primes(coefficient)
+        ]
+        factors += [
+            Poly.of(Generator(Kind.BASE, Poly.of(g, 2)), e * exponent * HALF)
+            for g, e in squares.items()
         ]
         lone = [g for g in rest.generators if g.kind is Kind.SYMBOL and rest == Poly.of(g)]
         if rest != ONE:

@@ -7,7 +7,7 @@ until a `Chain` picks the row, and integrals are split at the breakpoints.
 from collections.abc import Iterable
 from itertools import pairwise
 
-from sympy import Abs, Add, Expr, Integer, Integral, Max, Min, S, Symbol, Tuple
+from sympy import Abs, Add, Expr, Integer, Integral, Max, Min, Mul, S, Symbol, Tuple
 
 from ramp_sym.proof.order import Chain, Relation
 
@@ -51,7 +51,7 @@ def _compared(switch: Expr) -> list[tuple[Expr, Expr]]:
     if isinstance(switch, Cases):
         return [_ends(r.low - r.high) for _, relations in switch.rows for r in relations]
     if isinstance(switch, Abs):
-        return [_ends(switch.args[0])]
+        return [_ends(factor) for factor in Mul.make_args(switch.args[0])]
     return [_ends(a - b) for a in switch.args for b in switch.args if a != b]
 
 
@@ -89,8 +89,8 @@ def resolve(expr: Expr, chain: Chain) -> Expr:
         raise Unresolved(f"no row covers {chain}")
     args = [resolve(argument, chain) for argument in expr.args]
     if isinstance(expr, Abs):
-        sign = _sign(args[0], S.Zero, chain)
-        return Abs(args[0]) if sign is None else sign * args[0]
+        signs = ((_sign(factor, S.Zero, chain), factor) for factor in Mul.make_args(args[0]))
+        return Mul(*(Abs(factor) if sign is None else sign * factor for sign, factor in signs))
     if isinstance(expr, Max | Min):
         allowed = (0, 1) if isinstance(expr, Max) else (0, -1)
         for candidate in args:

@@ -13,6 +13,7 @@ from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.functions import arbitrary
 from ramp_sym.proof.polynomial import (
     ONE,
+    ZERO,
     Generator,
     Kind,
     Monomial,
@@ -60,6 +61,7 @@ class Integrator:
             rules: tuple[Callable[[Powers], Poly | None], ...] = (
                 self._remove_atoms,
                 self._change_variable,
+                self._invert_argument,
                 self._lower_derivative,
                 self._split_fractions,
                 self._elementary,
@@ -78,7 +80,7 @@ class Integrator:
     def _line(self, poly: Poly) -> tuple[Poly, Poly] | None:
         """(a, b) if poly is a·x + b."""
         groups = poly.collect(lambda g: self.x in g.free)
-        slope, offset = groups.pop(((self.x, 1),), None), groups.pop((), Poly({}))
+        slope, offset = groups.pop(((self.x, 1),), None), groups.pop((), ZERO)
         return None if groups or slope is None or is_zero(slope) else (slope, offset)
 
     def _atom(self, powers: Powers) -> Poly:
@@ -147,6 +149,40 @@ class Integrator:
         scale = self.algebra.inverse(line[0])
         changed = self.algebra.substitute(Poly.term(1, powers), self.x, (x - line[1]) * scale)
         return self.algebra.substitute(self.antiderivative(changed), self.x, arguments[0]) * scale
+
+    def _invert_argument(self, powers: Powers) -> Poly | None:
+        """The same for an argument a·m + b, where m is a power, e^(λx) or ln x."""
+        algebra, kernel, x = self.algebra, Poly.term(1, powers), Poly.of(self.x)
+        calls = [g for g in powers if is_smooth_call(g)]
+        if not calls or any(self._line(call.parts[0]) for call in calls):
+            return None
+        argument = min(calls, key=_function_rank).parts[0]
+        groups = argument.collect(lambda g: self.x in g.free)
+        offset = groups.pop((), ZERO)
+        if len(groups) != 1 or len(next(iter(groups))) != 1:
+            return None
+        ((((inner, exponent),), scale),) = groups.items()
+        try:
+            value = (x - offset) * algebra.inverse(scale)
+            if inner == self.x:
+                inverse = algebra.power(value, reciprocal(exponent))
+            elif Poly.of(inner, exponent) == algebra.log(x):
+                inverse = algebra.exp(value)
+            elif inner.kind is Kind.EXP and (line := self._line(inner.parts[0] * exponent)):
+                inverse = algebra.log(value) * algebra.inverse(line[0])
+            else:
+                return None
+            rate = self._slope(argument)
+            changed = algebra.substitute(kernel * algebra.inverse(rate), self.x, inverse)
+            # The inverse holds on one branch only, so it is a guess until this confirms it.
+            is_right = is_zero(algebra.substitute(changed, self.x, argument) * rate - kernel)
+        except Unsupported:
+            return None
+        if not is_right or not any(
+            is_smooth_call(g) and g.parts[0] == x for g in changed.generators
+        ):
+            return None
+        return algebra.substitute(self.antiderivative(changed), self.x, argument)
 
     def _lower_derivative(self, powers: Powers) -> Poly | None:
         """Move a derivative off the leading function: ∫ f'·f^m·R by parts."""

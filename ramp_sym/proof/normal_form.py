@@ -127,6 +127,8 @@ class NormalForm:
                 raise Unsupported("an integral without limits")
             # A fresh variable, because a limit may hold the free symbol of the same name.
             x = variable(Dummy("x"))
+            if (Poly.of(variable(limit[0])), ">") in self.algebra.conditions:
+                self.algebra.positive.add(x)  # else the integrand would not be defined
             result = self.algebra.substitute(result, variable(limit[0]), Poly.of(x))
             result = Integrator(self.algebra, x).definite(result, self(limit[1]), self(limit[2]))
         return result

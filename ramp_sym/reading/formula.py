@@ -76,7 +76,7 @@ class _Reader:
             return self.names[name]
         if name in _FUNCTIONS:
             raise InputError(f"column {token.column}: {name} needs its argument in brackets")
-        hint = suggestion(name, [*self.names, *_FUNCTIONS])
+        hint = suggestion(name, [*self.names, *_FUNCTIONS], 0.7)
         if name.lower() in _KINKS:
             hint = "; a rate must be smooth, so split it with `phases`"
         elif name in ("t", "x"):

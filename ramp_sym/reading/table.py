@@ -13,6 +13,7 @@ from ramp_sym.reading.text import read_text
 
 LARGEST_FILE = 200_000_000
 _LINES_ABOVE_HEADER = 30
+_SUMMARIES = ("total", "totals", "grand total", "sum")
 _PLAIN = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")
 _GROUPED = r"[+-]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]+)?"
 
@@ -135,6 +136,9 @@ def read_sheet(path: Path, known: Iterable[str]) -> Sheet:
         raise InputError("there are no rows under the header", source=source)
     kept = [index for index, name in enumerate(header) if name]
     for line, cells in body:
+        if line == body[-1][0] and cells[0].lower().rstrip(":") in _SUMMARIES:
+            cause = f"the row {cells[0]!r} looks like a summary of the others; remove it"
+            raise InputError(cause, source=source, place=f"line {line}")
         if any(cells[kept[-1] + 1 :]):
             cause = "more cells than the header has; quote a number with a decimal comma"
             raise InputError(cause, source=source, place=f"line {line}")

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from ramp_sym.errors import InputError
@@ -15,23 +16,27 @@ _MARKS = (
 )
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _encoding(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # Without a mark, UTF-16 shows as a zero in most of the even or most of the odd bytes.
     for start, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
         if 4 * data[start::2].count(0) > len(data):
-            return (encoding,)
-    return "utf-8", "cp1252"
+            return encoding
+    return "utf-8"
+
+
+def _as_windows_1252(match: re.Match[str]) -> str:
+    return match[0].encode("utf-8", "surrogateescape").decode("cp1252")
 
 
 def decode(data: bytes, source: str) -> str:
-    for encoding in _encodings(data):
-        try:
-            text = data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
+    """Bytes that are not UTF-8 are Windows-1252, also in a file that mixes the two."""
+    encoding = _encoding(data)
+    with suppress(UnicodeError):
+        text = data.decode(encoding, "surrogateescape" if "8" in encoding else "strict")
+        text = re.sub("[\udc80-\udcff]+", _as_windows_1252, text)
         if "\0" not in text:
             return re.sub(r"\r+\n|\r", "\n", text).lstrip("\ufeff").rstrip("\x1a")
     raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252", source=source)

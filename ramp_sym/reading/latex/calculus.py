@@ -128,11 +128,14 @@ def _close_integral(words: list[Word], index: int) -> None:
             break
         waiting += depth == 0 and word.kind == "INTEGRAL"
     if len(found) > waiting + 1:
-        found = [i for i in found if words[i].font == "upright"]
+        upright = [i for i in found if words[i].font == "upright"]
+        found = upright or [i for i in found if words[i].gap]
         if not 0 < len(found) <= waiting + 1:
             cause = r"more than one d could be the differential: write it as \mathrm{d}"
             raise Unreadable(cause, words[index].at)
     at = found[0]
+    if words[index].name not in ("", words[at + 1].name):
+        raise Unreadable("the limit and the differential name different variables", words[at].at)
     words[at : at + 2] = [replace(words[at + 1], kind="DIFFERENTIAL")]
 
 
@@ -140,7 +143,12 @@ def mark_calculus(words: list[Word]) -> list[Word]:
     words = _find_derivatives(words)
     for index in reversed([i for i, word in enumerate(words) if word.kind == "INTEGRAL"]):
         _close_integral(words, index)  # the innermost first; later indices no longer matter
-    for word in words:
+    variables = {word.name: word for word in words if word.kind == "DIFFERENTIAL"}
+    for index, word in enumerate(words):
         if _is_d(word) and word.font:
             raise Unreadable("this d belongs to no integral or derivative", word.at)
+        if word.kind == "VARIABLE":
+            if len(variables) != 1:
+                raise Unreadable("say which variable takes this value, as in _{t = 0}", word.at)
+            words[index] = replace(next(iter(variables.values())), kind="NAME")
     return words

@@ -24,7 +24,7 @@ class Word:
     name: str = ""  # of a NAME, its canonical spelling; of an operator, its meaning
     primes: int = 0
     font: str = ""  # "upright" or "italic", where the author chose one
-    gap: bool = False  # a \quad stands before it
+    gap: str = ""  # the spacing command before it, if any
 
     @property
     def ends_operand(self) -> bool:
@@ -64,7 +64,7 @@ class Lexer:
         self.words: list[Word] = []
         self._lefts: list[tuple[Token, str, int]] = []
         self._open_bars = 0
-        self._gap = False
+        self._gap = ""
         self.in_table = False
 
     def run(self) -> list[Word]:
@@ -76,7 +76,7 @@ class Lexer:
 
     def _emit(self, kind: str, at: Token, tex: str = "", name: str = "") -> None:
         self.words.append(Word(kind, at, tex, name, gap=self._gap))
-        self._gap = False
+        self._gap = ""
 
     def _next(self) -> str:
         """The next token that prints something. Braces that only group are opened on the way."""
@@ -89,7 +89,8 @@ class Lexer:
                 stream.accept("*")
                 stream.argument(command)
             elif text in words.TRANSPARENT or text in words.NOISE or text.isspace():
-                self._gap |= stream.take().text in words.GAPS
+                if stream.take().text in words.SPACES and self._gap not in words.GAPS:
+                    self._gap = text
             elif text == r"\textcolor":
                 stream.argument(stream.take())
             elif text in ("&", "\\\\") and not self.in_table:
@@ -200,7 +201,7 @@ class Lexer:
         ):
             digits += self.stream.take().text
         last = self.words[-1] if self.words else None
-        if last and last.kind == "NUMBER" and not self._gap:
+        if last and last.kind == "NUMBER" and self._gap not in words.GAPS:
             raise Unreadable("two numbers stand side by side", first)
         self._emit("NUMBER", first, digits)
 
@@ -267,7 +268,8 @@ class Lexer:
         """The _{t = a} or _{t = a}^{b} after a bar or a bracket."""
         inside = self._inner(self._argument(underscore))
         if len(inside) < 3 or inside[0].kind != "NAME" or inside[1].name != "=":
-            raise Unreadable("say which variable takes this value, as in _{t = 0}", underscore)
+            # With no variable named, it is that of the equation's integral, if there is just one.
+            inside = [Word("VARIABLE", underscore), Word("RELATION", underscore), *inside]
         self.words += [Word("_AT", underscore), inside[0], Word("_BEGIN", underscore), *inside[2:]]
         self._emit("_END", underscore)
         if self._next() == "^":
@@ -281,8 +283,11 @@ class Lexer:
             limits[script.text] = self._argument(script)
         if len(limits) < 2:
             raise Unreadable("an integral needs both limits", sign)
-        self._emit("INTEGRAL", sign)
-        self._emit_argument(sign, limits["_"])
+        named = (
+            _letter(limits["_"][0].text) if limits["_"][1:2] and limits["_"][1].text == "=" else ""
+        )
+        self._emit("INTEGRAL", sign, name=named or "")
+        self._emit_argument(sign, limits["_"][2 if named else 0 :])
         self._emit_argument(sign, limits["^"])
 
     def _table(self, opener: Token) -> None:
@@ -324,6 +329,13 @@ class Lexer:
             self._name(
                 command, text, rf"\math{'it' if font == 'italic' else 'rm'}{{{escaped}}}", font
             )
+        elif (
+            not self.words
+            and not self.depth
+            and self._next() in ("=", "")
+            and re.fullmatch("[A-Za-z ]+", text)
+        ):
+            self._name(command, text.replace(" ", ""), rf"\text{{{text}}}")  # as in Total cost = …
         elif re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}", text):
             raise Unreadable(f"the text {shorten(text)!r} is not understood", command)
         else:
@@ -342,7 +354,7 @@ class Lexer:
     def _name(self, first: Token, name: str, tex: str, font: str = "") -> None:
         """A letter with its subscript, primes and star, in whatever order they come."""
         index = star = ""
-        primes, gap, self._gap = 0, self._gap, False
+        primes, gap, self._gap = 0, self._gap, ""
         exponent: tuple[Token, list[Token]] | None = None
         while (text := self.stream.peek()) in ("_", "^", *words.PRIMES) or (
             text == "{" and self.stream.peek(1) in ("_", "^", "}", *words.PRIMES)

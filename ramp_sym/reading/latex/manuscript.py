@@ -100,6 +100,8 @@ def _heading(display: Display, known: frozenset[str]) -> Heading | None:
         )
         if not rest:
             return Heading(name, ())
+        if [word.kind for word in rest[:5]] == ["_POWER", "_BEGIN", "OPEN", "NUMBER", "CLOSE"]:
+            return Heading(name, None) if name not in known else None  # a label such as Q^{(1)}
         if rest[0].kind == "OPEN" and closing(rest, 0) == len(rest) - 1:
             inside = rest[1:-1]
             plain = all(w.kind == ("COMMA" if i % 2 else "NAME") for i, w in enumerate(inside))

@@ -124,7 +124,7 @@ class Interpreter:
                 if meaning.alone is not None:  # in ∫ I dt, the t of I is the bound one
                     return meaning.alone.xreplace({symbol(n): v for n, v in bound.items()})
         what = node.words[0].tex if node.kind != "derivative" else "the derivative"
-        raise Unreadable(f"{what} needs an argument", node.at)
+        raise Unreadable(f"{what} is a function here, and needs an argument", node.at)
 
     def _name(self, word: Word, bound: Bound) -> Expr | Operator:
         name = word.name + "'" * word.primes

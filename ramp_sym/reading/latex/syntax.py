@@ -13,7 +13,7 @@ import lark
 from ramp_sym.reading.latex.calculus import closing, mark_calculus
 from ramp_sym.reading.latex.lexer import DEEPEST_NESTING, Lexer, Word
 from ramp_sym.reading.latex.tokens import Token, Unreadable
-from ramp_sym.reading.latex.vocabulary import CLOSERS, OPENERS
+from ramp_sym.reading.latex.vocabulary import CLOSERS, GAPS, OPENERS
 
 LONGEST_EQUATION = 20_000
 _PUNCTUATION = ("COMMA", "STOP", "LINK")
@@ -102,7 +102,7 @@ def _separate_conditions(words: list[Word]) -> list[Word]:
             index = end
         else:
             if (
-                word.gap
+                word.gap in GAPS
                 and after
                 and _is_inequality(after[0])
                 and result
