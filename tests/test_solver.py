@@ -156,6 +156,15 @@ def test_demand_that_is_infinite_at_zero():
     assert policy.holding_cost == pytest.approx(3 * 3 * policy.t1**1.5 * 2 / 3, rel=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("demand", "sold"),
+    [("-log(t)", 0.5 + 0.5 * np.log(2)), ("t*(1 + 1/sqrt(t))", 0.125 + 0.5**1.5 / 1.5)],
+)
+def test_demand_with_no_value_at_zero(demand, sold):
+    scenario = ramp_sym.scenario(demand=demand, backlog="1", **BASE | {"theta": 0, "mu": 0.5})
+    assert ramp_sym.solve(scenario).order_quantity == pytest.approx(sold, rel=1e-12)
+
+
 def test_extreme_rates_do_not_overflow_on_the_way():
     for changes in ({"delta": 1e5}, {"theta": 100}, {"b": -3000}, {"T": 300, "theta": 0.5}):
         policy = ramp_sym.solver().solve(**changes)

@@ -3,8 +3,9 @@
 from itertools import pairwise
 from typing import NamedTuple
 
-from sympy import Add, Expr, Mul, S
+from sympy import Add, Expr, S
 
+from ramp_sym.model.integrals import split_constant
 from ramp_sym.model.model import Model
 from ramp_sym.model.symbols import M1, M2, PARAMETERS, Cp, T, c2, c4, r, symbol, t, theta, x
 
@@ -57,7 +58,7 @@ def requirements(model: Model) -> list[Requirement]:
             ("deterioration", model.deterioration),
         )
         for term in Add.make_args(rate)
-        for base, power in (factor.as_base_exp() for factor in Mul.make_args(term))
+        for base, power in [split_constant(term, t)[1].as_base_exp()]
         if base == t and not power.is_nonnegative and t not in power.free_symbols
     ]
 

@@ -57,8 +57,9 @@ def _margins(requirement: Requirement, signs: Signs) -> list[Expr] | Expr:
         return []
     if t1 not in margin.free_symbols:
         return [_forgiving(margin)]
-    if signs.trend(margin):
-        return [_forgiving(margin.xreplace({t1: end})) for end in requirement.span]
+    ends = [margin.xreplace({t1: end}) for end in requirement.span]
+    if signs.trend(margin) and not any(end.has(sympy.zoo, sympy.nan) for end in ends):
+        return [_forgiving(end) for end in ends]
     return margin
 
 

@@ -8,7 +8,9 @@ integrand go by parts, so swapped, split and partly done integrals all meet in o
 from collections.abc import Callable
 from itertools import combinations
 
-from ramp_sym.proof.algebra import Algebra, bound_variable, is_smooth_call
+from sympy import Dummy
+
+from ramp_sym.proof.algebra import Algebra, bound_variable, is_smooth_call, variable
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.functions import arbitrary
 from ramp_sym.proof.polynomial import (
@@ -163,7 +165,9 @@ class Integrator:
             return None
         ((((inner, exponent),), scale),) = groups.items()
         try:
-            value = (x - offset) * algebra.inverse(scale)
+            u = variable(Dummy("u"))
+            algebra.positive.add(u)
+            value = (Poly.of(u) - offset) * algebra.inverse(scale)
             if inner == self.x:
                 inverse = algebra.power(value, reciprocal(exponent))
             elif Poly.of(inner, exponent) == algebra.log(x):
@@ -174,6 +178,7 @@ class Integrator:
                 return None
             rate = self._slope(argument)
             changed = algebra.substitute(kernel * algebra.inverse(rate), self.x, inverse)
+            changed = algebra.substitute(changed, u, x)
             # The inverse holds on one branch only, so it is a guess until this confirms it.
             is_right = is_zero(algebra.substitute(changed, self.x, argument) * rate - kernel)
         except Unsupported:
