@@ -318,6 +318,8 @@ def compare(
 
     The break-even r is the discount from which paying early wins under that offer.
     """
+    if file and file.suffix.lower() == ".toml" and not model:
+        file, model = None, file
     ranking = api.compare(offer or (), file=file, model=_scenario(model, settings), days=days)
     _emit_table(ranking, kind, out, file, model)
 
@@ -332,6 +334,8 @@ def report(
     ),
 ) -> None:
     """Write the findings and the cost curves as one HTML page."""
+    if file and file.suffix.lower() == ".toml" and not model:
+        file, model = None, file
     _emit(
         api.report(file, model=model, identify=identify, progress=Progress("equations", 100)),
         out,

@@ -133,6 +133,7 @@ def test_the_latex_reader(seed):
         print(text)
         with suppress(ramp_sym.InputError):
             audit = ramp_sym.verify_text(text, time_limit=2)
+            assert not any("algebra failed" in equation.reason for equation in audit.equations)
             verdicts |= {equation["verdict"] for equation in audit.as_dict()["equations"]}
     assert {"unreadable", "refuted"} <= verdicts
 

@@ -56,6 +56,7 @@ a/b \cdot c = \frac{ac}{b}
 \int_0^1 \int_0^1 f(xy) \beta(x + y^2) dx\,dy = \int_0^1 \int_0^1 f(uv) \beta(u + v^2) du\,dv
 \int_0^T d\,t \,\mathrm{d}t = \frac{d T^2}{2}
 \int_0^1 d S\,dx = d S
+\int_0^1 t\,\mathrm{dt} = 1/2
 \int_{x=0}^T x\,dx = \left[ \frac{x^2}{2} \right]_0^T = T^2/2
 |uv| = |u| |v|
 \int_0^a 2x f(x^2) dx = \int_0^{a^2} f(y) dy
@@ -165,6 +166,9 @@ a \pm b = a + b
 a + \text{some words} = a
 a \le a + 1
 a = a, \quad b = c
+a = a \quad b = b
+a = a \qquad x - y > 0
+x (x + 1) \Big|_{x=0}^{1} = 2
 f = f
 f^{-1}(x) = 1/f(x)
 f^{(2)}(x) = f(x)^2
@@ -246,6 +250,20 @@ def test_declared_functions_are_calls_and_other_letters_are_factors():
     assert check("identity", formula).verdict == "proved"
     assert check("identity", formula, "% ramp-sym: functions g, h").verdict == "refuted"
     assert check("identity", formula.replace("g", "f"), "% ramp-sym: symbols f").verdict == "proved"
+
+
+@pytest.mark.parametrize(
+    ("earlier", "formula", "verdict"),
+    [
+        ("A = (u + v)^2", "A = u^2 + 2uv + v^2", "proved"),
+        ("g(x) = m x + c", "g(1) - g(0) = m", "proved"),
+        ("uv = 1", "uv = vu", "proved"),
+        ("x = x + 1", "x^2 = x x", "proved"),
+        (r"A = \sum_i a_i", "A = 1", "undecided"),
+    ],
+)
+def test_an_unmarked_equation_may_define_a_name(earlier, formula, verdict):
+    assert check("identity", formula, rf"\[ {earlier} \]").verdict == verdict
 
 
 def test_a_check_that_takes_too_long_is_undecided():

@@ -58,6 +58,13 @@ def test_equations_are_named_by_tag_label_or_number():
     assert tags == ["1", "eq:b", "line 5", "3", r"$\star$", "4a", "4b", "2.1"]
 
 
+def test_a_second_column_of_align_is_never_a_factor():
+    (two,) = ramp_sym.verify_text(MARK + r"\begin{align} a &= a & b &= b \end{align}").equations
+    assert two.verdict == "unreadable"
+    (one,) = ramp_sym.verify_text(MARK + r"\begin{align} |a| &= a && a > 0 \end{align}").equations
+    assert one.verdict == "proved"
+
+
 def test_a_mark_inside_align_belongs_to_the_next_row():
     text = "\\begin{align}\na &= b \\\\\n" + MARK + "c &= c\n\\end{align}"
     found = [(e.verdict, e.line) for e in ramp_sym.verify_text(text).equations]
@@ -151,6 +158,7 @@ BOMB = "".join(
         (marked("identity", "{" * 5000 + "x" + "}" * 5000 + "= x"), "limit"),
         (marked("identity", r"\int_0^1 " * 300 + "x" + " dx" * 300 + "= x"), "limit"),
         (marked("identity", "x + " * 20000 + "x = x"), "limit"),
+        (MARK + r"\begin{align*} x &= x" + r" \\ & + x" * 20000 + r"\end{align*}", "limit"),
         (marked("identity", "9^{9^{9^9}} = 1"), "limit"),
         (marked("identity", "e^{e^{e^{e^9}}} = 1"), "limit"),
         ("x" * 2_000_001, "limit"),

@@ -7,7 +7,7 @@ from dataclasses import replace
 from sympy import Dummy, Expr, Integral, S, Symbol, factor_terms
 
 from ramp_sym.audit.edits import Edit, Editor
-from ramp_sym.audit.equations import Outcome, judge
+from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
 from ramp_sym.audit.obligations import Claim, Obligation
 from ramp_sym.audit.regions import describe
@@ -197,7 +197,7 @@ def _correct(outcome: Outcome, local: bool, rounds: int) -> Correction | None:
 def correct(outcome: Outcome, seconds: float, search: bool = True) -> Correction | None:
     """A local correction if one is found in time, else the derived formula."""
     for local in (True, False) if search else (False,):
-        with suppress(OutOfTime), time_limit(seconds / 2):
+        with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(seconds / 2):
             if correction := _correct(outcome, local, _MOST_WRONG_ROWS):
                 return correction
     return None

@@ -15,12 +15,12 @@ from ramp_sym.proof.cases import Unresolved, resolve
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Poly, Unsupported, cancelled, divide_exactly
-from ramp_sym.reading.latex.lexer import Word
 from ramp_sym.reading.latex.meaning import Bound
 from ramp_sym.reading.latex.source import expand
 from ramp_sym.reading.latex.syntax import Node, parse
 from ramp_sym.reading.latex.tokens import Unreadable
 from ramp_sym.reading.latex.unparse import unparse
+from ramp_sym.reading.latex.word import Word
 
 _TIMES = ("M1", "M2", "mu", "T", "t1")
 _NO_LUCK = (Unreadable, Unresolved, Unsupported, Undefined, NotEvaluable)

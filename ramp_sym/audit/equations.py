@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from sympy import Expr
 
 from ramp_sym.audit.obligations import Claim, Obligation
+from ramp_sym.errors import InputError
 from ramp_sym.model.symbols import t, t1
 from ramp_sym.proof.budget import OutOfTime, time_limit
 from ramp_sym.proof.cases import Unresolved
@@ -14,6 +15,9 @@ from ramp_sym.reading.latex.marks import Mark
 from ramp_sym.reading.latex.statement import BrokenDefinition, Reader, Statement
 from ramp_sym.reading.latex.tokens import Unreadable
 from ramp_sym.reading.scenario import Scenario
+
+# What SymPy raises on a formula that it cannot handle. One such formula must not end an audit.
+ALGEBRA_FAILURES = (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError)
 
 
 @dataclass(frozen=True)
@@ -91,8 +95,10 @@ def check(
         return _undecided(str(error))
     except OutOfTime:
         return _undecided(f"no answer within the time limit of {seconds:g} s")
-    except (RecursionError, MemoryError):
-        return _undecided("the formula is too deeply nested or too large")
+    except InputError:
+        raise
+    except ALGEBRA_FAILURES as error:
+        return _undecided(f"the algebra failed on it, with {type(error).__name__}")
     if (
         outcome.verdict is Verdict.REFUTED
         and outcome.claim

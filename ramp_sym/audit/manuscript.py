@@ -8,7 +8,7 @@ from sympy import exp
 
 from ramp_sym.audit.correction import correct, difference
 from ramp_sym.audit.edits import proportion
-from ramp_sym.audit.equations import Outcome, check
+from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, check
 from ramp_sym.audit.findings import Audit, Counterexample, EquationFinding
 from ramp_sym.audit.identify import Guess, Identifier
 from ramp_sym.audit.marked_copy import marked_copy
@@ -84,8 +84,10 @@ class _Auditor:
                     guess = self.identifier.guess(equation)
             except (Unreadable, Unresolved) as error:
                 return _skipped(equation, f"not identified: {error}")
-            except (OutOfTime, RecursionError):
-                return _skipped(equation, "not identified within the limits")
+            except InputError:
+                raise
+            except (OutOfTime, *ALGEBRA_FAILURES):
+                return _skipped(equation, "not identified: the algebra failed, or ran out of time")
             if guess is None or guess.likeness < _WORTH_A_REPAIR:
                 return _skipped(equation, "not identified: it is close to no quantity of the model")
             mark = guess.mark
@@ -111,6 +113,10 @@ class _Auditor:
             unparse(equation.tree) if outcome.claim else "",
             outcome.decision.conditions,
         )
+        if outcome.claim and not outcome.claim.model and outcome.claim.statement.uses:
+            # In an identity, a reader would take these letters for free symbols.
+            tags = ", ".join(f"({used.tag})" for used in outcome.claim.statement.uses)
+            finding = replace(finding, reason=finding.reason or f"it takes names from {tags}")
         if outcome.claim is None or outcome.failure is None:
             return finding
         sources = [f"({used.tag})" for used in outcome.claim.statement.uses if used in refuted]
@@ -121,7 +127,7 @@ class _Auditor:
             counterexample=_counterexample(outcome),
             correction=correct(outcome, self.seconds, search=not sources),
         )
-        with suppress(OutOfTime), time_limit(self.seconds):
+        with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(self.seconds):
             finding = replace(finding, difference=difference(outcome.claim, outcome.failure))
             finding = _with_series_order(finding, outcome)
         if checked.guess:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from sympy import Expr, S, Symbol
 
 from ramp_sym.model.assumptions import ramp
-from ramp_sym.model.symbols import M1, M2, PARAMETERS, T, beta, f, t, t1, theta, x
+from ramp_sym.model.symbols import M1, M2, T, beta, f, t, t1, theta, x
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.order import Relation, increasing
 
@@ -70,8 +70,3 @@ class Model:
         """The parameters that the formulas use."""
         formulas = (self.backlog, self.deterioration, *self.breaks, *(r for r, _ in self.phases))
         return frozenset().union(*(formula.free_symbols for formula in formulas)) - {t, x}
-
-    @property
-    def own_symbols(self) -> tuple[Symbol, ...]:
-        """The parameters that the paper does not have."""
-        return tuple(sorted((s for s in self.symbols if s.name not in PARAMETERS), key=str))

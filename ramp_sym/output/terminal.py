@@ -91,6 +91,7 @@ def _rest(audit: "Audit") -> Iterator[tuple[str, str]]:
     yield "proved", " ".join(f"({e.tag})" for e in proved if not e.identified)
     for finding in (e for e in proved if e.identified):
         yield "identified", f"({finding.tag}) is proved as {finding.mark}"
+    yield from (("note", f"({e.tag}): {e.reason}") for e in proved if e.reason)
     provisos: dict[str, list[str]] = {}
     for finding in proved:
         for condition in finding.conditions:

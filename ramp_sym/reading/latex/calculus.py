@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ramp_sym.reading.latex.lexer import Word
 from ramp_sym.reading.latex.tokens import Unreadable
+from ramp_sym.reading.latex.word import Word
 
 _OPENS = ("OPEN", "_BEGIN", "CASES")
 _CLOSES = ("CLOSE", "_END", "_CASES_END")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from string import ascii_lowercase, ascii_uppercase
 
 from ramp_sym.reading.latex.tokens import Stream, Token, Unreadable, spelled
@@ -151,36 +151,41 @@ def _open_brackets(texts: list[str]) -> int:
     return sum(text in OPENERS for text in texts) - sum(text in CLOSERS for text in texts)
 
 
-def _continues(earlier: list[_Row], row: _Row) -> bool:
-    before, line = [text for r in earlier for text in r.visible], row.visible
-    if not before or not line or before[-1] in _OPERATORS or _open_brackets(before) > 0:
+def _continues(above: _Row, row: _Row) -> bool:
+    before, line = above.visible, row.visible
+    if before[-1] in _OPERATORS:
         return True
     if line[0] in _OPERATORS:
         # "-x &= y" starts an equation; "& - x = 0" goes on with one.
-        starts = line[0] in SIGNS and "=" in line and row.tokens[0].text != "&"
         texts = [token.text for token in row.tokens]
+        starts = line[0] in SIGNS and "=" in line and texts[0] != "&"
         aligned = not {("&", "="), ("=", "&")}.isdisjoint(pairwise(texts))
-        return not (starts and (aligned or bool(earlier[-1].number) or before[-1] in ",.;"))
-    return "=" not in line and not earlier[-1].number and not earlier[-1].tag
+        return not (starts and (aligned or bool(above.number) or before[-1] in ",.;"))
+    return "=" not in line and not above.number and not above.tag
+
+
+def _statements(rows: list[_Row]) -> list[list[_Row]]:
+    """The rows of each statement. One goes on while a bracket or an operator is left open."""
+    groups: list[list[_Row]] = [[]]
+    above, depth = None, 0
+    for row in rows:
+        if row.visible:
+            if above and depth <= 0 and not _continues(above, row):
+                groups.append([])
+                depth = 0
+            above, depth = row, depth + _open_brackets(row.visible)
+        groups[-1].append(row)
+    return groups
 
 
 def _joined(rows: list[_Row]) -> list[Token]:
     tokens: list[Token] = []
-    for index, row in enumerate(rows):
-        if index and not _continues(rows[:index], row):
-            tokens.append(row.start._replace(text=","))
-        tokens += row.tokens
+    for index, group in enumerate(_statements(rows)):
+        tokens += [group[0].start._replace(text=",")] * bool(index)
+        for row in group:
+            # What indents a line is not a gap between two statements.
+            tokens += dropwhile(lambda token: token.text in ("&", *SPACES), row.tokens)
     return tokens
-
-
-def _equations(rows: list[_Row], one_equation: bool) -> Iterator[list[_Row]]:
-    group: list[_Row] = []
-    for row in rows:
-        if group and not one_equation and not _continues(group, row):
-            yield group
-            group = []
-        group.append(row)
-    yield group
 
 
 def _closer(token: Token, stream: Stream) -> tuple[str, str] | None:
@@ -232,7 +237,7 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
                 rows[-1].numbered = all(row.numbered and not row.tag for row in rows)
             for row in rows[-1:] if one_equation else rows:
                 row.number = counter.step() if row.numbered and not row.tag else ""
-        for index, group in enumerate(_equations(rows, one_equation)):
+        for index, group in enumerate([rows] if one_equation else _statements(rows)):
             marks += [mark for row in group for mark in row.marks]
             if body := _joined(group):
                 start = body[0] if index else token

@@ -3,55 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Container
-from dataclasses import dataclass, replace
 
 from ramp_sym.errors import shorten
 from ramp_sym.reading.latex import vocabulary as words
+from ramp_sym.reading.latex.braces import open_group
+from ramp_sym.reading.latex.letters import argument, joined_name, letter, letter_tex, read_scripts
 from ramp_sym.reading.latex.tokens import Stream, Token, Unreadable, spelled
-from ramp_sym.reading.names import GREEK_COMMANDS, canonical, greek_name
+from ramp_sym.reading.latex.word import Word
 
 DEEPEST_NESTING = 40
-_OPERAND_ENDS = ("NAME", "NUMBER", "CLOSE", "_END", "DIFFERENTIAL", "_CASES_END")
 _PUNCTUATION = {"/": "SLASH", ",": "COMMA", ";": "COMMA", ".": "STOP", "&": "_CELL", "\\\\": "_ROW"}
 _TABLES = re.compile(r"\\begin\{(d?cases\*?|array|matrix|aligned|gathered|split)\}")
-
-
-@dataclass(frozen=True)
-class Word:
-    kind: str  # a terminal of the grammar
-    at: Token
-    tex: str = ""
-    name: str = ""  # of a NAME, its canonical spelling; of an operator, its meaning
-    primes: int = 0
-    font: str = ""  # "upright" or "italic", where the author chose one
-    gap: str = ""  # the spacing command before it, if any
-
-    @property
-    def ends_operand(self) -> bool:
-        return self.kind in _OPERAND_ENDS
-
-
-def _letter(text: str) -> str | None:
-    """The name of a Latin or Greek letter."""
-    if text.startswith("\\"):
-        return GREEK_COMMANDS.get(text[1:])
-    plain = unicodedata.normalize("NFKC", text)
-    return plain if re.fullmatch("[A-Za-z]", plain) else greek_name(text) if text else None
-
-
-def _letter_tex(name: str) -> str:
-    return name if len(name) == 1 else f"\\{name}"
-
-
-def _has_outer_sign(tokens: list[Token], leading: bool) -> bool:
-    depth = 0
-    for index, token in enumerate(tokens):
-        depth += (token.text in words.OPENERS or token.text == "{") - (
-            token.text in words.CLOSERS or token.text == "}"
-        )
-        if depth == 0 and token.text in words.SIGNS and (index or leading):
-            return True
-    return False
 
 
 class Lexer:
@@ -83,7 +45,7 @@ class Lexer:
         stream = self.stream
         while text := stream.peek():
             if text == "{":
-                self._open_group(stream.take())
+                open_group(stream, self.words[-1] if self.words else None, self.names)
             elif text in words.INVISIBLE:
                 command = stream.take()
                 stream.accept("*")
@@ -94,65 +56,25 @@ class Lexer:
             elif text == r"\textcolor":
                 stream.argument(stream.take())
             elif text in ("&", "\\\\") and not self.in_table:
-                stream.take()
+                self._gap = r"\quad" if stream.take().text == "&" else self._gap
             else:
                 break
         return text
 
-    def _open_group(self, brace: Token) -> None:
-        inside = self.stream.until("}", brace)
-        texts = [token.text for token in inside]
-        cut = texts.index(r"\over") if r"\over" in texts else 0
-        if cut and texts[:cut].count("{") == texts[:cut].count("}"):
-            left, right = brace, brace._replace(text="}")
-            fraction = inside[cut]._replace(text=r"\frac")
-            inside = [fraction, left, *inside[:cut], right, left, *inside[cut + 1 :], right]
-        following = self.stream.peek()
-        before = self.words[-1].kind if self.words else ""
-        multiplied = before in ("NAME", "NUMBER", "CLOSE", "TIMES", "SLASH") or (
-            (before == "SIGN" and self.words[-1].name == "-")
-            or following in (*words.TIMES, *words.OPENERS, "/")
-            or _letter(following) not in (None, "d")
-        )
-        product = len(texts) > 1 and all(map(_letter, texts[1:])) and texts[0] not in words.NOISE
-        product = (
-            product
-            and (_letter(texts[0]) or texts[0].isdigit())
-            and "".join(texts) not in self.names
-        )
-        if (following == "^" and (product or _has_outer_sign(inside, leading=True))) or (
-            multiplied and _has_outer_sign(inside, leading=False)
-        ):
-            raise Unreadable("these braces do not print, so this is ambiguous: use brackets", brace)
-        if inside:
-            inside[0] = inside[0]._replace(spaced=brace.spaced)
-        self.stream.push(inside)
-
     def _inner(self, tokens: list[Token]) -> list[Word]:
         return Lexer(tokens, self.names, self.depth + 1).run()
 
-    def _argument(self, command: Token) -> list[Token]:
-        if self.stream.peek() in (*words.UPRIGHT, *words.ITALIC):  # as in c_\mathrm{p}
-            font = self.stream.take()
-            return [
-                font,
-                font._replace(text="{"),
-                *self.stream.argument(font),
-                font._replace(text="}"),
-            ]
-        return self.stream.argument(command)
-
     def _emit_argument(self, command: Token, tokens: list[Token] | None = None) -> None:
-        inside = self._inner(self._argument(command) if tokens is None else tokens)
+        inside = self._inner(argument(self.stream, command) if tokens is None else tokens)
         if not inside:
             raise Unreadable(f"{command.text} has an empty argument", command)
         self.words += [Word("_BEGIN", command), *inside, Word("_END", inside[-1].at)]
 
     def _read(self, token: Token) -> None:
         text = token.text
-        if letter := _letter(text):
-            self._name(token, letter, _letter_tex(letter))
-        elif text in "0123456789" or (text == "." and self.stream.peek() in tuple("0123456789")):
+        if name := letter(text):
+            self._name(token, name, letter_tex(name))
+        elif text in words.DIGITS or (text == "." and self.stream.peek() in words.DIGITS):
             self._number(token)
         elif text in words.SIGNS or text in words.TIMES or text in words.RELATIONS:
             self._operator(token)
@@ -196,8 +118,8 @@ class Lexer:
 
     def _number(self, first: Token) -> None:
         digits = first.text
-        while (text := self.stream.peek()) in tuple("0123456789") or (
-            text == "." and "." not in digits and self.stream.peek(1) in tuple("0123456789")
+        while (text := self.stream.peek()) in words.DIGITS or (
+            text == "." and "." not in digits and self.stream.peek(1) in words.DIGITS
         ):
             digits += self.stream.take().text
         last = self.words[-1] if self.words else None
@@ -266,7 +188,7 @@ class Lexer:
 
     def _evaluation(self, underscore: Token) -> None:
         """The _{t = a} or _{t = a}^{b} after a bar or a bracket."""
-        inside = self._inner(self._argument(underscore))
+        inside = self._inner(argument(self.stream, underscore))
         if len(inside) < 3 or inside[0].kind != "NAME" or inside[1].name != "=":
             # With no variable named, it is that of the equation's integral, if there is just one.
             inside = [Word("VARIABLE", underscore), Word("RELATION", underscore), *inside]
@@ -280,11 +202,11 @@ class Lexer:
         limits: dict[str, list[Token]] = {}
         while len(limits) < 2 and self._next() in ("_", "^") and self._next() not in limits:
             script = self.stream.take()
-            limits[script.text] = self._argument(script)
+            limits[script.text] = argument(self.stream, script)
         if len(limits) < 2:
             raise Unreadable("an integral needs both limits", sign)
         named = (
-            _letter(limits["_"][0].text) if limits["_"][1:2] and limits["_"][1].text == "=" else ""
+            letter(limits["_"][0].text) if limits["_"][1:2] and limits["_"][1].text == "=" else ""
         )
         self._emit("INTEGRAL", sign, name=named or "")
         self._emit_argument(sign, limits["_"][2 if named else 0 :])
@@ -306,9 +228,9 @@ class Lexer:
         inside = self.stream.argument(command)
         text = re.sub(r"[{}]|\\[ ,;!]|~", " ", spelled(inside)).replace(r"\_", "_").strip()
         if command.text in words.DECORATIONS:
-            if _letter(text) is None:
+            if letter(text) is None:
                 raise Unreadable(f"{command.text} is read only on one letter", command)
-            name = f"{_letter(text)}{command.text[1:].removeprefix('wide')}"
+            name = f"{letter(text)}{command.text[1:].removeprefix('wide')}"
             self._name(command, name, f"{command.text}{{{text}}}", font="italic")
             return
         phrase = text.lower().replace(",", " ").replace(".", " ").split()
@@ -321,6 +243,9 @@ class Lexer:
                 if not dollars:
                     raise Unreadable(f"the text {shorten(text)!r} is not understood", command)
                 self.stream.push(inside[dollars[0] :])
+        elif re.fullmatch("d ?[a-z]", text) and command.text in words.UPRIGHT:  # \mathrm{dt}
+            self._name(command, "d", "d", "upright")
+            self._name(command, text[-1], text[-1])
         elif text in words.FUNCTIONS:
             self._emit("FUNCTION", command, f"\\{text}", words.FUNCTIONS[text])
         elif re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", text) or (r"\_" in spelled(inside)):
@@ -341,71 +266,12 @@ class Lexer:
         else:
             self.stream.push(inside)
 
-    def _subscript(self, script: Token) -> tuple[str, str]:
-        """A subscript is part of a name, never a formula."""
-        tokens = [t for t in self._argument(script) if t.text not in (*words.NOISE, "{", "}")]
-        tokens = [t for t in tokens if t.text not in (*words.UPRIGHT, *words.ITALIC)]
-        parts = [_letter(t.text) or t.text.lstrip("\\") for t in tokens]
-        if not parts or not re.fullmatch(r"[A-Za-z0-9,_+-]+", "".join(parts)):
-            raise Unreadable("this subscript is not a plain label", script)
-        tex = "".join(f"\\{p} " if len(p) > 1 else p for p in parts).replace("_", "").strip()
-        return "".join(parts).replace("_", ""), tex if len(tex) == 1 else f"{{{tex}}}"
-
-    def _name(self, first: Token, name: str, tex: str, font: str = "") -> None:
-        """A letter with its subscript, primes and star, in whatever order they come."""
-        index = star = ""
-        primes, gap, self._gap = 0, self._gap, ""
-        exponent: tuple[Token, list[Token]] | None = None
-        while (text := self.stream.peek()) in ("_", "^", *words.PRIMES) or (
-            text == "{" and self.stream.peek(1) in ("_", "^", "}", *words.PRIMES)
-        ):
-            script = self.stream.take()
-            if text == "{":
-                self._open_group(script)
-            elif text == "_":
-                if index:
-                    raise Unreadable("a double subscript", script)
-                index, index_tex = self._subscript(script)
-                tex += f"_{index_tex}"
-            elif text != "^":
-                primes += words.PRIMES[text]
-            else:
-                argument = self._argument(script)
-                marks = [t.text for t in argument if t.text not in (*words.NOISE, "{", "}")]
-                if marks and all(mark in words.PRIMES for mark in marks):
-                    primes += sum(words.PRIMES[mark] for mark in marks)
-                elif marks in (["*"], [r"\ast"], [r"\star"]):
-                    star = "*"
-                elif exponent:
-                    raise Unreadable("a double superscript", script)
-                else:
-                    exponent = script, argument
-            if self.stream.peek() in tuple("0123456789") and text in "_^":
-                digit = self.stream.take()
-                self.stream.push([digit])
-                if digit.column == script.column + 2 and digit.line == script.line:
-                    raise Unreadable(f"only one digit follows {text} without braces", digit)
-        full = canonical(f"{name}_{index}" if index else name) + star
-        word = Word("NAME", first, tex + "^*" * len(star), full, primes, font, gap)
-        self.words.append(self._with_earlier_letters(word, f"{name}_{index}".rstrip("_"), star))
-        if exponent:
-            self._emit("_POWER", exponent[0])
-            self._emit_argument(*exponent)
-
-    def _with_earlier_letters(self, word: Word, ending: str, star: str) -> Word:
-        """Join letters that spell a known name, such as TC_1. A space keeps T and C_1 apart."""
-        best, letters, spaced = None, "", word.at.spaced and word.name in self.names
-        for count, earlier in enumerate(reversed(self.words[-8:]), start=1):
-            if earlier.kind != "NAME" or len(earlier.tex) != 1 or earlier.primes or spaced:
-                break
-            letters = earlier.name + letters
-            if (name := canonical(letters + ending) + star) in self.names:
-                best = (
-                    count,
-                    replace(earlier, name=name, tex=letters + word.tex, primes=word.primes),
-                )
-            spaced = earlier.at.spaced
-        if best is None:
-            return word
-        del self.words[-best[0] :]
-        return best[1]
+    def _name(self, first: Token, stem: str, tex: str, font: str = "") -> None:
+        scripts = read_scripts(self.stream)
+        tex += scripts.tex + "^*" * len(scripts.star)
+        word = Word("NAME", first, tex, scripts.spelling(stem), scripts.primes, font, self._gap)
+        count, word = joined_name(self.words, word, stem, scripts, self.names)
+        self.words[len(self.words) - count :], self._gap = [word], ""
+        if scripts.exponent:
+            self._emit("_POWER", scripts.exponent[0])
+            self._emit_argument(*scripts.exponent)

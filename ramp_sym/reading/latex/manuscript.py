@@ -90,8 +90,9 @@ def _heading(display: Display, known: frozenset[str]) -> Heading | None:
         letters, rest = words[:count], words[count:]
         if not letters or any(len(w.tex) > 1 for w in letters[:-1]) or letters[-1].primes:
             return None
-        if len(letters) > 1 and all(w.name in known for w in letters):
-            return None  # a product, such as p I_e
+        lower_case = not rest and all(w.name.islower() and len(w.name) == 1 for w in letters)
+        if len(letters) > 1 and (lower_case or all(w.name in known for w in letters)):
+            return None  # a product, such as uv or p I_e
         stem = "".join(word.name for word in letters[:-1])
         name = (
             canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name))

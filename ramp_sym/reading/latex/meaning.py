@@ -14,10 +14,10 @@ from ramp_sym.model.symbols import symbol
 from ramp_sym.proof.cases import SWITCHES, Cases
 from ramp_sym.proof.order import Relation, related
 from ramp_sym.reading.arithmetic import OutOfRange, apply, number, power
-from ramp_sym.reading.latex.lexer import Word
 from ramp_sym.reading.latex.syntax import Node
 from ramp_sym.reading.latex.tokens import Unreadable
 from ramp_sym.reading.latex.vocabulary import PARTNERS
+from ramp_sym.reading.latex.word import Word
 
 Bound = Mapping[str, Expr]
 _DEEPEST_INTEGRAL = 6
@@ -144,7 +144,7 @@ class Interpreter:
 
     def _product(self, nodes: list[Node], bound: Bound) -> Expr:
         factors: list[Expr] = []
-        operator, divided = "*", False
+        operator, divided, written = "*", False, list(nodes)
         while nodes:
             node = nodes.pop(0)
             if node.kind == "operator":
@@ -152,19 +152,17 @@ class Interpreter:
                 continue
             if divided and not operator:
                 raise Unreadable(r"a/bc is ambiguous: use brackets or \frac", node.at)
+            if node.kind == "at" and _mentions(written[: written.index(node)], node.words[0].name):
+                raise Unreadable(r"put what is evaluated between \left. and \right|", node.at)
             value = self._application(node, nodes, bound)
             if not operator and node.kind == "fraction" and _is_mixed_number(factors[-1], node):
                 raise Unreadable("this could be a mixed number or a product", node.at)
             factors.append(power(value, S.NegativeOne) if operator == "/" else value)
             operator, divided = "", operator == "/"
-            if node.kind == "integral" and len(node.children) == 2:
-                self._refuse_leading_differential(node, nodes)
+            is_bare = node.kind == "integral" and len(node.children) == 2
+            if is_bare and _mentions(nodes, node.words[-1].name):
+                raise Unreadable("put the differential after the integrand", node.at)
         return Mul(*factors)
-
-    def _refuse_leading_differential(self, integral: Node, following: list[Node]) -> None:
-        name = integral.words[-1].name
-        if any(w.name == name for node in following for n in node.walk() for w in n.words):
-            raise Unreadable("put the differential after the integrand", integral.at)
 
     def _application(self, node: Node, following: list[Node], bound: Bound) -> Expr:
         """The value of a factor. A function takes its arguments from `following`."""
@@ -297,6 +295,10 @@ def _elementary(name: str, arguments: list[Expr], node: Node) -> Expr:
     if len(arguments) != 1 and name not in ("Max", "Min"):
         raise Unreadable(f"{node.words[0].tex} takes one argument", node.at)
     return apply(name, *arguments)
+
+
+def _mentions(nodes: list[Node], name: str) -> bool:
+    return any(word.name == name for node in nodes for n in node.walk() for word in n.words)
 
 
 def _starts_anew(node: Node) -> bool:

@@ -16,12 +16,12 @@ from ramp_sym.model.typeset import name_tex
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.functions import arbitrary
 from ramp_sym.proof.order import Relation
-from ramp_sym.reading.latex.lexer import Word
 from ramp_sym.reading.latex.manuscript import Equation, Manuscript
 from ramp_sym.reading.latex.marks import IDENTITY, Mark
 from ramp_sym.reading.latex.meaning import Interpreter, Operator, differentiate
 from ramp_sym.reading.latex.syntax import Node
 from ramp_sym.reading.latex.tokens import Unreadable
+from ramp_sym.reading.latex.word import Word
 
 _LONGEST_CHAIN_OF_NAMES = 25
 
@@ -67,21 +67,23 @@ class Reader:
 
     manuscript: Manuscript
     derivation: Derivation
-    _definitions: dict[Equation, Definition | Unreadable] = field(default_factory=dict)
+    _definitions: dict[tuple[Equation, bool], Definition | Unreadable] = field(default_factory=dict)
     _open: list[Equation] = field(default_factory=list)
 
-    def definition(self, equation: Equation, word: Word) -> Definition:
+    def definition(self, equation: Equation, word: Word, any_letter: bool) -> Definition:
+        """With `any_letter`, as for an identity, an unmarked equation needs no model."""
+        key = equation, any_letter and equation.mark is None
         if equation in self._open or len(self._open) > _LONGEST_CHAIN_OF_NAMES:
             raise Unreadable(f"{word.tex} is defined in terms of itself, or too deeply", word.at)
-        if equation not in self._definitions:
+        if key not in self._definitions:
             self._open.append(equation)
             try:
-                self._definitions[equation] = Statement(self, equation, equation.mark).definition
+                self._definitions[key] = Statement(self, equation, equation.mark, key[1]).definition
             except Unreadable as error:
-                self._definitions[equation] = error
+                self._definitions[key] = error
             finally:
                 self._open.pop()
-        found = self._definitions[equation]
+        found = self._definitions[key]
         if isinstance(found, Unreadable):
             cause = f"{word.tex} comes from ({equation.tag}), which cannot be read: {found.cause}"
             raise BrokenDefinition(cause, word.at)
@@ -91,9 +93,12 @@ class Reader:
 class Statement:
     """One equation, read under a mark. Raises `Unreadable`."""
 
-    def __init__(self, reader: Reader, equation: Equation, mark: Mark | None) -> None:
+    def __init__(
+        self, reader: Reader, equation: Equation, mark: Mark | None, any_letter: bool = False
+    ) -> None:
         self.reader, self.equation, self.mark = reader, equation, mark
         self.quantity = mark.quantity if mark else ""
+        self._any_letter = any_letter or self.quantity == IDENTITY
         self.uses: dict[Equation, None] = {}  # the definitions that it rests on, in order
         self.interpreter = Interpreter(self)
         self.chain, *self.trailing = equation.tree.children
@@ -206,7 +211,7 @@ class Statement:
         return Definition(formals, body, tuple(self.uses))
 
     def _use(self, equation: Equation, word: Word) -> Definition:
-        definition = self.reader.definition(equation, word)
+        definition = self.reader.definition(equation, word, self._any_letter)
         self.uses |= dict.fromkeys((equation, *definition.uses))
         return definition
 
@@ -239,7 +244,7 @@ class Statement:
             return self._formals[word.name]
         if name in ("e", "pi") and plain and word.font != "italic":
             return sympy.E if name == "e" else sympy.pi
-        if self.quantity == IDENTITY:
+        if self._any_letter:
             return self._in_identity(name, word)
         model = self.reader.derivation.model
         rate_varies = t in model.deterioration.free_symbols and symbol(name) not in model.symbols
@@ -265,7 +270,7 @@ class Statement:
         if definition := self._earlier(word):
             return definition.operator(word)
         if name not in self.equation.context.functions:
-            return symbol(name + "'" * word.primes) if not word.primes else _primed(name, word)
+            return _primed(name, word) if word.primes else symbol(name)
         function = arbitrary(name, word.primes)
         return Operator(
             lambda given: _one(function, given, word) if word.primes else function(*given)

@@ -11,9 +11,10 @@ from typing import Any
 import lark
 
 from ramp_sym.reading.latex.calculus import closing, mark_calculus
-from ramp_sym.reading.latex.lexer import DEEPEST_NESTING, Lexer, Word
+from ramp_sym.reading.latex.lexer import DEEPEST_NESTING, Lexer
 from ramp_sym.reading.latex.tokens import Token, Unreadable
 from ramp_sym.reading.latex.vocabulary import CLOSERS, GAPS, OPENERS
+from ramp_sym.reading.latex.word import Word
 
 LONGEST_EQUATION = 20_000
 _PUNCTUATION = ("COMMA", "STOP", "LINK")
@@ -90,6 +91,19 @@ def _is_inequality(word: Word) -> bool:
     return word.kind == "RELATION" and word.name != "="
 
 
+def _starts_statement(words: list[Word], index: int) -> bool:
+    """After a \\quad or an &, two operands side by side need not be a product."""
+    word = words[index]
+    if not (index and word.gap in GAPS and word.starts_operand and words[index - 1].ends_operand):
+        return False
+    later = [i for i in range(index, len(words)) if words[i].kind == "RELATION"]
+    if not later or not any(earlier.kind == "RELATION" for earlier in words[:index]):
+        return False
+    if later[0] == index + 1 and _is_inequality(words[later[0]]):
+        return True
+    raise Unreadable("a new statement or a factor? Put a comma or a \\cdot before it", word.at)
+
+
 def _separate_conditions(words: list[Word]) -> list[Word]:
     """A condition may follow a \\quad with no comma, or stand in brackets."""
     result: list[Word] = []
@@ -101,15 +115,7 @@ def _separate_conditions(words: list[Word]) -> list[Word]:
             result += [Word("COMMA", word.at), *words[index + 1 : end]]
             index = end
         else:
-            if (
-                word.gap in GAPS
-                and after
-                and _is_inequality(after[0])
-                and result
-                and result[-1].ends_operand
-            ):
-                result += [Word("COMMA", word.at)] * (word.kind in ("NAME", "NUMBER"))
-            result.append(word)
+            result += [Word("COMMA", word.at)] * _starts_statement(words, index) + [word]
         index += 1
     return result
 

@@ -9,6 +9,7 @@ def _table(**spellings: str) -> dict[str, str]:
     return {word: meaning for meaning, words in spellings.items() for word in words.split()}
 
 
+DIGITS = frozenset("0123456789")
 SIGNS = {"+": "+", "-": "-", "−": "-", "–": "-"}
 TIMES = _words(r"\cdot \times * \ast × · ⋅ ∗")
 RELATIONS = {
