@@ -245,6 +245,13 @@ def test_formulas_are_checked_against_an_authors_own_model():
     assert found.mark == "order_level; when t1 <= mu"
 
 
+def test_conditions_name_no_bound_variable():
+    formula = r"c_2 \int_{t_1}^T (T - x) D(x) \beta(T - x) dx"
+    finding = check("shortage_cost", formula, model=EXAMPLES / "logistic.toml")
+    assert finding.verdict == "proved"
+    assert not any("x" in condition for condition in finding.as_dict()["conditions"])
+
+
 def test_without_credit_the_total_cost_is_the_operating_cost():
     formula = r"TC = (c_1 + c_3 \theta) \int_0^{t_1} I(t) dt - c_2 \int_{t_1}^T I(t) dt"
     assert check("total_cost", formula, model=EXAMPLES / "no_credit.toml").verdict == "proved"

@@ -28,7 +28,8 @@ def test_a_notebook_runs_and_shows_what_is_committed(path):
     assert all(cell.outputs for cell in code)
     assert not re.search(r"(from|import) ramp_sym\.", "".join(cell.source for cell in code))
     committed = mathematics(notebook)
-    NotebookClient(notebook, timeout=300).execute()
+    # nbclient can miss the reply of a cell with widgets until this time is up, so keep it short.
+    NotebookClient(notebook, timeout=60).execute()
     assert mathematics(notebook) == committed, "run `make derivations`"
 
 

@@ -67,7 +67,9 @@ def difference(claim: Claim, failure: Obligation) -> Expr:
     """Printed minus derived: as written or in normal form, whichever is shorter."""
     target, form = _closest_target(claim, failure), claim.domain(failure).normal_form()
     sides = [_with_common_variables(constants_outside(side)) for side in (failure.printed, target)]
-    options = [factor_terms(sides[0] - sides[1])]
+    masks = {integral: Dummy() for integral in (sides[0] - sides[1]).atoms(Integral)}
+    masked = factor_terms((sides[0] - sides[1]).xreplace(masks))  # else it splits the integrals
+    options = [masked.xreplace({mask: integral for integral, mask in masks.items()})]
     with suppress(Unsupported):
         reduced = cancelled(form(failure.printed) - form(target))
         # An atom is an integral from 0, which a kernel with a pole may not have.

@@ -141,7 +141,8 @@ class ClaimFinding:
     def _repr_markdown_(self) -> str:
         head = f"**{markdown_text(self.about)}: {self.verdict}.** {markdown_text(self.statement)}"
         evidence = f"${self.latex}$" if self.latex else markdown_text(self.evidence)
-        return "\n\n".join([head, evidence, *(c._repr_markdown_() for c in self.sufficient)])
+        instead = (f"What does hold instead: {c._repr_markdown_()}" for c in self.sufficient)
+        return "\n\n".join([head, evidence, *instead])
 
 
 @dataclass(frozen=True)

@@ -126,10 +126,13 @@ class NormalForm:
             if len(limit) != 3:
                 raise Unsupported("an integral without limits")
             # A fresh variable, because a limit may hold the free symbol of the same name.
-            x = variable(Dummy("x"))
-            if (Poly.of(variable(limit[0])), ">") in self.algebra.conditions:
+            bound, x = variable(limit[0]), variable(Dummy("x"))
+            if (Poly.of(bound), ">") in self.algebra.conditions:
                 self.algebra.positive.add(x)  # else the integrand would not be defined
-            result = self.algebra.substitute(result, variable(limit[0]), Poly.of(x))
+            result = self.algebra.substitute(result, bound, Poly.of(x))
+            # A condition on the bound variable only says that the integrand is defined.
+            conditions = self.algebra.conditions
+            self.algebra.conditions = {c: None for c in conditions if bound not in c[0].free}
             result = Integrator(self.algebra, x).definite(result, self(limit[1]), self(limit[2]))
         return result
 
