@@ -18,7 +18,7 @@ from ramp_sym.reading.latex.manuscript import read_manuscript_file
 from ramp_sym.reading.latex.statement import Reader, Statement
 
 ROUNDS = 3
-SIMPLIFY_LIMIT = 20
+SIMPLIFY_LIMIT = 10  # seconds for one formula
 
 
 def timed(commands):

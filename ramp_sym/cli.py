@@ -32,13 +32,11 @@ app = typer.Typer(
 
 ScenarioFile = Annotated[
     Path | None,
-    Argument(
-        metavar="[FILE.toml]", help="A scenario; else the paper's example.", show_default=False
-    ),
+    Argument(metavar="FILE.toml", help="A scenario; else the paper's example.", show_default=False),
 ]
 ManuscriptFile = Annotated[
     Path | None,
-    Argument(metavar="[FILE.tex]", help="A manuscript; else the paper.", show_default=False),
+    Argument(metavar="FILE.tex", help="A manuscript; else the paper.", show_default=False),
 ]
 ModelFile = Annotated[
     Path | None,
@@ -293,7 +291,7 @@ def compare(
     file: Annotated[
         Path | None,
         Argument(
-            metavar="[OFFERS.csv]",
+            metavar="OFFERS.csv",
             help="Columns name, Cp, r, M1, M2; others pass through.",
             show_default=False,
         ),

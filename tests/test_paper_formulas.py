@@ -125,6 +125,10 @@ RIGHT = [
     ("stock_ode; when t <= mu", r"dI/dt + \theta I + f(t) = 0"),
     (f"order_level; {EARLY}; assume theta = 0", r"S = \int_0^{t_1} f(x) dx"),
     ("order_level; when t1 = mu", r"S = \int_0^{\mu} f(x) e^{\theta x} dx"),
+    (
+        "interest_charged; pay M1; when M1 = mu < t1",
+        r"C_p (1-r) I_c f(M_1) \int_\mu^{t_1} \frac{e^{\theta(t_1 - t)} - 1}{\theta} dt",
+    ),
     ("purchase_cost; assume r = 0", "C_p (I(0) - I(T))"),
     ("demand", r"D(t) = f(\min(t, \mu))"),
 ]

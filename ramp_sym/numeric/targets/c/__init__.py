@@ -46,7 +46,7 @@ class CPrinter(Printer):
             head, inputs = f"double {routine.name}(double x, const double *w)", ["x", "w"]
             body = [re.sub(r"\bw(\d+)", r"w[\1]", s) for s in (*body, f"return {outputs[0]};")]
         elif routine.name.startswith("constant"):
-            head, inputs = f"inline double {routine.name}(scenario *s)", ["s"]
+            head, inputs = f"inline double {routine.name}(ramp_scenario *s)", ["s"]
             slot = routine.name.removeprefix("constant_")
             known = f"if (s->known[{slot}]) return s->constant[{slot}];"
             body = [
@@ -58,7 +58,7 @@ class CPrinter(Printer):
         else:
             arguments = "".join(f"double {name}, " for name in routine.arguments)
             head, inputs = (
-                f"void {routine.name}(scenario *s, {arguments}double *out)",
+                f"void {routine.name}(ramp_scenario *s, {arguments}double *out)",
                 ["s", *routine.arguments],
             )
             results = [f"out[{index}] = {output};" for index, output in enumerate(outputs)]
