@@ -271,3 +271,4 @@ def test_a_check_that_takes_too_long_is_undecided():
     finding = check("identity", f"{huge} (a + 1) = a {huge} + {huge}", time_limit=0.3)
     assert finding.verdict == "undecided"
     assert "time limit" in finding.reason
+    assert check("identity", f"{huge} = 1", time_limit=1).verdict == "refuted"

@@ -8,6 +8,7 @@ from contextvars import ContextVar
 from math import inf
 from time import monotonic
 
+_TICK = 0.1  # seconds
 _deadline: ContextVar[float] = ContextVar("deadline", default=inf)
 
 
@@ -18,7 +19,12 @@ class OutOfTime(BaseException):
 def check_time(*_: object) -> None:
     """Raise `OutOfTime` past the deadline. Every long loop calls this."""
     if monotonic() > _deadline.get():
+        _deadline.set(monotonic() + _TICK)  # so that no signal interrupts the clean-up
         raise OutOfTime
+
+
+def time_left() -> float:
+    return _deadline.get() - monotonic()
 
 
 def _alarm_is_free() -> bool:
@@ -35,7 +41,7 @@ def time_limit(seconds: float) -> Iterator[None]:
     alarm = _alarm_is_free()
     if alarm:
         previous = signal.signal(signal.SIGVTALRM, check_time)
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.1, 0.1)
+        signal.setitimer(signal.ITIMER_VIRTUAL, _TICK, _TICK)
     token = _deadline.set(min(_deadline.get(), monotonic() + seconds))
     try:
         yield

@@ -9,7 +9,7 @@ from random import Random
 from sympy import Expr, Symbol
 
 from ramp_sym.proof.algebra import variable
-from ramp_sym.proof.budget import check_time
+from ramp_sym.proof.budget import OutOfTime, check_time, time_left, time_limit
 from ramp_sym.proof.counterexample import Comparison, compare
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.normal_form import NormalForm
@@ -18,6 +18,7 @@ from ramp_sym.proof.quadrature import gauss
 
 _DRAWS = 600
 _MANY_POINTS = 24
+_SHARE_FOR_PROOF = 0.5  # of the time; a formula too large to reduce may still be plainly wrong
 _VISIBLE = 1e-6  # a relative difference that double precision and a coarse rule can show
 
 
@@ -77,7 +78,7 @@ def _on_constraint(difference: Poly, form: NormalForm, slope: Expr, symbol: Symb
     return algebra.substitute(difference, x, root)
 
 
-def reduces_to_zero(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> bool:
+def _reduces_to_zero(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> bool:
     try:
         difference = form(left) - form(right)
         if is_zero(difference):
@@ -167,9 +168,19 @@ def _review_proof(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> 
 def decide(left: Expr, right: Expr, domain: Domain) -> Decision:
     """Compare two formulas that hold no cases. A form that is not zero refutes nothing."""
     form = domain.normal_form()
-    if reduces_to_zero(left, right, domain, form):
-        return _review_proof(left, right, domain, form)
+    try:
+        with time_limit(_SHARE_FOR_PROOF * time_left()):
+            proved = _reduces_to_zero(left, right, domain, form)
+    except OutOfTime:
+        decision = _search(left, right, domain)
+        if decision.verdict is Verdict.REFUTED:
+            return decision
+        raise
+    return _review_proof(left, right, domain, form) if proved else _search(left, right, domain)
 
+
+def _search(left: Expr, right: Expr, domain: Domain) -> Decision:
+    """Look for a counterexample."""
     glances: list[_Glance] = []
     attempts = 0
     for point in islice(domain.points(), 2 * _MANY_POINTS):
