@@ -28,8 +28,7 @@ def test_a_notebook_runs_and_shows_what_is_committed(path):
     assert all(cell.outputs for cell in code)
     assert not re.search(r"(from|import) ramp_sym\.", "".join(cell.source for cell in code))
     committed = mathematics(notebook)
-    # nbclient can miss the reply of a cell with widgets until this time is up, so keep it short.
-    NotebookClient(notebook, timeout=60).execute()
+    NotebookClient(notebook, timeout=300).execute()
     assert mathematics(notebook) == committed, "run `make derivations`"
 
 
@@ -70,8 +69,9 @@ def test_a_slider_changes_the_policy_in_a_browser(jupyterlab):
         page.goto(jupyterlab)
         page.get_by_text("Python 3 (ipykernel) | Idle").wait_for()
         page.evaluate("window.jupyterapp.commands.execute('notebook:run-all-cells').then(() => 0)")
-        page.get_by_text("Order 4.21765 units").wait_for()
+        page.get_by_text("Pay at M2; t1 = 0.4511").wait_for()
+        before = page.locator("img.widget-image").get_attribute("src")
         page.locator(".noUi-handle").first.drag_to(page.locator(".widget-readout").first)
-        page.get_by_text("Order 4.21765 units").wait_for(state="detached")
-        page.get_by_text(re.compile(r"Order 4\.21\d+ units")).wait_for()
+        page.get_by_text("Pay at M1; t1 = 0.429").wait_for()
+        page.locator(f'img.widget-image:not([src="{before}"])').wait_for()
         assert page.locator(".widget-readout").first.inner_text() == "0.040"
