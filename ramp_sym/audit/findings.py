@@ -47,7 +47,7 @@ class Correction:
 @dataclass(frozen=True)
 class EquationFinding:
     tag: str
-    file: str
+    file: str = field(repr=False)  # a saved notebook should hold no path
     line: int
     verdict: Verdict
     quantity: str | None = None
@@ -149,7 +149,7 @@ class ClaimFinding:
 class Audit:
     """The findings on one manuscript."""
 
-    source: str
+    source: str = field(repr=False)
     equations: tuple[EquationFinding, ...]
     numbers: tuple[NumberFinding, ...] = ()
     claims: tuple[ClaimFinding, ...] = ()
