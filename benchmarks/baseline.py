@@ -8,9 +8,10 @@ from scipy.optimize import brentq
 from sympy.printing.pycode import PythonCodePrinter
 
 from ramp_sym.model.closed_form import closed_form
-from ramp_sym.model.derivation import derivation_of
-from ramp_sym.model.integrals import peel
-from ramp_sym.model.symbols import M, T, mu, price, symbol, t1
+from ramp_sym.paper.derivation import derivation_of
+from ramp_sym.paper.symbols import M, T, mu, price, t1
+from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.order import Chain
 
 ORDERS = {  # (t1 is past mu, t1 is past M, M is past mu)

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import sympy
 
+from ramp_sym.audit.manuscript import read_manuscript_file
 from ramp_sym.audit.obligations import Claim
-from ramp_sym.model.derivation import derivation_of
-from ramp_sym.model.model import Model
+from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.bundled import PAPER_EQUATIONS
+from ramp_sym.paper.derivation import derivation_of
+from ramp_sym.paper.rates import Rates
 from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.reading.bundled import PAPER_EQUATIONS
-from ramp_sym.reading.latex.manuscript import read_manuscript_file
-from ramp_sym.reading.latex.statement import Reader, Statement
 
 ROUNDS = 3
 SIMPLIFY_LIMIT = 10  # seconds for one formula
@@ -46,7 +46,7 @@ def identities(count):
 def with_simplify():
     """How many of the same comparisons `simplify` reduces to 0. It cannot refute any."""
     manuscript = read_manuscript_file(PAPER_EQUATIONS)
-    reader, proved = Reader(manuscript, derivation_of(Model())), 0
+    reader, proved = Reader(manuscript, derivation_of(Rates())), 0
     start = time.perf_counter()
     for equation in (equation for equation in manuscript.equations if equation.mark):
         pairs = Claim(Statement(reader, equation, equation.mark), None).obligations()

@@ -6,7 +6,7 @@ Each imports what it needs when it runs, so that `import ramp_sym` and `--help` 
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,24 +14,21 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ramp_sym.errors import AssumptionWarning, InputError
+from ramp_sym.progress import Progress, silent
 
 if TYPE_CHECKING:
     from ramp_sym.audit.findings import Audit
-    from ramp_sym.audit.paper.steps import Trace
     from ramp_sym.numeric.results import Table
-    from ramp_sym.numeric.solver import Policy
-    from ramp_sym.numeric.sweep import Sweep
-    from ramp_sym.output.formulas import Derived
     from ramp_sym.output.plots import Plot
-    from ramp_sym.reading.scenario import Scenario
+    from ramp_sym.paper.claims.steps import Trace
+    from ramp_sym.paper.formulas import Derived
+    from ramp_sym.paper.scenario import Scenario
+    from ramp_sym.paper.solver import Policy
+    from ramp_sym.paper.sweep import Sweep
 
 File: TypeAlias = str | PathLike[str]
 Source: TypeAlias = "Scenario | File | None"  # a scenario, its file, or None for the paper's
-Progress: TypeAlias = Callable[[int, int], None]  # called with (done, total)
 TIME_LIMIT = 20.0  # seconds for one equation
-
-
-def _silent(done: int, total: int) -> None: ...
 
 
 def scenario(
@@ -43,7 +40,7 @@ def scenario(
     **parameters: float | str,
 ) -> Scenario:
     """A model and its parameters, with the keys and formulas of a scenario file."""
-    from ramp_sym.reading.scenario import make_scenario
+    from ramp_sym.paper.scenario import make_scenario
 
     given = {"demand": demand, "phases": phases, "backlog": backlog, "deterioration": deterioration}
     return make_scenario({key: v for key, v in given.items() if v is not None}, parameters)
@@ -51,8 +48,8 @@ def scenario(
 
 def load_scenario(source: Source = None) -> Scenario:
     """Read a scenario file. With none, the example of the paper's section 5."""
-    from ramp_sym.reading.bundled import PAPER_EXAMPLE
-    from ramp_sym.reading.scenario_file import read_scenario
+    from ramp_sym.bundled import PAPER_EXAMPLE
+    from ramp_sym.paper.scenario_file import read_scenario
 
     if source is None:
         return replace(read_scenario(PAPER_EXAMPLE), source="the paper's example")
@@ -77,7 +74,7 @@ def derive(model: Source = None, *, ordering: str | None = None) -> Derived:
     >>> derive().formula("interest_earned", pay="M1", branch=2).expr  # (4.5)
     Ie*p*Integral(f(x), (x, 0, t), (t, 0, t1))
     """
-    from ramp_sym.output.formulas import Derived
+    from ramp_sym.paper.formulas import Derived
 
     return Derived(_model(model), ordering)
 
@@ -91,7 +88,7 @@ def latex(
     branch: int | None = None,
 ) -> str:
     """A whole derivation as a LaTeX document; or, given a quantity, one equation to paste."""
-    from ramp_sym.output.document import document, snippet
+    from ramp_sym.paper.document import document, snippet
 
     derived = derive(model, ordering=ordering)
     if quantity is not None:
@@ -107,12 +104,12 @@ def verify(
     model: Source = None,
     identify: bool = False,
     time_limit: float = TIME_LIMIT,
-    progress: Progress = _silent,
+    progress: Progress = silent,
 ) -> Audit:
     """Check a LaTeX file. With none, the paper's formulas, and its numbers and claims too."""
-    from ramp_sym.audit.manuscript import audit_manuscript
-    from ramp_sym.reading.bundled import PAPER_EQUATIONS
-    from ramp_sym.reading.latex.manuscript import read_manuscript_file
+    from ramp_sym.audit.auditor import audit_manuscript
+    from ramp_sym.audit.manuscript import read_manuscript_file
+    from ramp_sym.bundled import PAPER_EQUATIONS
 
     chosen = _model(model)
     parsed = read_manuscript_file(
@@ -121,7 +118,7 @@ def verify(
     audit = audit_manuscript(parsed, chosen, identify, time_limit, progress)
     if manuscript is not None:
         return audit
-    from ramp_sym.audit.paper.whole import with_statements
+    from ramp_sym.paper.claims.whole import with_statements
 
     return with_statements(audit, load_scenario())
 
@@ -135,12 +132,12 @@ def verify_text(
     >>> print(audit.equations[0].verdict)
     refuted
     """
-    from ramp_sym.audit.manuscript import audit_manuscript
-    from ramp_sym.reading.latex.manuscript import read_manuscript
+    from ramp_sym.audit.auditor import audit_manuscript
+    from ramp_sym.audit.manuscript import read_manuscript
 
     chosen = _model(model)
     parsed = read_manuscript(text, "the text", chosen.model if chosen else None)
-    return audit_manuscript(parsed, chosen, identify, time_limit, _silent)
+    return audit_manuscript(parsed, chosen, identify, time_limit, silent)
 
 
 def solve(source: Source = None, /, **changes: float | str) -> Policy:
@@ -149,14 +146,14 @@ def solve(source: Source = None, /, **changes: float | str) -> Policy:
     >>> solve(r=0.02).pay
     'M1'
     """
-    from ramp_sym.numeric.solver import best_policy
+    from ramp_sym.paper.solver import best_policy
 
     return best_policy(_to_solve(source, changes))
 
 
 def paper_steps(source: Source = None, /, **changes: float | str) -> Trace:
     """Follow the paper's Steps 1 to 4 as printed, and compare with the global optimum."""
-    from ramp_sym.audit.paper.steps import follow_paper
+    from ramp_sym.paper.claims.steps import follow_paper
 
     return follow_paper(_to_solve(source, changes))
 
@@ -177,7 +174,7 @@ def solver(source: Source = None, *, to: str = "numpy") -> ModuleType:
     >>> solver().solve(r=[0.005, 0.02]).pay.tolist()
     [2, 1]
     """
-    from ramp_sym.numeric.solver import solver_module
+    from ramp_sym.paper.solver import solver_module
 
     return solver_module(_to_solve(source), to)
 
@@ -187,15 +184,15 @@ def sweep(
     vary: Mapping[str, Iterable[float] | str] | None = None,
     *,
     scenarios: File | None = None,
-    progress: Progress = _silent,
+    progress: Progress = silent,
 ) -> Sweep:
     """The best policy as one or two parameters vary, or for each row of a CSV file.
 
     With neither, μ, M1, M2, T and r each change by ±25% and ±50%, as in the paper's Table 1.
     """
-    from ramp_sym.numeric.sweep import sweep_changes, sweep_grid, sweep_list
-    from ramp_sym.reading.ranges import read_range
-    from ramp_sym.reading.table import read_sheet
+    from ramp_sym.notation.table import read_sheet
+    from ramp_sym.numeric.ranges import read_range
+    from ramp_sym.paper.sweep import sweep_changes, sweep_grid, sweep_list
 
     chosen = _to_solve(source)
     if vary and scenarios is not None:
@@ -222,8 +219,8 @@ def compare(
     >>> list(compare(["net 45", "2/10 net 30"])["name"])
     ['2/10 net 30', 'net 45']
     """
-    from ramp_sym.numeric.suppliers import rank_offers
-    from ramp_sym.reading.offers import read_offers, read_terms
+    from ramp_sym.paper.offers import read_offers, read_terms
+    from ramp_sym.paper.suppliers import rank_offers
 
     if not 0 < days < float("inf"):
         raise InputError("the days in a unit of time must be positive")
@@ -241,9 +238,9 @@ def format_table(table: Table, to: str = "text") -> str:
 
 def plot(subject: Sweep | Source = None) -> Plot:
     """A Matplotlib figure: the cost curves of a scenario, or the curves or the map of a sweep."""
-    from ramp_sym.numeric.solver import best_policy
-    from ramp_sym.numeric.sweep import Sweep
     from ramp_sym.output.plots import plot_costs, plot_sweep
+    from ramp_sym.paper.solver import best_policy
+    from ramp_sym.paper.sweep import Sweep
 
     if isinstance(subject, Sweep):
         return plot_sweep(subject)
@@ -256,7 +253,7 @@ def report(
     *,
     model: Source = None,
     identify: bool = False,
-    progress: Progress = _silent,
+    progress: Progress = silent,
 ) -> str:
     """One HTML page: the findings, then the cost curves. A model alone gets just the curves."""
     from ramp_sym.output import report as page
@@ -269,8 +266,8 @@ def report(
 
 def init(folder: File = ".", *, examples: bool = False) -> list[Path]:
     """Write a scenario and a manuscript to start from. If any of the files exists, write none."""
+    from ramp_sym.bundled import EXAMPLES, STARTER
     from ramp_sym.output.files import write_file
-    from ramp_sym.reading.bundled import EXAMPLES, STARTER
 
     files = {Path(folder, source.name): source for source in sorted(STARTER.iterdir())}
     if examples:

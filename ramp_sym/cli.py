@@ -20,7 +20,7 @@ from ramp_sym.version import __version__
 
 if TYPE_CHECKING:
     from ramp_sym.numeric.results import Table
-    from ramp_sym.reading.scenario import Scenario
+    from ramp_sym.paper.scenario import Scenario
 
 app = typer.Typer(
     add_completion=False,
@@ -95,7 +95,7 @@ def _emit_plot(subject: Any, path: Path | None) -> None:
 
 
 def _scenario(file: Path | None, settings: list[str] | None) -> "Scenario":
-    from ramp_sym.reading.ranges import read_assignments
+    from ramp_sym.numeric.ranges import read_assignments
 
     return api.load_scenario(file).with_values(read_assignments(settings or (), "--set"))
 
@@ -271,7 +271,7 @@ def sweep(
         --vary T=-20%:+20%       changes from the scenario's value
         --vary mu=0.1,0.2,0.4    a list
     """
-    from ramp_sym.reading.ranges import read_assignments
+    from ramp_sym.numeric.ranges import read_assignments
 
     if file and file.suffix.lower() == ".csv" and not scenarios:
         file, scenarios = None, file

@@ -27,7 +27,7 @@ def test_every_command_runs_from_the_wheel_alone(tmp_path):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
         return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment)
 
-    data = python("-c", "from ramp_sym.reading.bundled import DATA; print(DATA)")
+    data = python("-c", "from ramp_sym.bundled import DATA; print(DATA)")
     assert data.decode().startswith(str(tmp_path))
     for command in (
         "--version",

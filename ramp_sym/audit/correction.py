@@ -11,19 +11,19 @@ from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
 from ramp_sym.audit.obligations import Claim, Obligation
 from ramp_sym.audit.regions import describe
-from ramp_sym.model.integrals import constants_outside, peel
-from ramp_sym.model.symbols import I, t
+from ramp_sym.audit.statement import Statement
+from ramp_sym.notation.latex.source import expand
+from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.unparse import unparse
+from ramp_sym.paper.symbols import I, t
 from ramp_sym.proof.budget import OutOfTime, time_limit
 from ramp_sym.proof.cases import Cases, Unresolved
 from ramp_sym.proof.decide import Verdict
+from ramp_sym.proof.integrals import constants_outside, peel
 from ramp_sym.proof.normal_form import to_expr
 from ramp_sym.proof.order import Chain
 from ramp_sym.proof.polynomial import Kind, Unsupported, cancelled
-from ramp_sym.reading.latex.source import expand
-from ramp_sym.reading.latex.statement import Statement
-from ramp_sym.reading.latex.syntax import Node
-from ramp_sym.reading.latex.tokens import Unreadable
-from ramp_sym.reading.latex.unparse import unparse
 
 _SMALL = 24  # an edit of this size is taken without looking further
 _LONGEST_DIFFERENCE = 40

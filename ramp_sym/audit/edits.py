@@ -8,19 +8,20 @@ import sympy
 from sympy import Expr, Mul
 
 from ramp_sym.audit.obligations import Claim, Obligation
-from ramp_sym.model.symbols import PARAMETERS, symbol
-from ramp_sym.model.typeset import Typesetter, name_tex
+from ramp_sym.notation.latex.meaning import Bound
+from ramp_sym.notation.latex.source import expand
+from ramp_sym.notation.latex.syntax import Node, parse
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.unparse import unparse
+from ramp_sym.notation.latex.word import Word
+from ramp_sym.notation.typeset import Typesetter, name_tex
+from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.cases import Unresolved, resolve
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
+from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Poly, Unsupported, cancelled, divide_exactly
-from ramp_sym.reading.latex.meaning import Bound
-from ramp_sym.reading.latex.source import expand
-from ramp_sym.reading.latex.syntax import Node, parse
-from ramp_sym.reading.latex.tokens import Unreadable
-from ramp_sym.reading.latex.unparse import unparse
-from ramp_sym.reading.latex.word import Word
 
 _TIMES = ("M1", "M2", "mu", "T", "t1")
 _NO_LUCK = (Unreadable, Unresolved, Unsupported, Undefined, NotEvaluable)

@@ -4,17 +4,17 @@ from dataclasses import dataclass, replace
 
 from sympy import Expr
 
+from ramp_sym.audit.manuscript import Equation
+from ramp_sym.audit.marks import Mark
 from ramp_sym.audit.obligations import Claim, Obligation
+from ramp_sym.audit.statement import BrokenDefinition, Reader, Statement
 from ramp_sym.errors import InputError
-from ramp_sym.model.symbols import t, t1
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.symbols import t, t1
 from ramp_sym.proof.budget import OutOfTime, time_limit
 from ramp_sym.proof.cases import Unresolved
 from ramp_sym.proof.decide import Decision, Verdict, decide
-from ramp_sym.reading.latex.manuscript import Equation
-from ramp_sym.reading.latex.marks import Mark
-from ramp_sym.reading.latex.statement import BrokenDefinition, Reader, Statement
-from ramp_sym.reading.latex.tokens import Unreadable
-from ramp_sym.reading.scenario import Scenario
 
 # What SymPy raises on a formula that it cannot handle. One such formula must not end an audit.
 ALGEBRA_FAILURES = (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError)

@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Expr
 
 from ramp_sym.markup import markdown_table, markdown_text
-from ramp_sym.model.typeset import typeset
+from ramp_sym.notation.typeset import typeset
 from ramp_sym.proof.decide import Verdict
 
 HIGHLIGHT = r"\underline"  # wraps the wrong term, and its replacement

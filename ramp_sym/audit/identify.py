@@ -8,23 +8,23 @@ from random import Random
 
 from sympy import Expr, Rational
 
+from ramp_sym.audit.manuscript import Equation
+from ramp_sym.audit.marks import Mark
 from ramp_sym.audit.obligations import KNOWN_VALUES, POSITIVE, Claim
 from ramp_sym.audit.regions import describe
 from ramp_sym.audit.sampling import Sampler, deterioration_scale
-from ramp_sym.model.assumptions import PAYMENTS
-from ramp_sym.model.derivation import IN_TIME, QUANTITIES, WITHOUT_PAYMENT, time_relations
-from ramp_sym.model.symbols import M2, T, t, t1
+from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.paper.assumptions import PAYMENTS
+from ramp_sym.paper.derivation import IN_TIME, QUANTITIES, WITHOUT_PAYMENT, time_relations
+from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.symbols import M2, T, t, t1
 from ramp_sym.proof.cases import Unresolved, resolve
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
 from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.order import Chain, Relation, chains
 from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.quadrature import gauss
-from ramp_sym.reading.latex.manuscript import Equation
-from ramp_sym.reading.latex.marks import Mark
-from ramp_sym.reading.latex.statement import Reader, Statement
-from ramp_sym.reading.latex.tokens import Unreadable
-from ramp_sym.reading.scenario import Scenario
 
 _ODES = ("stock_ode", "shortage_ode")
 Features = frozenset[frozenset[object]]

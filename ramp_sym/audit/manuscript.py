@@ -1,210 +1,163 @@
-"""Check every equation of a manuscript, and explain those that fail."""
+"""A manuscript: its equations, what each claims, and the names that they define."""
 
-from collections.abc import Callable
+from __future__ import annotations
+
+import re
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
 
-from sympy import exp
+from ramp_sym.audit.marks import IDENTITY, Context, Mark, read_marks
+from ramp_sym.errors import InputError, suggestion
+from ramp_sym.notation.latex.calculus import closing
+from ramp_sym.notation.latex.displays import Display, find_displays
+from ramp_sym.notation.latex.lexer import Lexer
+from ramp_sym.notation.latex.source import LARGEST_FILE, expand
+from ramp_sym.notation.latex.syntax import Node, parse
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.names import canonical
+from ramp_sym.notation.text import read_text
+from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.symbols import PARAMETERS
 
-from ramp_sym.audit.correction import correct, difference
-from ramp_sym.audit.edits import proportion
-from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, check
-from ramp_sym.audit.findings import Audit, Counterexample, EquationFinding
-from ramp_sym.audit.identify import Guess, Identifier
-from ramp_sym.audit.marked_copy import marked_copy
-from ramp_sym.audit.sampling import deterioration_scale
-from ramp_sym.audit.series import agreeing_order
-from ramp_sym.errors import InputError
-from ramp_sym.model.derivation import derivation_of
-from ramp_sym.model.model import Model
-from ramp_sym.model.symbols import PARAMETERS
-from ramp_sym.model.typeset import plain
-from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.proof.cases import Unresolved
-from ramp_sym.proof.decide import Decision, Verdict
-from ramp_sym.proof.evaluate import Evaluator
-from ramp_sym.proof.functions import Arbitrary
-from ramp_sym.reading.latex.manuscript import Equation, Manuscript
-from ramp_sym.reading.latex.marks import Mark
-from ramp_sym.reading.latex.statement import Reader
-from ramp_sym.reading.latex.tokens import Unreadable
-from ramp_sym.reading.latex.unparse import unparse
-from ramp_sym.reading.scenario import Scenario
-
-Progress = Callable[[int, int], None]
-_WORTH_A_REPAIR, _WORTH_NAMING, _NEARLY_ALL = 0.15, 0.6, 0.9  # likeness to the closest quantity
+MOST_EQUATIONS = 5000
 
 
 @dataclass(frozen=True)
-class _Checked:
-    equation: Equation
+class Heading:
+    """A left side that is a name: TC_1(t_1). `formals` is None for a value such as I(0)."""
+
+    name: str
+    formals: tuple[str, ...] | None
+
+
+@dataclass(frozen=True, eq=False)
+class Equation:
+    index: int
+    display: Display
     mark: Mark | None
-    outcome: Outcome
-    guess: Guess | None = None
+    context: Context
+    heading: Heading | None
+    names: frozenset[str]
+
+    @property
+    def tag(self) -> str:
+        return self.display.tag
+
+    @cached_property
+    def tree(self) -> Node:
+        """Raises `Unreadable`."""
+        if self.display.trouble:
+            raise self.display.trouble
+        return parse(list(self.display.tokens), self.names)
 
 
-def _skipped(equation: Equation, reason: str) -> _Checked:
-    return _Checked(equation, None, Outcome(Decision(Verdict.SKIPPED, reason)))
+@dataclass(frozen=True)
+class Manuscript:
+    source: str
+    text: str
+    equations: tuple[Equation, ...]
+    known: frozenset[str]  # the names of the model's symbols
+
+    @cached_property
+    def definitions(self) -> dict[str, list[Equation]]:
+        """The equations that define each name. None can redefine a symbol of the model."""
+        found: dict[str, list[Equation]] = {}
+        for equation in self.equations:
+            heading, quantity = equation.heading, equation.mark and equation.mark.quantity
+            if heading and heading.formals is not None and quantity != IDENTITY:
+                name = equation.context.aliases.get(heading.name, heading.name)
+                if name not in (*self.known, "f", "beta", "e", "pi"):
+                    found.setdefault(name, []).append(equation)
+        return found
 
 
-def _counterexample(outcome: Outcome) -> Counterexample:
-    found, failure, claim = outcome.decision.counterexample, outcome.failure, outcome.claim
-    assert found is not None and failure is not None and claim is not None
-    evaluate = Evaluator(found.point, found.rule)
-    used = failure.printed.free_symbols | failure.expected.free_symbols
-    names = [s for s in found.point.values if s in used or (claim.model and s.name != "t")]
-    order = [*PARAMETERS, *sorted(s.name for s in names)]
-    stems = {call.stem for e in (failure.printed, failure.expected) for call in e.atoms(Arbitrary)}
-    functions = {
-        f"{stem}({', '.join(map(str, g.variables))})": plain(g.expr, decimals=True)
-        for stem, g in found.point.functions.items()
-        if stem in stems or claim.model
-    }
-    parameters = {
-        s.name: float(evaluate(s)) for s in sorted(names, key=lambda s: order.index(s.name))
-    }
-    return Counterexample(
-        parameters, functions, found.text(found.left), found.text(found.right), failure.pay
-    )
-
-
-class _Auditor:
-    def __init__(self, manuscript: Manuscript, scenario: Scenario | None, seconds: float) -> None:
-        self.scenario, self.seconds = scenario, seconds
-        self.reader = Reader(manuscript, derivation_of(scenario.model if scenario else Model()))
-        self.identifier = Identifier(self.reader, scenario)
-
-    def check(self, equation: Equation, identify: bool) -> _Checked:
-        mark, guess = equation.mark, None
-        if mark is None:
-            if not identify:
-                return _skipped(equation, "not marked")
-            try:
-                with time_limit(self.seconds):
-                    guess = self.identifier.guess(equation)
-            except (Unreadable, Unresolved) as error:
-                return _skipped(equation, f"not identified: {error}")
-            except InputError:
-                raise
-            except (OutOfTime, *ALGEBRA_FAILURES):
-                return _skipped(equation, "not identified: the algebra failed, or ran out of time")
-            if guess is None or guess.likeness < _WORTH_A_REPAIR:
-                return _skipped(equation, "not identified: it is close to no quantity of the model")
-            mark = guess.mark
-        return _Checked(
-            equation, mark, check(self.reader, equation, mark, self.scenario, self.seconds), guess
+def _heading(display: Display, known: frozenset[str]) -> Heading | None:
+    texts = [token.text for token in display.tokens]
+    depths = [texts[:i].count("{") - texts[:i].count("}") for i in range(min(len(texts), 120))]
+    signs = [
+        i for i in range(len(depths)) if texts[i] in ("=", r"\equiv", r"\coloneqq", r"\triangleq")
+    ]
+    if not signs:
+        return None
+    # An equation editor may wrap the whole equation in braces.
+    left = list(display.tokens[: signs[0]])
+    left += [left[0]._replace(text="}") for _ in range(depths[signs[0]])] if left else []
+    with suppress(Unreadable):
+        words = Lexer([token for token in left if token.text != ":"], ()).run()
+        count = next((i for i, word in enumerate(words) if word.kind != "NAME"), len(words))
+        letters, rest = words[:count], words[count:]
+        if not letters or any(len(w.tex) > 1 for w in letters[:-1]) or letters[-1].primes:
+            return None
+        lower_case = not rest and all(w.name.islower() and len(w.name) == 1 for w in letters)
+        if len(letters) > 1 and (lower_case or all(w.name in known for w in letters)):
+            return None  # a product, such as uv or p I_e
+        stem = "".join(word.name for word in letters[:-1])
+        name = (
+            canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name))
+            if stem
+            else letters[-1].name
         )
+        if not rest:
+            return Heading(name, ())
+        if [word.kind for word in rest[:5]] == ["_POWER", "_BEGIN", "OPEN", "NUMBER", "CLOSE"]:
+            return Heading(name, None) if name not in known else None  # a label such as Q^{(1)}
+        if rest[0].kind == "OPEN" and closing(rest, 0) == len(rest) - 1:
+            inside = rest[1:-1]
+            plain = all(w.kind == ("COMMA" if i % 2 else "NAME") for i, w in enumerate(inside))
+            if plain and inside:
+                return Heading(name, tuple(word.name for word in inside[::2]))
+            if len(inside) == 1:
+                return Heading(name, None)
+    return None
 
-    def explain(self, checked: _Checked, refuted: set[Equation]) -> EquationFinding:
-        equation, mark, outcome = checked.equation, checked.mark, checked.outcome
-        at = outcome.trouble.at if outcome.trouble else equation.display.start
-        likeness = "match" if outcome.verdict is Verdict.PROVED else "near miss"
-        finding = EquationFinding(
-            equation.tag,
-            at.file,
-            at.line,
-            outcome.verdict,
-            mark.quantity if mark else None,
-            str(mark or ""),
-            bool(mark and mark.erratum),
-            likeness if checked.guess else None,
-            outcome.decision.reason,
-            at.column if outcome.trouble else None,
-            unparse(equation.tree) if outcome.claim else "",
-            outcome.decision.conditions,
+
+def _check_symbols(mark: Mark, context: Context, display: Display, known: frozenset[str]) -> None:
+    """A misspelt name in a condition would otherwise leave the condition without effect."""
+    for relation in (*mark.when, *context.assumed):
+        for name in sorted(s.name for s in (relation.low + 2 * relation.high).free_symbols):
+            if name not in known:
+                cause = f"the condition {relation} names {name}, which the model does not have"
+                raise display.marks[-1].refusal(cause + suggestion(name, known))
+
+
+def read_manuscript(
+    text: str, source: str, model: Rates | None, folder: Path | None = None
+) -> Manuscript:
+    known = frozenset({*PARAMETERS, "t", "t1", *(s.name for s in (model or Rates()).symbols)})
+    entries: list[tuple[Display, Mark | None, Context]] = []
+    context = Context()
+    for display in find_displays(expand(text, source, folder)):
+        mark, context = read_marks(display.marks, context, known | {"f", "beta", "D", "I", "S"})
+        if not display.tokens:
+            if mark:
+                raise display.start.refusal("no displayed equation follows this mark")
+            continue
+        if mark and mark.quantity != IDENTITY:
+            _check_symbols(mark, context, display, known)
+        entries.append((display, mark, context))
+        if len(entries) > MOST_EQUATIONS:
+            raise InputError(f"more than the limit of {MOST_EQUATIONS} equations", source=source)
+    headings = [
+        None if mark and mark.quantity == IDENTITY else _heading(display, known)
+        for display, mark, _ in entries
+    ]
+    defined = frozenset(heading.name for heading in headings if heading)
+    equations = (
+        Equation(index, display, mark, context, heading, _names(defined, context))
+        for index, ((display, mark, context), heading) in enumerate(
+            zip(entries, headings, strict=True)
         )
-        if outcome.claim and not outcome.claim.model and outcome.claim.statement.uses:
-            # In an identity, a reader would take these letters for free symbols.
-            tags = ", ".join(f"({used.tag})" for used in outcome.claim.statement.uses)
-            finding = replace(finding, reason=finding.reason or f"it takes names from {tags}")
-        if outcome.claim is None or outcome.failure is None:
-            return finding
-        sources = [f"({used.tag})" for used in outcome.claim.statement.uses if used in refuted]
-        finding = replace(
-            finding,
-            reason=f"it uses {', '.join(sources)}, which is refuted" if sources else finding.reason,
-            difference=outcome.failure.printed - outcome.failure.expected,
-            counterexample=_counterexample(outcome),
-            correction=correct(outcome, self.seconds, search=not sources),
-        )
-        with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(self.seconds):
-            finding = replace(finding, difference=difference(outcome.claim, outcome.failure))
-            finding = _with_series_order(finding, outcome)
-        if checked.guess:
-            return _as_near_miss(finding, checked.guess, outcome, inherited=bool(sources))
-        if finding.correction is None and not finding.reason and len(outcome.claim.pays) > 1:
-            return replace(finding, reason="the mark leaves both payment dates open: add `pay`")
-        return finding
-
-
-def _with_series_order(finding: EquationFinding, outcome: Outcome) -> EquationFinding:
-    claim, failure, found = outcome.claim, outcome.failure, outcome.decision.counterexample
-    assert claim is not None and failure is not None and found is not None
-    rate = deterioration_scale(claim.model or Model())
-    if rate is None or finding.difference is None or rate not in finding.difference.free_symbols:
-        return finding
-    order = agreeing_order(failure.printed, failure.expected, found.point, rate)
-    if order is None:
-        return finding
-    # Almost any slip beside a θ vanishes with θ, so order 0 is told only of a series.
-    printed, derived = (
-        any(power.has(rate) for power in side.atoms(exp))
-        for side in (failure.printed, failure.expected)
     )
-    if order == 0 and (printed or not derived):
-        return replace(finding, series_order=0)
-    note = f"it is right to order {order} in {rate}: the error is O({rate}^{order + 1})"
-    return replace(
-        finding, series_order=order, reason="; ".join(filter(None, (finding.reason, note)))
-    )
+    return Manuscript(source, text, tuple(equations), known)
 
 
-def _as_near_miss(
-    finding: EquationFinding, guess: Guess, outcome: Outcome, inherited: bool
-) -> EquationFinding:
-    """Nobody claimed that this equation is the quantity, so it takes a single slip to refute it."""
-    assert outcome.claim is not None and outcome.failure is not None
-    factor = proportion(outcome.claim, outcome.failure)
-    fix = finding.correction
-    # A formula that only lacks a term may well be meant as that part of the quantity.
-    slip = (
-        fix and fix.local and factor is None and (fix.wrong_term or guess.likeness >= _NEARLY_ALL)
-    )
-    if slip or (guess.likeness >= _WORTH_NAMING and (inherited or finding.series_order)):
-        return finding
-    if factor is None and guess.likeness < _WORTH_NAMING:
-        reason = "not identified: it is close to no quantity of the model"
-        return EquationFinding(
-            finding.tag, finding.file, finding.line, Verdict.SKIPPED, reason=reason
-        )
-    relation = "differs from it" if factor is None else f"is {plain(factor)} times it"
-    reason = (
-        f"the closest quantity is {finding.quantity}, and this {relation}; mark it if that is meant"
-    )
-    return replace(finding, verdict=Verdict.UNDECIDED, reason=reason, correction=None)
+def _names(defined: frozenset[str], context: Context) -> frozenset[str]:
+    # Greek names are left out: the letters b, e, t, a never spell β.
+    declared = [*context.aliases, *(context.functions - {"f", "beta"})]
+    return defined.union(declared) if declared else defined
 
 
-def audit_manuscript(
-    manuscript: Manuscript,
-    scenario: Scenario | None,
-    identify: bool,
-    seconds: float,
-    progress: Progress,
-) -> Audit:
-    equations = manuscript.equations
-    if not seconds > 0:
-        raise InputError("the time limit must be positive")
-    if not equations:
-        raise InputError("nothing to check: it has no displayed equation", source=manuscript.source)
-    identify = identify or not any(equation.mark for equation in equations)
-    auditor, results = _Auditor(manuscript, scenario, seconds), []
-    for equation in equations:
-        results.append(auditor.check(equation, identify))
-        progress(len(results), len(equations))
-    refuted = {r.equation for r in results if r.outcome.verdict is Verdict.REFUTED}
-    findings = tuple(auditor.explain(result, refuted) for result in results)
-    if all(finding.verdict is Verdict.SKIPPED for finding in findings):
-        first = findings[0]
-        cause = f"nothing to check: no equation is marked, and ({first.tag}) is {first.reason}"
-        raise InputError(cause, source=manuscript.source)
-    return Audit(manuscript.source, findings, marked_copy=marked_copy(manuscript, findings))
+def read_manuscript_file(path: Path, model: Rates | None = None) -> Manuscript:
+    return read_manuscript(read_text(path, LARGEST_FILE), str(path), model, path.parent)

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from ramp_sym.audit.findings import EquationFinding
+from ramp_sym.audit.manuscript import Manuscript
 from ramp_sym.proof.decide import Verdict
-from ramp_sym.reading.latex.manuscript import Manuscript
 
 
 def marked_copy(manuscript: Manuscript, findings: Sequence[EquationFinding]) -> str:

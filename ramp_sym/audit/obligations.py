@@ -8,20 +8,20 @@ from itertools import pairwise
 
 from sympy import Dummy, Expr, S, default_sort_key, nan, zoo
 
+from ramp_sym.audit.marks import IDENTITY
 from ramp_sym.audit.sampling import Sampler
-from ramp_sym.model.assumptions import PAYMENTS
-from ramp_sym.model.derivation import IN_TIME, WITHOUT_PAYMENT, time_relations
-from ramp_sym.model.model import Model
-from ramp_sym.model.symbols import PARAMETERS, I, T, beta, c1, symbol, t, t1
+from ramp_sym.audit.statement import Statement
+from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.paper.assumptions import PAYMENTS
+from ramp_sym.paper.derivation import IN_TIME, WITHOUT_PAYMENT, time_relations
+from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.symbols import PARAMETERS, I, T, beta, c1, t, t1
 from ramp_sym.proof.cases import Unresolved, breakpoints, resolve
 from ramp_sym.proof.decide import Domain
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import Arbitrary, symbol
 from ramp_sym.proof.order import Chain, Relation, chains
-from ramp_sym.reading.latex.marks import IDENTITY
-from ramp_sym.reading.latex.statement import Statement
-from ramp_sym.reading.latex.syntax import Node
-from ramp_sym.reading.latex.tokens import Unreadable
-from ramp_sym.reading.scenario import Scenario
 
 _MOST_FREE_POINTS = 7
 POSITIVE = frozenset({*map(symbol, PARAMETERS), t, t1})
@@ -79,7 +79,7 @@ class Claim:
         assert statement.mark is not None
         self.statement, self.mark, self.scenario = statement, statement.mark, scenario
         self.derivation = statement.reader.derivation
-        self.model: Model | None = None if self.mark.quantity == IDENTITY else self.derivation.model
+        self.model: Rates | None = None if self.mark.quantity == IDENTITY else self.derivation.model
         self.rows = list(self._rows(Row(statement.formulas)))
         self.values = [statement.value(side) for row in self.rows for side in row.sides]
         self.relations = (

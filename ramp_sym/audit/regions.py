@@ -3,7 +3,7 @@
 from collections.abc import Collection, Sequence
 from itertools import combinations
 
-from ramp_sym.model.symbols import t, t1
+from ramp_sym.paper.symbols import t, t1
 from ramp_sym.proof.order import Chain, Relation
 
 

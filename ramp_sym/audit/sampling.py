@@ -8,12 +8,13 @@ from random import Random
 
 from sympy import Add, Expr, Lambda, Rational, S, Symbol, cos, exp, sin
 
-from ramp_sym.model.model import Model
-from ramp_sym.model.requirements import Requirement, paper_assumptions, requirements
-from ramp_sym.model.symbols import PARAMETERS, T, c1, c2, c4, p, symbol, t, theta, x
+from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.requirements import Requirement, paper_assumptions, requirements
+from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.symbols import PARAMETERS, T, c1, c2, c4, p, t, theta, x
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
+from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Chain, Relation
-from ramp_sym.reading.scenario import Scenario
 
 _USUAL = {"c1": (1, 6), "c2": (12, 20), "c3": (2, 8), "c4": (11, 24), "Cp": (5, 10), "p": (12, 30)}
 _SHARES = {"Ie": (0.05, 0.2), "Ic": (0.05, 0.3), "r": (0.02, 0.3), "theta": (0.1, 0.9)}
@@ -81,9 +82,9 @@ def _satisfies(evaluate: Evaluator, check: Requirement) -> bool:
 
 
 @cache
-def _checks(model: Model) -> tuple[Requirement, ...]:
+def _checks(model: Rates) -> tuple[Requirement, ...]:
     # An author's own model may break the paper's assumptions; the paper's own may not.
-    return (*requirements(model), *(paper_assumptions(model) if model == Model() else ()))
+    return (*requirements(model), *(paper_assumptions(model) if model == Rates() else ()))
 
 
 @dataclass(frozen=True)
@@ -95,7 +96,7 @@ class Sampler:
     functions: Mapping[str, int]  # the number of arguments of each
     conditions: Sequence[Relation] = ()
     fixed: Mapping[Expr, Expr] | None = None
-    model: Model | None = None
+    model: Rates | None = None
     scenario: Scenario | None = None
     slope: Expr | None = None  # must vanish
 
@@ -105,7 +106,7 @@ class Sampler:
         _place(chain, values, scale, random)
         for name, value in (self.fixed or {}).items():
             values[name] = value.xreplace(values)
-        arities = {"f": 1, "beta": 1} if self.model == Model() else {}
+        arities = {"f": 1, "beta": 1} if self.model == Rates() else {}
         functions = {
             s: _function(s, n, variant, s == "beta" and bool(self.model))
             for s, n in {**arities, **self.functions}.items()
@@ -157,7 +158,7 @@ class Sampler:
                 yield point.moved({price: rest / (rest - self.slope.xreplace({price: S.One}))})
 
 
-def deterioration_scale(model: Model) -> Symbol | None:
+def deterioration_scale(model: Rates) -> Symbol | None:
     """The parameter that the deterioration rate is proportional to: θ, or Weibull's α."""
     rate = model.deterioration
     candidates = sorted(rate.free_symbols - {t}, key=lambda s: (s != theta, s.name))

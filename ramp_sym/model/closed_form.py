@@ -5,9 +5,10 @@ from functools import lru_cache
 import sympy
 from sympy import Add, Expr, Integral, Mul
 
-from ramp_sym.model.integrals import common_factors_outside, peel
-from ramp_sym.model.symbols import PARAMETERS, symbol, t, t1, x
+from ramp_sym.paper.symbols import PARAMETERS, t, t1, x
 from ramp_sym.proof.algebra import MINUS_ONE
+from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.integrals import common_factors_outside, peel
 from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Kind, Monomial, Number, Poly, Unsupported
 

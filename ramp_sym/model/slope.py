@@ -6,7 +6,9 @@ from functools import cached_property, lru_cache
 
 from sympy import Add, Expr, Integral, Mul, S, exp, together
 
-from ramp_sym.model.integrals import (
+from ramp_sym.paper.symbols import t1
+from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.integrals import (
     common_factors_outside,
     constants_outside,
     integral_terms,
@@ -14,8 +16,6 @@ from ramp_sym.model.integrals import (
     peel,
     split_constant,
 )
-from ramp_sym.model.symbols import t1
-from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.order import Chain
 

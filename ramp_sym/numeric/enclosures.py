@@ -12,12 +12,12 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Integral, Mul
 
-from ramp_sym.model.integrals import peel, split_constant
-from ramp_sym.model.symbols import t1
 from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, argument, call, number
 from ramp_sym.numeric.lowering import Lowering, divided, whole_power
 from ramp_sym.numeric.signs import Signs, Trend
 from ramp_sym.numeric.stable import Divided, Expm1
+from ramp_sym.paper.symbols import t1
+from ramp_sym.proof.integrals import peel, split_constant
 
 
 class Range(NamedTuple):

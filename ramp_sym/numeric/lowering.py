@@ -8,8 +8,6 @@ from operator import add, mul
 import sympy
 from sympy import Expr, Integral, S, default_sort_key
 
-from ramp_sym.model.integrals import peel
-from ramp_sym.model.symbols import M, price
 from ramp_sym.numeric.graph import (
     ONE,
     ZERO,
@@ -22,6 +20,8 @@ from ramp_sym.numeric.graph import (
     walk,
 )
 from ramp_sym.numeric.stable import Divided, Expm1
+from ramp_sym.paper.symbols import M, price
+from ramp_sym.proof.integrals import peel
 
 _LONGEST_PRODUCT = 8  # a higher power is left to pow
 

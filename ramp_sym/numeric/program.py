@@ -6,11 +6,7 @@ from functools import lru_cache
 
 from sympy import Add, Expr
 
-from ramp_sym.model.assumptions import COSTS, PAYMENTS
-from ramp_sym.model.derivation import Derivation
-from ramp_sym.model.model import Model
 from ramp_sym.model.slope import differentiate
-from ramp_sym.model.symbols import M, price, t1
 from ramp_sym.numeric.enclosures import Enclosures
 from ramp_sym.numeric.graph import LEAVES, OPERATORS, Node, Routine, argument, substitute, walk
 from ramp_sym.numeric.lowering import Lowering
@@ -18,6 +14,10 @@ from ramp_sym.numeric.shortcuts import reuse_exponentials, with_node_at_zero
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import merge_differences, stable
 from ramp_sym.numeric.validity import Check, validity
+from ramp_sym.paper.assumptions import COSTS, PAYMENTS
+from ramp_sym.paper.derivation import Derivation
+from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.symbols import M, price, t1
 from ramp_sym.proof.order import Chain
 
 RESULTS = ("total_cost", "order_level", "order_quantity", *COSTS)
@@ -46,7 +46,7 @@ class Program:
         return [*bounds, self.edges, *self.payments, *branches]
 
 
-def _chains(model: Model, phase: int) -> Iterator[Chain]:
+def _chains(model: Rates, phase: int) -> Iterator[Chain]:
     """With t1 in this phase: the date after t1, then the date in each phase up to t1's."""
     edges = model.edges
     with_t1 = Chain(edges).after(edges[phase], t1)
@@ -54,7 +54,7 @@ def _chains(model: Model, phase: int) -> Iterator[Chain]:
     yield from (with_t1.after(edge, M) for edge in edges[: phase + 1])
 
 
-def _range_of(chain: Chain, model: Model) -> str:
+def _range_of(chain: Chain, model: Rates) -> str:
     points = [point for point in chain.points if point in model.edges or point == t1]
     at = points.index(t1)
     side = "before" if chain.compare(t1, M) == -1 else "after"
@@ -143,7 +143,7 @@ def _share_constants(program: Program) -> Program:
 
 
 @lru_cache(maxsize=32)
-def program_of(model: Model) -> Program:
+def program_of(model: Rates) -> Program:
     derivation, lower = Derivation(model, integrate_rate=False), Lowering()
     checks, known = validity(model)
     by_phase = [list(_chains(model, phase)) for phase in range(len(model.phases))]

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 from sympy import Expr, default_sort_key, exp, expand
 
-from ramp_sym.model.integrals import common_factors_outside
-from ramp_sym.model.symbols import M, t1
 from ramp_sym.numeric.graph import ZERO, Node, Routine, call, substitute, walk
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import Divided
+from ramp_sym.paper.symbols import M, t1
+from ramp_sym.proof.integrals import common_factors_outside
 
 
 def with_node_at_zero(expr: Expr, signs: Signs) -> Expr:

@@ -6,9 +6,9 @@ from enum import Enum
 import sympy
 from sympy import Add, Expr, Integral, Mul
 
-from ramp_sym.model.integrals import peel, split_constant
-from ramp_sym.model.symbols import t1
 from ramp_sym.numeric.stable import Divided, Expm1
+from ramp_sym.paper.symbols import t1
+from ramp_sym.proof.integrals import peel, split_constant
 from ramp_sym.proof.order import Chain
 
 _INCREASING = (sympy.exp, Expm1, sympy.log, sympy.sinh, sympy.tanh)

@@ -15,8 +15,8 @@ from typing import NamedTuple
 import sympy
 from sympy import Add, Dummy, Expr, Function, Integral, Mul, S, default_sort_key
 
-from ramp_sym.model.integrals import common_factors_outside, integral_terms, peel, split_constant
-from ramp_sym.model.symbols import M, T, t1
+from ramp_sym.paper.symbols import M, T, t1
+from ramp_sym.proof.integrals import common_factors_outside, integral_terms, peel, split_constant
 
 _HIGHEST_ORDER = 6
 

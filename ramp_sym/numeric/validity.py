@@ -5,14 +5,14 @@ from dataclasses import dataclass
 import sympy
 from sympy import Abs, Add, Expr, Mul, Rational
 
-from ramp_sym.model.model import Model
-from ramp_sym.model.requirements import Requirement, requirements
-from ramp_sym.model.symbols import price, t, t1
 from ramp_sym.numeric.enclosures import Enclosures
 from ramp_sym.numeric.graph import Node, Routine
 from ramp_sym.numeric.lowering import Lowering
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import Expm1, without_cancellation
+from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.requirements import Requirement, requirements
+from ramp_sym.paper.symbols import price, t, t1
 from ramp_sym.proof.order import Chain
 
 _ROUNDING = Rational(1, 10**14)
@@ -63,7 +63,7 @@ def _margins(requirement: Requirement, signs: Signs) -> list[Expr] | Expr:
     return margin
 
 
-def validity(model: Model) -> tuple[list[Check], frozenset[Expr]]:
+def validity(model: Rates) -> tuple[list[Check], frozenset[Expr]]:
     """The checks, and what is not negative once they have passed."""
     checks: list[Check] = []
     known, lower = frozenset({t1, price}), Lowering()

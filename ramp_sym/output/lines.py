@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from ramp_sym.model.typeset import Pieces, joined, width_of
+from ramp_sym.notation.typeset import Pieces, joined, width_of
 
 _PER_LINE = 6.0  # so that one more line is taken rather than a break deep inside brackets
 _RAGGEDNESS = 2.0

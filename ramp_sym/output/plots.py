@@ -12,10 +12,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ramp_sym.errors import InputError
-from ramp_sym.model.typeset import name_tex
-from ramp_sym.numeric.solver import DATES, Batch, Policy, edge_values
-from ramp_sym.numeric.sweep import Sweep
-from ramp_sym.reading.scenario import Scenario
+from ramp_sym.notation.typeset import name_tex
+from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.solver import DATES, Batch, Policy, edge_values
+from ramp_sym.paper.sweep import Sweep
 
 _COLOURS = {"M1": "#d55e00", "M2": "#0072b2"}  # told apart with any colour vision
 _POINTS = 400

@@ -9,9 +9,9 @@ from typing import Any
 
 from ramp_sym.errors import InputError
 from ramp_sym.markup import csv_text, latex_text, printable
-from ramp_sym.model.symbols import PARAMETERS
-from ramp_sym.model.typeset import GREEK, name_tex
+from ramp_sym.notation.typeset import GREEK, name_tex
 from ramp_sym.numeric.results import Table, cell_text
+from ramp_sym.paper.symbols import PARAMETERS
 
 _LATEX_TITLES = {"total_cost": "total cost", "order_level": "$S$", "order_quantity": "$Q$"}
 _LATEX_TITLES |= {"break_even_r": "break-even $r$", "t1": "$t_1$"}

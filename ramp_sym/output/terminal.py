@@ -11,8 +11,8 @@ from ramp_sym.markup import printable
 
 if TYPE_CHECKING:
     from ramp_sym.audit.findings import Audit, ClaimFinding, EquationFinding
-    from ramp_sym.audit.paper.steps import Trace
-    from ramp_sym.numeric.solver import Policy
+    from ramp_sym.paper.claims.steps import Trace
+    from ramp_sym.paper.solver import Policy
 
 _STYLES = {"proved": "green", "refuted": "bold red", "unreadable": "bold red", "skipped": "dim"}
 _LONGEST_DIFFERENCE = 400
@@ -43,7 +43,7 @@ class Screen:
 
 
 def _equation(screen: Screen, finding: "EquationFinding", source: str) -> None:
-    from ramp_sym.model.typeset import plain
+    from ramp_sym.notation.typeset import plain
 
     place = f"{finding.file}, " * (finding.file != source) + f"line {finding.line}"
     notes = ["near miss"] * (finding.identified == "near miss") + [
@@ -85,7 +85,7 @@ def _claim(screen: Screen, claim: "ClaimFinding", evidence: bool) -> None:
 
 
 def _rest(audit: "Audit") -> Iterator[tuple[str, str]]:
-    from ramp_sym.model.typeset import plain
+    from ramp_sym.notation.typeset import plain
 
     proved = [e for e in audit.equations if e.verdict == "proved" and e.as_marked]
     yield "proved", " ".join(f"({e.tag})" for e in proved if not e.identified)

@@ -7,6 +7,11 @@ from typing import Any
 from sympy import Expr, Function, Lambda, Symbol, latex
 
 
+def symbol(name: str) -> Symbol:
+    """Every symbol is real. Signs belong to a domain, so SymPy never simplifies by them."""
+    return Symbol(name, real=True)
+
+
 class Arbitrary(Function):
     """A real function about which nothing is known but that it is smooth.
 
@@ -22,6 +27,10 @@ class Arbitrary(Function):
         if len(self.args) > 1:
             return super().fdiff(argindex)
         return arbitrary(self.stem, self.order + 1)(*self.args)
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        # The class is made at run time, so pickle cannot find it by name.
+        return _call, (self.stem, self.order, *self.args)
 
     def _eval_evalf(self, prec: int) -> None:
         # Otherwise SymPy takes mpmath's function of the same name, such as beta.
@@ -41,6 +50,10 @@ def _function_class(stem: str, order: int) -> type[Arbitrary]:
 def arbitrary(stem: str, order: int = 0) -> type[Arbitrary]:
     """The function named `stem`, or its derivative of the given order."""
     return _function_class(stem, order)
+
+
+def _call(stem: str, order: int, *arguments: Expr) -> Expr:
+    return arbitrary(stem, order)(*arguments)
 
 
 @lru_cache(maxsize=4096)

@@ -6,15 +6,15 @@ from pathlib import Path
 import jinja2
 
 from ramp_sym.errors import InputError, suggestion
-from ramp_sym.model.symbols import PARAMETERS
-from ramp_sym.model.typeset import plain
+from ramp_sym.notation.typeset import plain
 from ramp_sym.numeric.program import RESULTS, program_of
 from ramp_sym.numeric.targets.c import CPrinter
 from ramp_sym.numeric.targets.mpmath import MpmathPrinter
 from ramp_sym.numeric.targets.numpy import NumpyPrinter
 from ramp_sym.numeric.targets.octave import OctavePrinter
 from ramp_sym.numeric.targets.printer import Printer
-from ramp_sym.reading.scenario import Scenario
+from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.version import __version__
 
 TARGETS: dict[str, type[Printer]] = {

@@ -1,0 +1,250 @@
+"""The displayed equations of a manuscript, with their names and the marks above them."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import dropwhile, pairwise
+from string import ascii_lowercase, ascii_uppercase
+
+from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable, spelled
+from ramp_sym.notation.latex.vocabulary import CLOSERS, OPENERS, RELATIONS, SIGNS, SPACES, TIMES
+
+_ONE_NUMBER = ("equation", "multline", "displaymath", "dmath")
+_NUMBER_PER_ROW = ("align", "eqnarray", "gather", "flalign", "alignat", "IEEEeqnarray")
+_WRAPPERS = re.compile(r"\\(begin|end)\{(split|aligned|gathered|multlined|array)\}")
+_OPERATORS = {*SIGNS, *TIMES, *RELATIONS, "/"}
+_SILENT = {"&", "{", "}", r"\left", r"\right", r"\displaystyle", *SPACES}
+
+
+@dataclass(frozen=True)
+class Display:
+    tokens: tuple[Token, ...]
+    start: Token  # where a mark for it would go
+    tag: str
+    marks: tuple[Token, ...]
+    trouble: Unreadable | None = None
+
+
+@dataclass
+class _Row:
+    start: Token
+    tokens: list[Token] = field(default_factory=list)
+    marks: list[Token] = field(default_factory=list)
+    tag: str = ""
+    label: str = ""
+    number: str = ""
+    numbered: bool = True
+    trouble: Unreadable | None = None
+
+    @property
+    def visible(self) -> list[str]:
+        return [token.text for token in self.tokens if token.text not in _SILENT]
+
+
+class _Counter:
+    """LaTeX's numbering of equations."""
+
+    def __init__(self) -> None:
+        self.equation = self.section = 0
+        self.within = ""
+        self.appendix = False
+        self.letter: int | None = None  # inside `subequations`
+
+    def observe(self, token: Token, stream: Stream) -> None:
+        if token.text in (r"\numberwithin", r"\counterwithin", r"\setcounter"):
+            counter, value = (spelled(stream.argument(token)) for _ in range(2))
+            if token.text != r"\setcounter":
+                self.within = value if counter == "equation" else self.within
+            elif counter in ("equation", "section") and re.fullmatch("[0-9]{1,6}", value):
+                setattr(self, counter, int(value))
+        elif token.text == rf"\{self.within or 'section'}" and stream.peek() != "*":
+            self.section += 1
+            self.equation = 0 if self.within else self.equation
+        elif token.text == r"\appendix":
+            self.appendix, self.section = True, 0
+        elif token.text == r"\begin{subequations}":
+            self.equation, self.letter = self.equation + 1, 0
+        elif token.text == r"\end{subequations}":
+            self.letter = None
+
+    def step(self) -> str:
+        if self.letter is None:
+            self.equation += 1
+        else:
+            self.letter += 1
+        section = ascii_uppercase[(self.section - 1) % 26] if self.appendix else self.section
+        suffix = ascii_lowercase[(self.letter - 1) % 26] if self.letter else ""
+        return f"{section}." * bool(self.within) + f"{self.equation}{suffix}"
+
+
+def _rows(body: list[Token], opener: Token) -> list[_Row]:
+    """Split at each line break that is not inside a group or an inner environment."""
+    stream, rows, depth = Stream(body), [_Row(opener)], 0
+    while stream:
+        token, row = stream.take(), rows[-1]
+        try:
+            if token.is_mark:
+                row.marks.append(token)
+            elif token.text in (r"\tag", r"\label"):
+                stream.accept("*")
+                setattr(row, token.text[1:], spelled(stream.argument(token)))
+            elif token.text == r"\eqno":
+                row.tag = spelled(stream.rest()).strip("(){}")
+            elif token.text in (r"\nonumber", r"\notag"):
+                row.numbered = False
+            elif token.text in (r"\intertext", r"\shortintertext"):
+                stream.argument(token)
+            elif token.text == "\\\\":
+                stream.accept("*")
+                if stream.peek() == "[" and re.fullmatch(r"[-.\d]", stream.peek(1)):
+                    _skip_length(stream)
+                if depth:
+                    row.tokens.append(token)
+                else:
+                    rows.append(_Row(token))
+            elif _WRAPPERS.fullmatch(token.text):
+                if stream.peek() == "[" and stream.peek(1) in "tbc" and stream.peek(2) == "]":
+                    stream.option()
+                if _is_table(row, token) or depth:
+                    row.tokens.append(token)
+                    depth += 1 if token.text.startswith(r"\begin") else -1
+                elif token.text.startswith(r"\begin"):
+                    _flatten_wrapper(stream, token, row)
+            else:
+                depth += token.text == "{" or token.text.startswith(r"\begin{")
+                depth -= depth > 0 and (token.text == "}" or token.text.startswith(r"\end{"))
+                row.tokens.append(token)
+        except Unreadable as error:
+            row.trouble = error
+    return rows
+
+
+def _skip_length(stream: Stream) -> None:
+    """The [2pt] of a line break; a bracket that starts the next line stays."""
+    text = "".join(stream.peek(ahead) for ahead in range(12))
+    if re.match(r"\[-?[\d.]+(pt|mm|cm|em|ex|in|\\[a-z]+skip|\\jot)\]", text):
+        stream.option()
+
+
+def _is_table(row: _Row, token: Token) -> bool:
+    """`\\left\\{ \\begin{aligned}` is a way to write cases."""
+    return token.text.startswith(r"\begin") and [t.text for t in row.tokens[-2:]] == [
+        r"\left",
+        r"\{",
+    ]
+
+
+def _flatten_wrapper(stream: Stream, opener: Token, outer: _Row) -> None:
+    """The lines of a `split` are one equation, whatever they hold."""
+    if "array" in opener.text:
+        stream.argument(opener)  # the columns
+    rows = _rows(stream.until(opener.text.replace(r"\begin", r"\end"), opener), opener)
+    outer.tokens += _joined(rows)
+    for row in rows:
+        outer.marks += row.marks
+        outer.tag, outer.label = outer.tag or row.tag, outer.label or row.label
+        outer.trouble = outer.trouble or row.trouble
+        outer.numbered &= row.numbered
+
+
+def _open_brackets(texts: list[str]) -> int:
+    return sum(text in OPENERS for text in texts) - sum(text in CLOSERS for text in texts)
+
+
+def _continues(above: _Row, row: _Row) -> bool:
+    before, line = above.visible, row.visible
+    if before[-1] in _OPERATORS:
+        return True
+    if line[0] in _OPERATORS:
+        # "-x &= y" starts an equation; "& - x = 0" goes on with one.
+        texts = [token.text for token in row.tokens]
+        starts = line[0] in SIGNS and "=" in line and texts[0] != "&"
+        aligned = not {("&", "="), ("=", "&")}.isdisjoint(pairwise(texts))
+        return not (starts and (aligned or bool(above.number) or before[-1] in ",.;"))
+    return "=" not in line and not above.number and not above.tag
+
+
+def _statements(rows: list[_Row]) -> list[list[_Row]]:
+    """The rows of each statement. One goes on while a bracket or an operator is left open."""
+    groups: list[list[_Row]] = [[]]
+    above, depth = None, 0
+    for row in rows:
+        if row.visible:
+            if above and depth <= 0 and not _continues(above, row):
+                groups.append([])
+                depth = 0
+            above, depth = row, depth + _open_brackets(row.visible)
+        groups[-1].append(row)
+    return groups
+
+
+def _joined(rows: list[_Row]) -> list[Token]:
+    tokens: list[Token] = []
+    for index, group in enumerate(_statements(rows)):
+        tokens += [group[0].start._replace(text=",")] * bool(index)
+        for row in group:
+            # What indents a line is not a gap between two statements.
+            tokens += dropwhile(lambda token: token.text in ("&", *SPACES), row.tokens)
+    return tokens
+
+
+def _closer(token: Token, stream: Stream) -> tuple[str, str] | None:
+    """What ends the display that starts here, and the name of its environment."""
+    if token.text == r"\[":
+        return r"\]", "*"
+    if token.text == "$" and stream.accept("$"):
+        return "$", "*"
+    name = token.text.removeprefix(r"\begin{").removesuffix("}")
+    if token.text.startswith(r"\begin{") and name.rstrip("*") in _ONE_NUMBER + _NUMBER_PER_ROW:
+        if name.startswith(("alignat", "IEEEeqnarray")):
+            stream.argument(token)
+        return rf"\end{{{name}}}", name
+    return None
+
+
+def _body(stream: Stream, opener: Token, closer: str) -> list[Token]:
+    """Braces need not balance here, so that one bad equation cannot swallow the next."""
+    body: list[Token] = []
+    while stream:
+        token = stream.take()
+        if token.text == closer and (closer != "$" or stream.accept("$")):
+            return body
+        if token.text == opener.text != "$":
+            break
+        body.append(token)
+    raise opener.refusal(f"{opener.text} is never closed")
+
+
+def find_displays(tokens: list[Token]) -> Iterator[Display]:
+    stream, counter, inline = Stream(tokens), _Counter(), False
+    marks: list[Token] = []
+    while stream:
+        token = stream.take()
+        try:
+            found = None if inline and token.text == "$" else _closer(token, stream)
+            counter.observe(token, stream)
+        except Unreadable as error:
+            raise token.refusal(error.cause) from None
+        if found is None:
+            inline ^= token.text == "$"
+            marks += [token] * token.is_mark
+            continue
+        closer, name = found
+        rows, inline = _rows(_body(stream, token, closer), token), False
+        one_equation = name.rstrip("*") not in _NUMBER_PER_ROW
+        if not name.endswith("*") and name != "displaymath":
+            if one_equation:
+                rows[-1].numbered = all(row.numbered and not row.tag for row in rows)
+            for row in rows[-1:] if one_equation else rows:
+                row.number = counter.step() if row.numbered and not row.tag else ""
+        for index, group in enumerate([rows] if one_equation else _statements(rows)):
+            marks += [mark for row in group for mark in row.marks]
+            if body := _joined(group):
+                start = body[0] if index else token
+                names = (getattr(row, kind) for kind in ("tag", "label", "number") for row in group)
+                tag = next(filter(None, names), f"line {start.line}")
+                trouble = next((row.trouble for row in group if row.trouble), None)
+                yield Display(tuple(body), start, tag, tuple(marks), trouble)
+                marks = []
+    if marks:
+        yield Display((), marks[-1], "", tuple(marks))

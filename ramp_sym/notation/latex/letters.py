@@ -1,0 +1,109 @@
+"""Names: a letter with its subscript, primes and star, or several letters that spell one."""
+
+import re
+import unicodedata
+from collections.abc import Container
+from dataclasses import dataclass, replace
+
+from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable
+from ramp_sym.notation.latex.vocabulary import DIGITS, ITALIC, NOISE, PRIMES, UPRIGHT
+from ramp_sym.notation.latex.word import Word
+from ramp_sym.notation.names import GREEK_COMMANDS, canonical, greek_name
+
+_SCRIPTS = ("_", "^", *PRIMES)
+_LONGEST_NAME = 9
+
+
+def letter(text: str) -> str | None:
+    """The name of a Latin or Greek letter."""
+    if text.startswith("\\"):
+        return GREEK_COMMANDS.get(text[1:])
+    plain = unicodedata.normalize("NFKC", text)
+    return plain if re.fullmatch("[A-Za-z]", plain) else greek_name(text) if text else None
+
+
+def letter_tex(name: str) -> str:
+    return name if len(name) == 1 else f"\\{name}"
+
+
+def argument(stream: Stream, command: Token) -> list[Token]:
+    """An argument, which may be a font command with its own: c_\\mathrm{p}."""
+    if stream.peek() not in (*UPRIGHT, *ITALIC):
+        return stream.argument(command)
+    font = stream.take()
+    return [font, font._replace(text="{"), *stream.argument(font), font._replace(text="}")]
+
+
+def _visible(tokens: list[Token]) -> list[str]:
+    return [t.text for t in tokens if t.text not in (*NOISE, *UPRIGHT, *ITALIC, "{", "}")]
+
+
+@dataclass(frozen=True)
+class Scripts:
+    """What follows a letter. Only the exponent is not part of its name."""
+
+    index: str = ""
+    tex: str = ""
+    primes: int = 0
+    star: str = ""
+    exponent: tuple[Token, list[Token]] | None = None
+
+    def spelling(self, stem: str) -> str:
+        return canonical(f"{stem}_{self.index}" if self.index else stem) + self.star
+
+    def with_subscript(self, script: Token, tokens: list[Token]) -> "Scripts":
+        parts = [letter(text) or text.lstrip("\\") for text in _visible(tokens)]
+        if self.index:
+            raise Unreadable("a double subscript", script)
+        if not re.fullmatch(r"[A-Za-z0-9,_+-]+", "".join(parts)):
+            raise Unreadable("this subscript is not a plain label", script)
+        tex = "".join(f"\\{p} " if len(p) > 1 else p for p in parts).replace("_", "").strip()
+        index = "".join(parts).replace("_", "")
+        return replace(self, index=index, tex=f"_{tex}" if len(tex) == 1 else f"_{{{tex}}}")
+
+    def with_superscript(self, script: Token, tokens: list[Token]) -> "Scripts":
+        marks = _visible(tokens)
+        if marks and all(mark in PRIMES for mark in marks):
+            return replace(self, primes=self.primes + sum(PRIMES[mark] for mark in marks))
+        if marks in (["*"], [r"\ast"], [r"\star"]):
+            return replace(self, star="*")
+        if self.exponent:
+            raise Unreadable("a double superscript", script)
+        return replace(self, exponent=(script, tokens))
+
+
+def read_scripts(stream: Stream) -> Scripts:
+    """In whatever order they come."""
+    scripts = Scripts()
+    while stream.peek() in _SCRIPTS or (
+        stream.peek() == "{" and stream.peek(1) in (*_SCRIPTS, "}")
+    ):
+        script = stream.take()
+        if script.text == "{":
+            stream.push(stream.until("}", script))
+        elif script.text in PRIMES:
+            scripts = replace(scripts, primes=scripts.primes + PRIMES[script.text])
+        else:
+            if stream.peek() in DIGITS and stream.peek(1) in DIGITS:
+                cause = f"only one digit follows {script.text} without braces"
+                raise Unreadable(cause, script)
+            attach = scripts.with_subscript if script.text == "_" else scripts.with_superscript
+            scripts = attach(script, argument(stream, script))
+    return scripts
+
+
+def joined_name(
+    before: list[Word], word: Word, stem: str, scripts: Scripts, names: Container[str]
+) -> tuple[int, Word]:
+    """How many earlier letters join this one to spell a known name, such as TC_1, and the name.
+
+    A space keeps T and C_1 apart.
+    """
+    best, letters, spaced = (0, word), "", word.at.spaced and word.name in names
+    for count, earlier in enumerate(reversed(before[1 - _LONGEST_NAME :]), start=1):
+        if earlier.kind != "NAME" or len(earlier.tex) != 1 or earlier.primes or spaced:
+            break
+        letters, spaced = earlier.name + letters, earlier.at.spaced
+        if (name := scripts.spelling(letters + stem)) in names:
+            best = count, replace(earlier, name=name, tex=letters + word.tex, primes=word.primes)
+    return best

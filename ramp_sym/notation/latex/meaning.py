@@ -1,0 +1,311 @@
+"""What a syntax tree means, as a SymPy expression."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import sympy
+from sympy import Add, Dummy, Expr, Integral, Mul, S
+
+from ramp_sym.notation.arithmetic import OutOfRange, apply, number, power
+from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.vocabulary import PARTNERS
+from ramp_sym.notation.latex.word import Word
+from ramp_sym.proof.cases import SWITCHES, Cases
+from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.order import Relation, related
+
+Bound = Mapping[str, Expr]
+_DEEPEST_INTEGRAL = 6
+
+
+@dataclass(frozen=True)
+class Operator:
+    """Something that needs arguments. `takes` says which brackets are arguments at all."""
+
+    call: Callable[[list[Expr]], Expr]
+    takes: Callable[[list[Expr]], bool] = lambda _: True
+    alone: Expr | None = None  # its value with no arguments
+
+
+class Vocabulary(Protocol):
+    def lookup(self, word: Word) -> Expr | Operator:
+        """The meaning of a free name. Raises `Unreadable` if it has none."""
+
+
+def differentiate(expr: Expr, variable: Expr, at: Node | Word) -> Expr:
+    """Under an integral, a breakpoint that moves adds a term that SymPy would miss."""
+    for integral in expr.atoms(Integral):
+        if integral.function.has(*SWITCHES) and variable in integral.function.free_symbols:
+            raise Unreadable("a derivative of an integral over cases is not supported", at.at)
+    result = expr.diff(variable)
+    if result.has(sympy.sign, sympy.Heaviside):
+        raise Unreadable("a derivative of |…|, max or min is not supported", at.at)
+    return result
+
+
+class Interpreter:
+    """Reads the trees of one equation. Results are kept, so a changed copy is quick to read."""
+
+    def __init__(self, vocabulary: Vocabulary) -> None:
+        self.vocabulary = vocabulary
+        self._known: dict[tuple[Node, tuple[tuple[str, Expr], ...]], Expr] = {}
+        self._dummies: dict[tuple[str, int], Dummy] = {}
+
+    def value(self, node: Node, bound: Bound | None = None) -> Expr:
+        bound = bound or {}
+        key = node, tuple(bound.items())
+        if key not in self._known:
+            try:
+                self._known[key] = self._value(node, bound)
+            except OutOfRange as error:
+                if "limit" in str(error):
+                    raise node.at.refusal(str(error)) from None
+                raise Unreadable(str(error), node.at) from None
+        return self._known[key]
+
+    def scopes(self) -> dict[Node, Bound]:
+        """The variables that are bound at each node read so far."""
+        return {node: dict(bound) for node, bound in self._known}
+
+    def _binding(self, word: Word, bound: Bound) -> dict[str, Expr]:
+        """A variable of its own, so that a free symbol of the same name stays another one."""
+        name = word.name + "'" * word.primes
+        depth = 1 + max(
+            (d for (_, d), s in self._dummies.items() if s in bound.values()), default=0
+        )
+        if depth > _DEEPEST_INTEGRAL:
+            raise word.at.refusal(f"integrals nest past the limit of {_DEEPEST_INTEGRAL}")
+        if (name, depth) not in self._dummies:
+            self._dummies[name, depth] = Dummy(name, real=True)
+        return {name: self._dummies[name, depth]}
+
+    def _value(self, node: Node, bound: Bound) -> Expr:
+        def parts() -> list[Expr]:
+            return [self.value(child, bound) for child in node.children]
+
+        match node.kind:
+            case "number":
+                return number(node.words[0].tex)
+            case "sum":
+                return Add(*parts())
+            case "term":
+                product = self._product(list(node.children), bound)
+                return -product if node.negative else product
+            case "power":
+                return power(*parts())
+            case "fraction":
+                above, below = parts()
+                return above * power(below, S.NegativeOne)
+            case "root":
+                degree, radicand = parts()
+                return power(radicand, power(degree, S.NegativeOne))
+            case "bracket":
+                (inside, *others) = self._arguments(node, bound)
+                if others:
+                    raise Unreadable("a list in brackets follows no function", node.at)
+                return sympy.Abs(inside) if node.words[0].tex == "|" else inside
+            case "integral":
+                return self._integral(node, bound)
+            case "at":
+                return self._evaluated(node, bound)
+            case "cases":
+                return Cases.of(self._row(row, bound) for row in node.children)
+            case "derivative" if node.children:
+                return self._derivative(node, self.value(node.children[0], bound), bound)
+            case "name":
+                meaning = self._name(node.words[0], bound)
+                if not isinstance(meaning, Operator):
+                    return meaning
+                if meaning.alone is not None:  # in ∫ I dt, the t of I is the bound one
+                    return meaning.alone.xreplace({symbol(n): v for n, v in bound.items()})
+        what = node.words[0].tex if node.kind != "derivative" else "the derivative"
+        raise Unreadable(f"{what} is a function here, and needs an argument", node.at)
+
+    def _name(self, word: Word, bound: Bound) -> Expr | Operator:
+        name = word.name + "'" * word.primes
+        if name in bound:
+            return bound[name]
+        meaning = self.vocabulary.lookup(word)
+        indexed = set(re.findall("[A-Za-z]+", name.partition("_")[2])) & set(bound)
+        if indexed and not isinstance(meaning, Operator) and getattr(meaning, "name", "") == name:
+            raise Unreadable("a subscript holds the variable of integration", word.at)
+        return meaning
+
+    def _arguments(self, bracket: Node, bound: Bound) -> list[Expr]:
+        opener, closer = bracket.words
+        if PARTNERS[opener.tex] != closer.tex:
+            raise Unreadable(f"{opener.tex} is closed by {closer.tex}", closer.at)
+        return [self.value(child, bound) for child in bracket.children]
+
+    def _product(self, nodes: list[Node], bound: Bound) -> Expr:
+        factors: list[Expr] = []
+        operator, divided, written = "*", False, list(nodes)
+        while nodes:
+            node = nodes.pop(0)
+            if node.kind == "operator":
+                operator = "/" if node.words[0].kind == "SLASH" else "*"
+                continue
+            if divided and not operator:
+                raise Unreadable(r"a/bc is ambiguous: use brackets or \frac", node.at)
+            if node.kind == "at" and _mentions(written[: written.index(node)], node.words[0].name):
+                raise Unreadable(r"put what is evaluated between \left. and \right|", node.at)
+            value = self._application(node, nodes, bound)
+            if not operator and node.kind == "fraction" and _is_mixed_number(factors[-1], node):
+                raise Unreadable("this could be a mixed number or a product", node.at)
+            factors.append(power(value, S.NegativeOne) if operator == "/" else value)
+            operator, divided = "", operator == "/"
+            is_bare = node.kind == "integral" and len(node.children) == 2
+            if is_bare and _mentions(nodes, node.words[-1].name):
+                raise Unreadable("put the differential after the integrand", node.at)
+        return Mul(*factors)
+
+    def _application(self, node: Node, following: list[Node], bound: Bound) -> Expr:
+        """The value of a factor. A function takes its arguments from `following`."""
+        if node.kind == "derivative" and not node.children and following:
+            if len(following) > 2 or (len(following) == 2 and following[0].kind == "bracket"):
+                raise Unreadable("put what is differentiated in brackets", node.at)
+            operand = self._application(following.pop(0), following, bound)
+            if following:
+                raise Unreadable("put what is differentiated in brackets", node.at)
+            return self._derivative(node, operand, bound)
+        head = node.children[0] if node.kind == "power" else node
+        if head.kind == "function":
+            name = head.words[0].name
+            meaning: Expr | Operator = Operator(
+                lambda arguments: _elementary(name, arguments, head)
+            )
+        elif head.kind == "name":
+            meaning = self._name(head.words[0], bound)
+        else:
+            return self.value(node, bound)
+        if not isinstance(meaning, Operator) or not following:
+            return self.value(node, bound)
+        raised = following[0].kind == "power"
+        bracket = following[0].children[0] if raised else following[0]
+        if following[0].kind == "at":
+            raise Unreadable(r"put what is evaluated between \left. and \right|", following[0].at)
+        if bracket.kind == "bracket" and bracket.words[0].tex != "|":
+            arguments = self._arguments(bracket, bound)
+            if not meaning.takes(arguments):
+                return self.value(node, bound)
+            value, taken = meaning.call(arguments), following.pop(0)
+            value = power(value, self.value(taken.children[1], bound)) if raised else value
+        elif head.kind == "function":
+            value = meaning.call([self._bare_argument(head, following, bound)])
+        else:
+            return self.value(node, bound)
+        if node is head:
+            return value
+        exponent = self.value(node.children[1], bound)
+        written = node.children[1].lone_factor  # f^{(2)} and f^{-1} are not powers
+        if not (exponent.is_Integer and written and written.kind == "number"):
+            raise Unreadable("this superscript on a function is ambiguous", node.children[1].at)
+        return power(value, exponent)
+
+    def _bare_argument(self, function: Node, following: list[Node], bound: Bound) -> Expr:
+        """The x of ln x, and the 2ωt of sin 2ωt."""
+        count = next((i for i, n in enumerate(following) if _starts_anew(n)), len(following))
+        taken = following[:count]
+        simple = all(node.kind in ("name", "number") for node in taken)
+        several = len(taken) > 1 and not (
+            simple and function.words[0].name in ("sin", "cos", "tan")
+        )
+        divided = any(word.kind == "SLASH" for node in following[count:][:1] for word in node.words)
+        if not taken or several or divided:
+            raise Unreadable(
+                f"put the argument of {function.words[0].tex} in brackets", function.at
+            )
+        del following[:count]
+        return self._product(taken, bound)
+
+    def _integral(self, node: Node, bound: Bound) -> Expr:
+        low, high = (self.value(child, bound) for child in node.children[:2])
+        binding = self._binding(node.words[-1], bound)
+        integrand = S.One
+        if len(node.children) > 2:
+            integrand = self.value(node.children[2], {**bound, **binding})
+        return Integral(integrand, (*binding.values(), low, high))
+
+    def _derivative(self, node: Node, operand: Expr, bound: Bound) -> Expr:
+        for word in node.words:
+            variable = self._name(word, bound)
+            if isinstance(variable, Operator) or not variable.is_Symbol:
+                raise Unreadable(f"{word.tex} is not a variable", word.at)
+            if operand.is_Symbol and operand != variable and word is node.words[0]:
+                cause = f"{operand.name} is a symbol, not a function of {word.tex}"
+                raise Unreadable(cause, node.at)
+            operand = differentiate(operand, variable, node)
+        return operand
+
+    def _evaluated(self, node: Node, bound: Bound) -> Expr:
+        subject, *ends = node.children
+        if subject.kind not in ("bracket", "derivative"):
+            raise Unreadable(r"put what is evaluated between \left. and \right|", node.at)
+        word = node.words[0]
+        try:
+            variable = self._name(word, bound)
+        except Unreadable:
+            variable = None
+        if variable is None or isinstance(variable, Operator) or not variable.is_Symbol:
+            binding = self._binding(word, bound)
+            bound, (variable,) = {**bound, **binding}, binding.values()
+        body = self.value(subject, bound)
+        low, *high = (body.xreplace({variable: self.value(end, bound)}) for end in ends)
+        return high[0] - low if high else low
+
+    def _row(self, row: Node, bound: Bound) -> tuple[Expr, tuple[Relation, ...]]:
+        chains = row.children[1].children if len(row.children) > 1 else ()
+        if any(word.name == "!=" for chain in chains for word in chain.words):
+            raise Unreadable("≠ is not supported in these cases", row.at)
+        return self.value(row.children[0], bound), self.conditions(chains, bound)
+
+    def conditions(
+        self, chains: tuple[Node, ...], bound: Bound | None = None
+    ) -> tuple[Relation, ...]:
+        """Inequalities, and intervals such as t ∈ [0, t_1]. A ≠ leaves out no open set."""
+        relations = []
+        for chain in chains:
+            if not chain.words or any(word.name == "~" for word in chain.words):
+                raise Unreadable("expected a condition here", chain.at)
+            for left, word, right in zip(
+                chain.children, chain.words, chain.children[1:], strict=False
+            ):
+                value = self.value(left, bound)
+                if word.name == "in":
+                    relations += self._interval(value, right, bound)
+                elif word.name != "!=":
+                    relations.append(related(value, word.name, self.value(right, bound)))
+        return tuple(relations)
+
+    def _interval(self, value: Expr, node: Node, bound: Bound | None) -> list[Relation]:
+        bracket = node.lone_factor
+        if bracket is None or bracket.kind != "bracket" or len(bracket.children) != 2:
+            raise Unreadable("expected an interval here", node.at)
+        low, high = (self.value(end, bound) for end in bracket.children)
+        opener, closer = ("<=" if word.tex in "[]" else "<" for word in bracket.words)
+        return [Relation(low, opener, value), Relation(value, closer, high)]
+
+
+def _elementary(name: str, arguments: list[Expr], node: Node) -> Expr:
+    if len(arguments) != 1 and name not in ("Max", "Min"):
+        raise Unreadable(f"{node.words[0].tex} takes one argument", node.at)
+    return apply(name, *arguments)
+
+
+def _mentions(nodes: list[Node], name: str) -> bool:
+    return any(word.name == name for node in nodes for n in node.walk() for word in n.words)
+
+
+def _starts_anew(node: Node) -> bool:
+    head = node.children[0] if node.kind == "power" else node
+    return head.kind in ("function", "operator", "integral")
+
+
+def _is_mixed_number(before: Expr, fraction: Node) -> bool:
+    parts = [child.lone_factor for child in fraction.children]
+    return bool(before.is_Integer) and all(part and part.kind == "number" for part in parts)

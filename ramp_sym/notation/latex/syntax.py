@@ -1,0 +1,190 @@
+"""Syntax trees of equations, which keep the author's own order, brackets and letters."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterator
+from dataclasses import dataclass, replace
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import lark
+
+from ramp_sym.notation.latex.calculus import closing, mark_calculus
+from ramp_sym.notation.latex.lexer import DEEPEST_NESTING, Lexer
+from ramp_sym.notation.latex.tokens import Token, Unreadable
+from ramp_sym.notation.latex.vocabulary import CLOSERS, GAPS, OPENERS
+from ramp_sym.notation.latex.word import Word
+
+LONGEST_EQUATION = 20_000
+_PUNCTUATION = ("COMMA", "STOP", "LINK")
+
+
+@dataclass(frozen=True, eq=False)
+class Node:
+    """`kind` is a rule of the grammar. Nodes are compared by identity, as places in a formula."""
+
+    kind: str
+    at: Token
+    children: tuple[Node, ...] = ()
+    words: tuple[Word, ...] = ()  # its own terminals: a sign, brackets, a variable
+
+    def walk(self) -> Iterator[Node]:
+        yield self
+        for child in self.children:
+            yield from child.walk()
+
+    def replaced(self, old: Node, new: Node) -> Node:
+        """A copy with one node exchanged, sharing all that is unchanged."""
+        if self is old:
+            return new
+        children = tuple(child.replaced(old, new) for child in self.children)
+        return self if children == self.children else replace(self, children=children)
+
+    @property
+    def negative(self) -> bool:
+        return self.kind == "term" and any(word.name == "-" for word in self.words)
+
+    @property
+    def lone_factor(self) -> Node | None:
+        """The only factor of a sum that has one unsigned term."""
+        if len(self.children) == 1 and not self.children[0].negative:
+            factors = self.children[0].children
+            return factors[0] if len(factors) == 1 else None
+        return None
+
+
+class _Builder(lark.Transformer):  # type: ignore[type-arg]
+    def __default__(self, rule: Any, items: list[Any], meta: Any) -> Any:
+        if rule.startswith("_"):
+            return lark.Tree(rule, items)
+        children, words = [], []
+        for item in items:
+            if isinstance(item, Node):
+                children.append(item)
+            elif item.type in ("TIMES", "SLASH"):
+                children.append(Node("operator", item.value.at, words=(item.value,)))
+            elif item.type not in _PUNCTUATION:
+                words.append(item.value)
+        first = items[0] if isinstance(items[0], Node) else items[0].value
+        return Node(str(rule), first.at, tuple(children), tuple(words))
+
+
+class _NoLexer(lark.lexer.Lexer):
+    """Lark is fed words that are already made."""
+
+    def __init__(self, configuration: object) -> None: ...
+
+    def lex(self, *state: Any) -> Iterator[lark.Token]:
+        return iter(())
+
+
+@cache
+def _parser() -> lark.Lark:
+    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    return lark.Lark(
+        grammar, start="statement", parser="lalr", lexer=_NoLexer, transformer=_Builder()
+    )
+
+
+def _is_inequality(word: Word) -> bool:
+    return word.kind == "RELATION" and word.name != "="
+
+
+def _starts_statement(words: list[Word], index: int) -> bool:
+    """After a \\quad or an &, two operands side by side need not be a product."""
+    word = words[index]
+    if not (index and word.gap in GAPS and word.starts_operand and words[index - 1].ends_operand):
+        return False
+    later = [i for i in range(index, len(words)) if words[i].kind == "RELATION"]
+    if not later or not any(earlier.kind == "RELATION" for earlier in words[:index]):
+        return False
+    if later[0] == index + 1 and _is_inequality(words[later[0]]):
+        return True
+    raise Unreadable("a new statement or a factor? Put a comma or a \\cdot before it", word.at)
+
+
+def _separate_conditions(words: list[Word]) -> list[Word]:
+    """A condition may follow a \\quad with no comma, or stand in brackets."""
+    result: list[Word] = []
+    index = 0
+    while index < len(words):
+        word, after = words[index], words[index + 1 : index + 3]
+        if word.kind == "OPEN" and len(after) == 2 and _is_inequality(after[1]):
+            end = closing(words, index)
+            result += [Word("COMMA", word.at), *words[index + 1 : end]]
+            index = end
+        else:
+            result += [Word("COMMA", word.at)] * _starts_statement(words, index) + [word]
+        index += 1
+    return result
+
+
+def _tidy_punctuation(words: list[Word]) -> list[Word]:
+    """Drop what ends a sentence or a row; in cases, make one cell border before the condition."""
+    result: list[Word] = []
+    in_value: list[bool] = []  # for each open table, whether its row is still in the first cell
+    brackets = 0
+    for word in words:
+        brackets += (word.kind == "OPEN") - (word.kind == "CLOSE")
+        if word.kind in ("_ROW", "_CASES_END"):
+            while result[-1].kind in (*_PUNCTUATION, "_CELL", "_ROW"):
+                result.pop()
+            in_value[-1:] = [True] * (word.kind == "_ROW")
+        elif word.kind == "CASES":
+            in_value.append(True)
+            outside = brackets
+        elif (
+            in_value and word.kind in (*_PUNCTUATION, "_CELL", "OTHERWISE") and brackets == outside
+        ):
+            if in_value[-1] and result[-1].kind not in ("CASES", "_ROW"):
+                result.append(replace(word, kind="_CELL"))
+                in_value[-1] = False
+            if word.kind == "_CELL" or (result[-1].kind == "_CELL" and word.kind != "OTHERWISE"):
+                continue
+        result.append(word)
+    while result and result[-1].kind in _PUNCTUATION:
+        result.pop()
+    return result
+
+
+def _check_nesting(tokens: list[Token]) -> None:
+    if len(tokens) > LONGEST_EQUATION:
+        raise tokens[0].refusal(f"an equation is past the limit of {LONGEST_EQUATION:,} tokens")
+    depth = 0
+    for token in tokens:
+        depth += token.text in OPENERS or token.text == "{"
+        depth -= token.text in CLOSERS or token.text == "}"
+        if depth > DEEPEST_NESTING:
+            raise token.refusal(f"nested past the limit of {DEEPEST_NESTING} levels")
+
+
+def _too_deep(node: Node, room: int) -> bool:
+    return room < 0 or any(_too_deep(child, room - 1) for child in node.children)
+
+
+def parse(tokens: list[Token], names: Container[str] = ()) -> Node:
+    """The `statement` that the tokens spell. `names` are those of several letters."""
+    _check_nesting(tokens)
+    words = _tidy_punctuation(_separate_conditions(mark_calculus(Lexer(tokens, names).run())))
+    parser = _parser().parse_interactive()
+    for word in words:
+        try:
+            parser.feed_token(lark.Token(word.kind, word))
+        except lark.UnexpectedToken:
+            found = word.tex or word.at.text
+            cause = f"{found} closes no bracket" if word.kind == "CLOSE" else f"unexpected {found}"
+            opened = [w for w in words if w.kind == "OPEN"]
+            if word.kind == "CLOSE" and len(opened) >= sum(w.kind == "CLOSE" for w in words):
+                cause = f"unexpected {found}"
+            raise Unreadable(cause, word.at) from None
+    try:
+        tree: Node = parser.feed_token(lark.Token("$END", ""))
+    except lark.UnexpectedToken:
+        for index, word in enumerate(words):
+            if word.kind == "OPEN":
+                closing(words, index)
+        raise Unreadable("the formula ends too early", tokens[-1]) from None
+    if _too_deep(tree, 4 * DEEPEST_NESTING):
+        raise tokens[0].refusal(f"nested past the limit of {DEEPEST_NESTING} levels")
+    return tree

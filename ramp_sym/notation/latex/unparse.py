@@ -1,0 +1,59 @@
+"""A syntax tree as LaTeX again, on one line and with the author's order, brackets and letters."""
+
+import re
+from collections.abc import Callable
+
+from ramp_sym.notation.latex.syntax import Node
+
+_RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "in": r"\in", "~": r"\approx"}
+_TALL = ("fraction", "integral", "derivative", "cases")
+
+
+def unparse(node: Node, decorate: Callable[[Node, str], str] = lambda _, tex: tex) -> str:
+    """`decorate` may wrap the text of any node, to highlight it."""
+    parts = [unparse(child, decorate) for child in node.children]
+    own = [word.tex + "'" * word.primes for word in node.words]
+    return decorate(node, _join(node, parts, own))
+
+
+def _join(node: Node, parts: list[str], own: list[str]) -> str:
+    match node.kind:
+        case "statement":
+            return r", \quad ".join(parts)
+        case "chain":
+            signs = [_RELATIONS.get(word.name, word.name) for word in node.words]
+            return parts[0] + "".join(f" {s} {p}" for s, p in zip(signs, parts[1:], strict=True))
+        case "sum":
+            return " ".join([re.sub("^- ", "-", parts[0]), *parts[1:]])
+        case "term":
+            text = " ".join(own)
+            for before, part in zip((None, *node.children), parts, strict=False):
+                text += part if before and before.kind == "name" and part[0] == "(" else f" {part}"
+            return text.strip()
+        case "power":
+            return f"{parts[0]}^{{{parts[1]}}}"
+        case "at":
+            bar = "" if node.children[0].kind == "bracket" else r"\big|"
+            return f"{parts[0]}{bar}_{{{own[0]} = {parts[1]}}}" + "".join(
+                f"^{{{p}}}" for p in parts[2:]
+            )
+        case "bracket":
+            left, right = own
+            if left in ".|" or any(inner.kind in _TALL for inner in node.walk()):
+                return rf"\left{left} {', '.join(parts)} \right{'|' if left == '.' else right}"
+            return f"{left}{', '.join(parts)}{right}"
+        case "fraction":
+            return rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
+        case "root":
+            return r"\sqrt" + f"[{parts[0]}]" * (parts[0] != "2") + f"{{{parts[1]}}}"
+        case "integral":
+            return rf"\int_{{{parts[0]}}}^{{{parts[1]}}} {''.join(parts[2:])} \,d{own[-1]}"
+        case "derivative":
+            order = f"^{len(own)}" * (len(own) > 1)
+            below = f"d{own[0]}{order}" if len(set(own)) == 1 else " ".join(f"d{v}" for v in own)
+            return rf"\frac{{d{order} {''.join(parts)}}}{{{below}}}"
+        case "cases":
+            return r"\begin{cases} " + r" \\ ".join(parts) + r" \end{cases}"
+        case "row":
+            return f"{parts[0]}, & " + (parts[1] if len(parts) > 1 else r"\text{otherwise}")
+    return " ".join(own + parts)

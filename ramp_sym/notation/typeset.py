@@ -1,0 +1,295 @@
+"""Expressions as LaTeX, the way an author would set them: see `pieces`."""
+
+import re
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import sympy
+from sympy import Expr, Integral, Mul, Pow, Rational, S
+
+from ramp_sym.notation.term_order import factor_order, is_negative, ordered_terms
+from ramp_sym.proof.cases import Cases
+from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.integrals import peel
+from ramp_sym.proof.order import Relation
+
+GREEK = frozenset(
+    [
+        "alpha",
+        "beta",
+        "gamma",
+        "delta",
+        "epsilon",
+        "zeta",
+        "eta",
+        "theta",
+        "iota",
+        "kappa",
+        "lambda",
+        "mu",
+        "nu",
+        "xi",
+        "pi",
+        "rho",
+        "sigma",
+        "tau",
+        "upsilon",
+        "phi",
+        "chi",
+        "psi",
+        "omega",
+        "Gamma",
+        "Delta",
+        "Theta",
+        "Lambda",
+        "Xi",
+        "Pi",
+        "Sigma",
+        "Upsilon",
+        "Phi",
+        "Psi",
+        "Omega",
+    ]
+)
+_PAPER_NAMES = {"Cp": "C_p", "Ie": "I_e", "Ic": "I_c"}
+_RESERVED = ("d", "e", "D", "I", "S", "pi")  # as parameters they need a look of their own
+_FUNCTIONS = {"log": r"\ln", "atan": r"\arctan", "Max": r"\max", "Min": r"\min"}
+_OPERATORS = {"<": "<", "<=": r"\le", "=": "=", "!=": r"\ne", ">": ">", ">=": r"\ge", "==": "="}
+_BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
+_WIDEST_FRACTION = 14.0
+_SHORT_BRACKET = 20.0  # one this narrow is broken only as a last resort
+
+
+class Piece(NamedTuple):
+    """Text that cannot be broken, with its width in em and what a break before it would cost."""
+
+    tex: str
+    width: float
+    penalty: float | None = None
+    joint: str = ""  # what to put in front after a break
+    tall: bool = False
+    level: int = 0  # brackets that close here hold this many others
+
+
+Pieces = list[Piece]
+
+
+def name_tex(name: str) -> str:
+    """A name as mathematics. Names hold letters, digits, commas, primes, stars and `_` alone."""
+    name = _PAPER_NAMES.get(name, name)
+    match = re.fullmatch(r"([A-Za-z]+)(?:_?(\d+)|_([A-Za-z0-9,+-]+))?(['*]*)", name)
+    if match is None:
+        return r"\mathit{" + re.sub(r"[^A-Za-z0-9_]", "", name).replace("_", r"\_") + "}"
+    stem, index = match[1], match[2] or match[3]
+    head = f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
+    if index:
+        index = f"\\{index}" if index in GREEK else index
+        head += f"_{index}" if len(index) == 1 else f"_{{{index}}}"
+    return head + match[4].replace("*", "^*")
+
+
+def _text(tex: str) -> Piece:
+    spelt = tex.replace(r"\_", "n")
+    scripts = "".join(re.findall(r"_(?:\{[^}]*\}|.)", spelt))
+    letters = re.sub(r"\\mathit|[{}_^ ]", "", spelt)
+    letters = re.sub(r"\\(?!ln|sin|cos|tan|max|min|arc)[A-Za-z]+", "m", letters)
+    width = sum(0.8 if c.isupper() else 0.4 if c in "()[],'\\" else 0.56 for c in letters)
+    return Piece(tex, width - 0.05 * len(scripts))
+
+
+def joined(pieces: Iterable[Piece]) -> str:
+    return re.sub(r"(?<=[(\[]) | (?=[)\],])", "", " ".join(p.tex for p in pieces if p.tex))
+
+
+def width_of(pieces: Iterable[Piece]) -> float:
+    return sum(piece.width for piece in pieces)
+
+
+def _solid(tex: str, width: float, inside: Pieces, tall: bool = False) -> Pieces:
+    return [Piece(tex, width, tall=tall or any(piece.tall for piece in inside))]
+
+
+def _bracketed(inside: Pieces) -> Pieces:
+    """Brackets of a fixed size, because \\left and \\right cannot span lines."""
+    level = max(piece.level for piece in inside)
+    tall = any(piece.tall for piece in inside)
+    left, right = _BRACKETS[level % 3 if level or not tall else 1]
+    size = r"\bigg" if tall else r"\big" if level else ""
+    if size:
+        left, right = f"{size}l{left}", f"{size}r{right}"
+    extra = 1 if width_of(inside) > _SHORT_BRACKET else 40
+    deeper = [p if p.penalty is None else p._replace(penalty=2 * p.penalty + extra) for p in inside]
+    width = 0.85 if tall else 0.55 if level else 0.4
+    return [Piece(left, width), *deeper, Piece(right, width, level=max(level, tall) + 1)]
+
+
+class Typesetter:
+    """Sets expressions, with an author's own LaTeX for any name."""
+
+    def __init__(self, names: Mapping[str, str] | None = None) -> None:
+        self.names = names or {}
+
+    def __call__(self, expr: Expr | Relation) -> str:
+        if isinstance(expr, Relation):
+            return f"{self(expr.low)} {_OPERATORS[expr.operator]} {self(expr.high)}"
+        if expr.is_Relational:
+            return f"{self(expr.lhs)} {_OPERATORS[expr.rel_op]} {self(expr.rhs)}"
+        return joined(self.pieces(expr))
+
+    def relations(self, relations: Iterable[Relation]) -> str:
+        """Inequalities, run together where one ends as the next begins."""
+        text, last = "", None
+        for relation in relations:
+            start = "" if relation.low == last else (r",\ " if text else "") + self(relation.low)
+            text += f"{start} {_OPERATORS[relation.operator]} {self(relation.high)}"
+            last = relation.high
+        return text
+
+    def bracketed(self, expr: Expr) -> Pieces:
+        return _bracketed(self.pieces(expr))
+
+    def pieces(self, expr: Expr, script: bool = False) -> Pieces:
+        """Costs in the paper's order, constants first, and places to break before each term."""
+        result: Pieces = []
+        for term in ordered_terms(expr):
+            sign = "-" if is_negative(term) else "+"
+            if result:
+                result.append(Piece(sign, 0.8 if script else 1.25, penalty=0))
+            body = self._product(-term if sign == "-" else term, script)
+            if not result and sign == "-":
+                body[0] = Piece("-" + body[0].tex, body[0].width + 0.8, *body[0][2:])
+            result += body
+        return result
+
+    def _product(self, term: Expr, script: bool) -> Pieces:
+        number, rest = term.as_coeff_Mul()
+        factors = sorted((g for g in Mul.make_args(rest) if g != 1), key=factor_order)
+        below = [1 / g for g in factors if g.is_Pow and is_negative(g.exp) and g.exp.is_number]
+        above = [g for g in factors if 1 / g not in below]
+        if number.is_Rational and _decimal(number) is None:
+            below, number = [sympy.Integer(number.q), *below], sympy.Integer(number.p)
+        above = [number, *above] if number != 1 or not above else above
+        if not below:
+            return self._factors(above, script, bare=False)
+        # What varies, and what is long, stands beside the fraction.
+        limit = max(3, *(factor_order(g)[0] for g in below))
+        top = [g for g in above if factor_order(g)[0] <= limit and not g.has(Integral)]
+        while sum(width_of(self.pieces(g)) for g in top) > _WIDEST_FRACTION:
+            top.remove(max(top, key=lambda g: width_of(self.pieces(g))))
+        beside = [g for g in above if g not in top]
+        numerator, denominator = (self._factors(fs or [S.One], script, True) for fs in (top, below))
+        width = max(width_of(numerator), width_of(denominator)) + 0.3
+        tex = rf"\frac{{{joined(numerator)}}}{{{joined(denominator)}}}"
+        return _solid(tex, width, [], tall=not script) + self._factors(beside, script, False, True)
+
+    def _factors(
+        self, factors: list[Expr], script: bool, bare: bool, after: bool = False
+    ) -> Pieces:
+        if bare and len(factors) == 1:
+            return self.pieces(factors[0], script)
+        result: Pieces = []
+        for factor in factors:
+            body = self._factor(factor, script)
+            if result or after:
+                if body[0].tex[0].isdigit():
+                    result.append(Piece(r"\cdot", 0.8))
+                else:
+                    body[0] = body[0]._replace(penalty=6, joint=r"\times")
+            result += body
+        return result
+
+    def _factor(self, expr: Expr, script: bool) -> Pieces:
+        if expr.is_Add or expr.is_Mul or (expr.is_Rational and expr < 0):
+            return _bracketed(self.pieces(expr, script))
+        if expr.is_Symbol:
+            plain = rf"\mathit{{{expr.name}}}" if expr.name in _RESERVED else name_tex(expr.name)
+            return [_text(self.names.get(expr.name, plain))]
+        if expr.is_Rational:
+            digits = _decimal(expr)
+            return [_text(digits)] if digits else _bracketed(self.pieces(expr, script))
+        if isinstance(expr, sympy.exp):
+            return self._raised([_text("e")], expr.exp)
+        if isinstance(expr, Pow):
+            return self._power(expr, script)
+        if isinstance(expr, Integral):
+            return self._integral(expr)
+        if isinstance(expr, Cases):
+            return self._cases(expr)
+        if isinstance(expr, sympy.Abs):
+            inside = self.pieces(expr.args[0], script)
+            return _solid(rf"\left|{joined(inside)}\right|", width_of(inside) + 0.7, inside)
+        if expr.args:
+            return self._call(expr, script)
+        return [_text(sympy.latex(expr))]
+
+    def _raised(self, base: Pieces, exponent: Expr) -> Pieces:
+        script = self.pieces(exponent, script=True)
+        last = base[-1]
+        raised = last._replace(
+            tex=f"{last.tex}^{{{joined(script)}}}", width=last.width + 0.8 * width_of(script)
+        )
+        return [*base[:-1], raised]
+
+    def _power(self, power: Pow, script: bool) -> Pieces:
+        if power.exp == S.Half:
+            inside = self.pieces(power.base, script)
+            return _solid(rf"\sqrt{{{joined(inside)}}}", width_of(inside) + 0.9, inside)
+        base = self._factor(power.base, script)
+        if isinstance(power.base, Pow | sympy.exp | Integral | sympy.log):
+            base = _bracketed(base)
+        return self._raised(base, power.exp)
+
+    def _call(self, call: Expr, script: bool) -> Pieces:
+        name = type(call).__name__
+        if isinstance(call, Arbitrary):
+            head = self.names.get(call.stem, name_tex(call.stem)) + "'" * call.order
+        else:
+            head = _FUNCTIONS.get(name, f"\\{name}")
+        inside = self.pieces(call.args[0], script)
+        for argument in call.args[1:]:
+            inside += [Piece(",", 0.5), *self.pieces(argument, script)]
+        body = _bracketed(inside)
+        piece = Piece(head + joined(body), _text(head).width + width_of(body))
+        return [piece._replace(tall=any(p.tall for p in body), level=1)]
+
+    def _integral(self, integral: Integral) -> Pieces:
+        integrand, variable, *ends = peel(integral)
+        low, high = (self.pieces(end, script=True) for end in ends)
+        width = 1.3 + 0.8 * max(width_of(low), width_of(high))
+        head = Piece(rf"\int_{{{joined(low)}}}^{{{joined(high)}}}", width, tall=True)
+        body = self.pieces(integrand)
+        if integrand.is_Add:
+            body = _bracketed(body)
+        name = _text(self.names.get(variable.name, name_tex(variable.name)))
+        return [head, *body, Piece(rf"\,d{name.tex}", name.width + 0.75)]
+
+    def _cases(self, cases: Cases) -> Pieces:
+        rows = [(self.pieces(value), self.relations(relations)) for value, relations in cases.rows]
+        lines = (f"{joined(value)}, & " + (when or r"\text{otherwise}") for value, when in rows)
+        tex = r"\begin{cases} " + r", \\ ".join(lines) + r" \end{cases}"
+        return [Piece(tex, 9 + max(width_of(value) for value, _ in rows), tall=True)]
+
+
+def _decimal(number: Rational) -> str | None:
+    """4.5 stays a decimal, as it was typed; 1/2 and 1/3 are fractions."""
+    if number.q == 1:
+        return str(number.p)
+    places = next((n for n in range(1, 400) if 10**n % number.q == 0), None)
+    if places is None or (number.q <= 8 and number.q != 5 and abs(number.p) < number.q):
+        return None
+    digits = str(abs(number.p) * 10**places // number.q).rjust(places + 1, "0")
+    return f"{'-' * (number.p < 0)}{digits[:-places]}.{digits[-places:]}"
+
+
+typeset = Typesetter()
+
+
+def plain(expr: Expr, decimals: bool = False) -> str:
+    """An expression as text for a terminal, in the syntax of scenario files."""
+    if expr.is_Relational:
+        return f"{plain(expr.lhs)} {expr.rel_op} {plain(expr.rhs)}"
+    names = {dummy: sympy.Symbol(dummy.name) for dummy in expr.atoms(sympy.Dummy)}
+    if decimals:
+        fractions = (n for n in expr.atoms(Rational) if n.q > 1 and _decimal(n))
+        names |= {n: sympy.Float(n, 15) for n in fractions}
+    return str(sympy.sstr(expr.xreplace(names), full_prec=False))

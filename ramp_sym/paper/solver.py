@@ -1,0 +1,150 @@
+"""The best policy for one scenario, with everything that it was compared with."""
+
+from __future__ import annotations
+
+from dataclasses import asdict, dataclass, field
+from functools import lru_cache
+from types import ModuleType
+from typing import Any
+
+from ramp_sym.errors import InputError
+from ramp_sym.markup import markdown_table
+from ramp_sym.notation.typeset import plain
+from ramp_sym.numeric.targets import solver_source
+from ramp_sym.paper.assumptions import COSTS, OPERATING_COSTS, PAYMENTS
+from ramp_sym.paper.orderings import ordering_tests
+from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.scenario import Scenario
+from ramp_sym.proof.evaluate import Evaluator
+from ramp_sym.proof.functions import symbol
+
+DATES = tuple(PAYMENTS)  # the generated code calls them 1 and 2
+
+
+@lru_cache(maxsize=32)
+def _load(model: Rates, values: tuple[tuple[str, float], ...], target: str) -> ModuleType:
+    module = ModuleType(f"ramp_solver_{target}")
+    source = solver_source(Scenario(model, dict(values)), target)
+    # This runs the text that `export` would write. It holds no text of a user's.
+    exec(compile(source, f"<{module.__name__}>", "exec"), module.__dict__)
+    return module
+
+
+def solver_module(scenario: Scenario, target: str = "numpy") -> ModuleType:
+    """The exported solver as a module, with the scenario's values as its defaults."""
+    if target not in ("numpy", "mpmath"):
+        raise InputError(f"only the numpy and mpmath solvers run in Python, not {target!r}")
+    return _load(scenario.model, tuple(scenario.parameters.items()), target)
+
+
+class Batch:
+    """One compiled solver for every scenario of a model."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.values = dict(scenario.parameters)
+        self.module = _load(scenario.model, tuple(dict.fromkeys(self.values, 0.0).items()), "numpy")
+
+    def __call__(self, function: str, /, *arguments: Any, **changes: Any) -> Any:
+        values = {self.module.RENAMED.get(k, k): v for k, v in (self.values | changes).items()}
+        return getattr(self.module, function)(*arguments, **values)
+
+    def problem(self, code: int) -> str:
+        return str(self.module.PROBLEMS[code])
+
+
+@dataclass(frozen=True)
+class Candidate:
+    pay: str
+    t1: float
+    kind: str  # "end point", "minimum" or "maximum"
+    at: str | None  # the name of an end point
+    total_cost: float
+
+
+@dataclass(frozen=True)
+class Policy:
+    """When stock runs out and when to pay, with what that costs over one cycle."""
+
+    t1: float
+    pay: str
+    ordering: str | None  # None if demand has no single breakpoint
+    order_level: float
+    order_quantity: float
+    holding_cost: float
+    deterioration_cost: float
+    shortage_cost: float
+    lost_sales_cost: float
+    purchase_cost: float
+    interest_charged: float
+    interest_earned: float
+    operating_cost: float
+    total_cost: float
+    candidates: tuple[Candidate, ...] = field(repr=False)
+
+    @property
+    def breakdown(self) -> list[tuple[str, float]]:
+        """The terms of the total cost, with their signs."""
+        return [
+            (name.replace("_", " "), c.sign * getattr(self, name) + 0.0)
+            for name, c in COSTS.items()
+        ]
+
+    def as_dict(self) -> dict[str, Any]:
+        return asdict(self) | {"candidates": [asdict(candidate) for candidate in self.candidates]}
+
+    def _repr_markdown_(self) -> str:
+        headline = (
+            f"Run out at $t_1 = {self.t1:.6g}$ and pay at $M_{self.pay[1]}$. "
+            f"Order {self.order_quantity:.6g} units, of which {self.order_level:.6g} go into stock."
+        )
+        rows = [(name, f"{value:.6g}") for name, value in self.breakdown]
+        rows.append(("**total cost**", f"**{self.total_cost:.6g}**"))
+        return f"{headline}\n\n{markdown_table(('Cost', 'per cycle'), rows)}"
+
+
+def edge_values(scenario: Scenario) -> dict[str, float]:
+    """Where the phases of demand start and end, by name."""
+    evaluate = Evaluator(scenario.point)
+    return {plain(edge, decimals=True): float(evaluate(edge)) for edge in scenario.model.edges}
+
+
+def ordering_name(scenario: Scenario) -> str | None:
+    if scenario.model.breaks != (symbol("mu"),):
+        return None
+    values = {symbol(name): value for name, value in scenario.parameters.items()}
+    return next(name for name, met in ordering_tests(values) if met)
+
+
+def _candidates(scenario: Scenario, batch: Batch) -> list[Candidate]:
+    edges, length = edge_values(scenario), scenario.parameters["T"]
+    points: list[tuple[int, float, str, str | None]] = []
+    for pay, date in enumerate(DATES, start=1):
+        named = edges | ({} if date in scenario.left_out else {date: scenario.parameters[date]})
+        for time in {min(time, length) for time in named.values()}:
+            names = " = ".join(name for name, value in named.items() if value == time)
+            points.append((pay, time, "end point", names))
+    points += [(pay, t1, kind, None) for pay, t1, kind in batch("stationary_points")]
+    points.sort(key=lambda point: point[:3])
+    costs = batch("total_cost", [p[1] for p in points], [p[0] for p in points])
+    return [
+        Candidate(DATES[pay - 1], t1, kind, at, float(cost))
+        for (pay, t1, kind, at), cost in zip(points, costs, strict=True)
+    ]
+
+
+def best_policy(scenario: Scenario) -> Policy:
+    batch = Batch(scenario)
+    best = batch("solve")
+    if not best.pay:
+        raise InputError(batch.problem(batch("problems")), source=scenario.source)
+    costs = {
+        name: float(value) for name, value in batch("costs", best.t1, best.pay)._asdict().items()
+    }
+    return Policy(
+        t1=float(best.t1),
+        pay=DATES[best.pay - 1],
+        ordering=ordering_name(scenario),
+        operating_cost=sum(costs[name] for name in OPERATING_COSTS),
+        candidates=tuple(_candidates(scenario, batch)),
+        **costs,
+    )
