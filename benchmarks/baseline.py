@@ -9,7 +9,7 @@ from sympy.printing.pycode import PythonCodePrinter
 
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.paper.derivation import derivation_of
-from ramp_sym.paper.symbols import M, T, mu, price, t1
+from ramp_sym.paper.symbols import POSITIVE, M, T, mu, price, t1
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.order import Chain
@@ -40,7 +40,7 @@ def make_solver(scenario):
     def function(expr):
         printer = Printer({"fully_qualified_modules": False})
         modules = [{"quad": quad}, "math"]
-        closed = closed_form(expr)
+        closed = closed_form(expr, POSITIVE)
         share = not closed.has(sympy.Integral)  # cse would lift a bound variable out
         return sympy.lambdify(arguments, closed, modules, printer=printer, cse=share)
 

@@ -14,7 +14,9 @@ from ramp_sym.notation.latex.syntax import Node, parse
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.notation.latex.word import Word
-from ramp_sym.notation.typeset import Typesetter, name_tex
+from ramp_sym.notation.names import name_tex
+from ramp_sym.notation.typeset import Typesetter
+from ramp_sym.paper.style import SPELLINGS, STYLE
 from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.cases import Unresolved, resolve
@@ -83,12 +85,14 @@ class Editor:
         spelling = {
             w.name: w.tex for n in statement.chain.walk() for w in n.words if w.kind == "NAME"
         }
-        self.typeset = Typesetter({k: spelling.get(v, name_tex(v)) for k, v in names.items()})
+        own = {k: spelling.get(v, name_tex(v)) for k, v in names.items()}
+        self.typeset = Typesetter(SPELLINGS | own, STYLE)
 
     def tree(self, expr: Expr) -> Node:
         """An expression as a sum in the author's letters."""
         tokens = expand(self.typeset(expr), self.side.at.file, None)
-        return parse(tokens, self.claim.statement.equation.names).children[0].children[0]
+        equation = self.claim.statement.equation
+        return parse(tokens, equation.names, equation.known).children[0].children[0]
 
     def value(self, old: Node, new: Node) -> Expr:
         check_time()

@@ -12,9 +12,8 @@ from ramp_sym.audit.marks import IDENTITY, Context, Mark, read_marks
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.notation.latex.calculus import closing
 from ramp_sym.notation.latex.displays import Display, find_displays
-from ramp_sym.notation.latex.lexer import Lexer
 from ramp_sym.notation.latex.source import LARGEST_FILE, expand
-from ramp_sym.notation.latex.syntax import Node, parse
+from ramp_sym.notation.latex.syntax import Node, lex, parse
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.names import canonical
 from ramp_sym.notation.text import read_text
@@ -40,6 +39,7 @@ class Equation:
     context: Context
     heading: Heading | None
     names: frozenset[str]
+    known: frozenset[str]
 
     @property
     def tag(self) -> str:
@@ -50,7 +50,7 @@ class Equation:
         """Raises `Unreadable`."""
         if self.display.trouble:
             raise self.display.trouble
-        return parse(list(self.display.tokens), self.names)
+        return parse(list(self.display.tokens), self.names, self.known)
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def _heading(display: Display, known: frozenset[str]) -> Heading | None:
     left = list(display.tokens[: signs[0]])
     left += [left[0]._replace(text="}") for _ in range(depths[signs[0]])] if left else []
     with suppress(Unreadable):
-        words = Lexer([token for token in left if token.text != ":"], ()).run()
+        words = lex([token for token in left if token.text != ":"], (), known)
         count = next((i for i, word in enumerate(words) if word.kind != "NAME"), len(words))
         letters, rest = words[:count], words[count:]
         if not letters or any(len(w.tex) > 1 for w in letters[:-1]) or letters[-1].primes:
@@ -95,7 +95,7 @@ def _heading(display: Display, known: frozenset[str]) -> Heading | None:
             return None  # a product, such as uv or p I_e
         stem = "".join(word.name for word in letters[:-1])
         name = (
-            canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name))
+            canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name), known)
             if stem
             else letters[-1].name
         )
@@ -145,7 +145,7 @@ def read_manuscript(
     ]
     defined = frozenset(heading.name for heading in headings if heading)
     equations = (
-        Equation(index, display, mark, context, heading, _names(defined, context))
+        Equation(index, display, mark, context, heading, _names(defined, context), known)
         for index, ((display, mark, context), heading) in enumerate(
             zip(entries, headings, strict=True)
         )

@@ -59,7 +59,7 @@ class Mark:
 def _side(text: str, context: Context, known: frozenset[str]) -> Expr:
     """In a mark, the model's names come first; then the author's; any other is a new symbol."""
     text = re.sub(r"[\\{}$]", "", text)
-    names = {canonical(name) for name in re.findall(r"[^\W\d]\w*", text)}
+    names = {canonical(name, known) for name in re.findall(r"[^\W\d]\w*", text)}
     aliases = {name: meant for name, meant in context.aliases.items() if name not in known}
     return read_formula(text, {name: symbol(aliases.get(name, name)) for name in names})
 
@@ -75,8 +75,8 @@ def _conditions(text: str, context: Context, known: frozenset[str]) -> tuple[Rel
     return tuple(relations)
 
 
-def _name(text: str) -> str:
-    name = canonical(re.sub(r"\\(mathrm|mathit|text)|\^|\(.*\)", "", text))
+def _name(text: str, known: frozenset[str] = frozenset()) -> str:
+    name = canonical(re.sub(r"\\(mathrm|mathit|text)|\^|\(.*\)", "", text), known)
     if not re.fullmatch(_NAME, name):
         raise InputError(f"expected a name, not {shorten(text.strip())!r}")
     return name
@@ -96,9 +96,11 @@ def _declare(keyword: str, rest: str, context: Context, known: frozenset[str]) -
         written, separator, meant = clause.partition(" for ")
         if not separator:
             raise InputError("expected `write NAME for NAME`")
-        if _name(meant) not in known:
-            raise InputError(f"the model has no {_name(meant)}{suggestion(_name(meant), known)}")
-        aliases[_name(written)] = _name(meant)
+        if _name(meant, known) not in known:
+            raise InputError(
+                f"the model has no {_name(meant, known)}{suggestion(_name(meant, known), known)}"
+            )
+        aliases[_name(written, known)] = _name(meant, known)
     return replace(context, aliases=aliases)
 
 

@@ -16,7 +16,7 @@ from ramp_sym.notation.latex.meaning import Interpreter, Operator, differentiate
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.word import Word
-from ramp_sym.notation.typeset import name_tex
+from ramp_sym.notation.names import name_tex
 from ramp_sym.paper.derivation import Derivation
 from ramp_sym.paper.symbols import I, t, t1
 from ramp_sym.proof.cases import Cases

@@ -3,16 +3,12 @@
 from functools import lru_cache
 
 import sympy
-from sympy import Add, Expr, Integral, Mul
+from sympy import Add, Expr, Integral, Mul, Symbol
 
-from ramp_sym.paper.symbols import PARAMETERS, t, t1, x
 from ramp_sym.proof.algebra import MINUS_ONE
-from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.integrals import common_factors_outside, peel
 from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Kind, Monomial, Number, Poly, Unsupported
-
-_POSITIVE = (*map(symbol, PARAMETERS), t, t1, x)
 
 
 def _real_form(poly: Poly) -> Expr:
@@ -50,19 +46,22 @@ def _readable(poly: Poly) -> Expr:
 
 
 @lru_cache(maxsize=2048)
-def closed_form(expr: Expr) -> Expr:
-    """Do every integral that has an elementary value. The result may divide by rates."""
+def closed_form(expr: Expr, positive: frozenset[Symbol] = frozenset()) -> Expr:
+    """Do every integral that has an elementary value. The result may divide by rates.
+
+    `positive` holds the symbols that are known to be positive.
+    """
     if not expr.has(Integral):
         return expr
     if not isinstance(expr, Integral):
-        return expr.func(*map(closed_form, expr.args))
+        return expr.func(*(closed_form(part, positive) for part in expr.args))
     try:
-        poly = NormalForm(_POSITIVE)(expr)
+        poly = NormalForm(positive)(expr)
         if all(g.kind is not Kind.PRIMITIVE for g in poly.walk()):
             result = _readable(poly)
-            if MINUS_ONE not in poly.walk() or NormalForm(_POSITIVE).vanishes(result - expr):
+            if MINUS_ONE not in poly.walk() or NormalForm(positive).vanishes(result - expr):
                 return result
     except Unsupported:
         pass
     integrand, *limit = peel(expr)
-    return Integral(closed_form(integrand), tuple(limit))
+    return Integral(closed_form(integrand, positive), tuple(limit))

@@ -70,7 +70,7 @@ class _Reader:
         return Add(*parts) * (-1) ** sum(sign == "-" for sign in signs)
 
     def _name(self, token: Token) -> Expr:
-        name = canonical(token)
+        name = canonical(token, self.names)
         if name in self.names:
             return self.names[name]
         if name in _FUNCTIONS:
@@ -88,7 +88,7 @@ class _Reader:
         """head(…), or head(…)^n, if `head` names a function."""
         if not isinstance(head, Token) or not isinstance(following, Tree):
             return None
-        name, raised = canonical(head), following.data == "power"
+        name, raised = canonical(head, self.names), following.data == "power"
         group = following.children[0] if raised else following
         if name in self.names or not isinstance(group, Tree) or group.data != "group":
             return None

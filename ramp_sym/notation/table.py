@@ -87,7 +87,7 @@ def _number(text: str, marks: set[str], delimiter: str) -> float:
 
 
 def _known_name(cell: str, known: Sequence[str]) -> str | None:
-    name = canonical(re.sub(r"\s*[(\[]?%[)\]]?$", "", cell))
+    name = canonical(re.sub(r"\s*[(\[]?%[)\]]?$", "", cell), known)
     if name in known:
         return name
     matches = [
@@ -156,7 +156,7 @@ def refuse_misspelt(sheet: Sheet, known: Sequence[str]) -> None:
     """A column that passes through must not be a misspelt parameter, or one with a unit."""
     absent = [name for name in known if name not in sheet.header]
     for title in sheet.header:
-        stem = canonical(re.sub(r"\s*[(\[].*", "", title))
+        stem = canonical(re.sub(r"\s*[(\[].*", "", title), known)
         if title not in known and (meant := nearest(stem, absent, 0.8)):
             cause = f"is the column {shorten(title)!r} meant to be {meant}? Rename it"
             raise InputError(cause, source=sheet.source, place="header")

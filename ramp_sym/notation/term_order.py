@@ -1,14 +1,23 @@
 """The order in which a reader expects terms and factors."""
 
+from dataclasses import dataclass
+
 import sympy
 from sympy import Add, Expr, Integral, Mul, default_sort_key
 
+from ramp_sym.notation.names import GREEK
 from ramp_sym.proof.functions import Arbitrary
 
-_COSTS = ("c1", "c2", "c3", "c4", "Cp", "p")
-_COEFFICIENTS = (*_COSTS, "r", "Ie", "Ic")
-_TIMES = ("mu", "M1", "M2", "T", "t1", "t", "x")
-_VARIABLES = {"t1", "t", "x"}
+
+@dataclass(frozen=True)
+class Style:
+    """What a model's names stand for, as far as that decides how a formula is set."""
+
+    costs: tuple[str, ...] = ()  # they lead a product, and a sum lists its terms in their order
+    rates: tuple[str, ...] = ()  # they follow the costs in a product
+    times: tuple[str, ...] = ("T", "t", "x")  # they follow all other letters, in this order
+    variables: frozenset[str] = frozenset({"t", "x"})  # an exponential of one goes late
+    names: frozenset[str] = frozenset()  # all of them, so that no constant looks like one
 
 
 def is_negative(term: Expr) -> bool:
@@ -16,33 +25,34 @@ def is_negative(term: Expr) -> bool:
 
 
 def _names(expr: Expr) -> set[str]:
-    """A root such as t_{1,2} is placed like t1, and the general price like Cp."""
-    names = (symbol.name for symbol in expr.atoms(sympy.Symbol))
-    return {"t1" if name.startswith("t_1,") else name.replace("price", "Cp") for name in names}
+    return {symbol.name for symbol in expr.atoms(sympy.Symbol)}
 
 
 def _first(names: set[str], order: tuple[str, ...]) -> int:
     return next((index for index, name in enumerate(order) if name in names), len(order))
 
 
-def factor_order(factor: Expr) -> tuple[int, int, object]:
+def factor_order(factor: Expr, style: Style) -> tuple[int, int, object]:
     """Numbers, prices, rates, times; then brackets, functions, exponentials and integrals."""
     base = factor.base if factor.is_Pow else factor
     names = _names(base)
-    if isinstance(factor, Integral):
+    coefficients = (*style.costs, *style.rates)
+    has_time = not names.isdisjoint(style.times)
+    is_plain = not base.has(sympy.Function, Integral, sympy.Sum)
+    if isinstance(factor, Integral | sympy.Sum):
         rank = 9, 0
     elif base.is_number:
         rank = 0, 0
-    elif names <= {*_COEFFICIENTS, "theta"} and names & {*_COEFFICIENTS}:
-        rank = 1, _first(names, _COEFFICIENTS)
+    elif is_plain and not has_time and not names.isdisjoint(coefficients):
+        rank = 1, _first(names, coefficients)
     elif base.is_Symbol:
-        rank = (3, _first(names, _TIMES)) if names <= {*_TIMES} else (2, "theta" in names)
+        rank = (3, _first(names, style.times)) if has_time else (2, base.name in GREEK)
     elif isinstance(base, sympy.exp):
-        rank = (7 if names & _VARIABLES else 4), 0
+        rank = (7 if names & style.variables else 4), 0
     elif isinstance(base, Arbitrary):
         rank = 6, len(base.stem)
-    elif base.is_Add and not base.has(sympy.Function, Integral):
-        rank = (5, 0) if names & {*_TIMES} else (2, 2)
+    elif base.is_Add and is_plain:
+        rank = (5, 0) if has_time else (2, 2)
     else:
         rank = 8, len(base.args)
     return *rank, default_sort_key(factor)
@@ -53,7 +63,7 @@ def _range(term: Expr) -> tuple[Expr, Expr] | None:
     return tuple(integrals[0].limits[-1][1:]) if integrals else None
 
 
-def ordered_terms(total: Expr) -> list[Expr]:
+def ordered_terms(total: Expr, style: Style) -> list[Expr]:
     """By cost; then what is added before what is taken away, and ranges from left to right."""
     terms = Add.make_args(total)
     if len(terms) == 1:
@@ -66,10 +76,10 @@ def ordered_terms(total: Expr) -> list[Expr]:
 
     def key(term: Expr) -> tuple[object, ...]:
         names, limits = _names(term), _range(term)
-        cost = _first(names, _COSTS)
+        cost = _first(names, style.costs)
         return (
             cost,
-            "Ic" in names and cost < len(_COSTS),
+            cost < len(style.costs) and not names.isdisjoint(style.rates[-1:]),
             is_negative(term),
             position(limits[0]) if limits else len(terms) + 1,
             not term.is_number,

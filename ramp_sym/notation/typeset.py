@@ -7,52 +7,15 @@ from typing import NamedTuple
 import sympy
 from sympy import Expr, Integral, Mul, Pow, Rational, S
 
-from ramp_sym.notation.term_order import factor_order, is_negative, ordered_terms
+from ramp_sym.notation.names import name_tex
+from ramp_sym.notation.term_order import Style, factor_order, is_negative, ordered_terms
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.order import Relation
 
-GREEK = frozenset(
-    [
-        "alpha",
-        "beta",
-        "gamma",
-        "delta",
-        "epsilon",
-        "zeta",
-        "eta",
-        "theta",
-        "iota",
-        "kappa",
-        "lambda",
-        "mu",
-        "nu",
-        "xi",
-        "pi",
-        "rho",
-        "sigma",
-        "tau",
-        "upsilon",
-        "phi",
-        "chi",
-        "psi",
-        "omega",
-        "Gamma",
-        "Delta",
-        "Theta",
-        "Lambda",
-        "Xi",
-        "Pi",
-        "Sigma",
-        "Upsilon",
-        "Phi",
-        "Psi",
-        "Omega",
-    ]
-)
-_PAPER_NAMES = {"Cp": "C_p", "Ie": "I_e", "Ic": "I_c"}
-_RESERVED = ("d", "e", "D", "I", "S", "pi")  # as parameters they need a look of their own
+# Plain, these letters are a differential and the constants.
+_RESERVED = {name: rf"\mathit{{{name}}}" for name in ("d", "e", "pi")}
 _FUNCTIONS = {"log": r"\ln", "atan": r"\arctan", "Max": r"\max", "Min": r"\min"}
 _OPERATORS = {"<": "<", "<=": r"\le", "=": "=", "!=": r"\ne", ">": ">", ">=": r"\ge", "==": "="}
 _BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
@@ -74,24 +37,10 @@ class Piece(NamedTuple):
 Pieces = list[Piece]
 
 
-def name_tex(name: str) -> str:
-    """A name as mathematics. Names hold letters, digits, commas, primes, stars and `_` alone."""
-    name = _PAPER_NAMES.get(name, name)
-    match = re.fullmatch(r"([A-Za-z]+)(?:_?(\d+)|_([A-Za-z0-9,+-]+))?(['*]*)", name)
-    if match is None:
-        return r"\mathit{" + re.sub(r"[^A-Za-z0-9_]", "", name).replace("_", r"\_") + "}"
-    stem, index = match[1], match[2] or match[3]
-    head = f"\\{stem}" if stem in GREEK else stem if len(stem) == 1 else rf"\mathit{{{stem}}}"
-    if index:
-        index = f"\\{index}" if index in GREEK else index
-        head += f"_{index}" if len(index) == 1 else f"_{{{index}}}"
-    return head + match[4].replace("*", "^*")
-
-
 def _text(tex: str) -> Piece:
     spelt = tex.replace(r"\_", "n")
     scripts = "".join(re.findall(r"_(?:\{[^}]*\}|.)", spelt))
-    letters = re.sub(r"\\mathit|[{}_^ ]", "", spelt)
+    letters = re.sub(r"\\math(?:it|rm)|\\boldsymbol|\\operatorname|[{}_^ ]", "", spelt)
     letters = re.sub(r"\\(?!ln|sin|cos|tan|max|min|arc)[A-Za-z]+", "m", letters)
     width = sum(0.8 if c.isupper() else 0.4 if c in "()[],'\\" else 0.56 for c in letters)
     return Piece(tex, width - 0.05 * len(scripts))
@@ -124,10 +73,25 @@ def _bracketed(inside: Pieces) -> Pieces:
 
 
 class Typesetter:
-    """Sets expressions, with an author's own LaTeX for any name."""
+    """Sets expressions. `spellings` has LaTeX for any symbol, and `style` orders the factors."""
 
-    def __init__(self, names: Mapping[str, str] | None = None) -> None:
-        self.names = names or {}
+    def __init__(
+        self, spellings: Mapping[str, str] | None = None, style: Style | None = None
+    ) -> None:
+        self.spellings, self.style = spellings or {}, style or Style()
+        self._euler = r"\mathrm{e}" if "e" in self.style.names else "e"
+        self._pi = r"\boldsymbol{\pi}" if "pi" in self.style.names else r"\pi"
+
+    def name(self, name: str) -> str:
+        """The LaTeX of a symbol."""
+        if name in self.spellings:
+            return self.spellings[name]
+        if name in _RESERVED and not (name == "pi" and name in self.style.names):
+            return _RESERVED[name]
+        return name_tex(name, self.style.names)
+
+    def _order(self, factor: Expr) -> tuple[int, int, object]:
+        return factor_order(factor, self.style)
 
     def __call__(self, expr: Expr | Relation) -> str:
         if isinstance(expr, Relation):
@@ -149,9 +113,9 @@ class Typesetter:
         return _bracketed(self.pieces(expr))
 
     def pieces(self, expr: Expr, script: bool = False) -> Pieces:
-        """Costs in the paper's order, constants first, and places to break before each term."""
+        """The terms in the style's order, with places to break before each term."""
         result: Pieces = []
-        for term in ordered_terms(expr):
+        for term in ordered_terms(expr, self.style):
             sign = "-" if is_negative(term) else "+"
             if result:
                 result.append(Piece(sign, 0.8 if script else 1.25, penalty=0))
@@ -163,7 +127,7 @@ class Typesetter:
 
     def _product(self, term: Expr, script: bool) -> Pieces:
         number, rest = term.as_coeff_Mul()
-        factors = sorted((g for g in Mul.make_args(rest) if g != 1), key=factor_order)
+        factors = sorted((g for g in Mul.make_args(rest) if g != 1), key=self._order)
         below = [1 / g for g in factors if g.is_Pow and is_negative(g.exp) and g.exp.is_number]
         above = [g for g in factors if 1 / g not in below]
         if number.is_Rational and _decimal(number) is None:
@@ -172,8 +136,8 @@ class Typesetter:
         if not below:
             return self._factors(above, script, bare=False)
         # What varies, and what is long, stands beside the fraction.
-        limit = max(3, *(factor_order(g)[0] for g in below))
-        top = [g for g in above if factor_order(g)[0] <= limit and not g.has(Integral)]
+        limit = max(3, *(self._order(g)[0] for g in below))
+        top = [g for g in above if self._order(g)[0] <= limit and not g.has(Integral)]
         while sum(width_of(self.pieces(g)) for g in top) > _WIDEST_FRACTION:
             top.remove(max(top, key=lambda g: width_of(self.pieces(g))))
         beside = [g for g in above if g not in top]
@@ -202,13 +166,14 @@ class Typesetter:
         if expr.is_Add or expr.is_Mul or (expr.is_Rational and expr < 0):
             return _bracketed(self.pieces(expr, script))
         if expr.is_Symbol:
-            plain = rf"\mathit{{{expr.name}}}" if expr.name in _RESERVED else name_tex(expr.name)
-            return [_text(self.names.get(expr.name, plain))]
+            return [_text(self.name(expr.name))]
+        if expr in (sympy.E, sympy.pi):
+            return [_text(self._euler if expr is sympy.E else self._pi)]
         if expr.is_Rational:
             digits = _decimal(expr)
             return [_text(digits)] if digits else _bracketed(self.pieces(expr, script))
         if isinstance(expr, sympy.exp):
-            return self._raised([_text("e")], expr.exp)
+            return self._raised([_text(self._euler)], expr.exp)
         if isinstance(expr, Pow):
             return self._power(expr, script)
         if isinstance(expr, Integral):
@@ -239,10 +204,16 @@ class Typesetter:
             base = _bracketed(base)
         return self._raised(base, power.exp)
 
+    def _plain_name(self, stem: str) -> str:
+        """A function or a differential, which drops the italics that mark a symbol."""
+        spelling = self.spellings.get(stem)
+        own = spelling is not None and spelling != rf"\mathit{{{stem}}}"
+        return self.spellings[stem] if own else name_tex(stem, self.style.names)
+
     def _call(self, call: Expr, script: bool) -> Pieces:
         name = type(call).__name__
         if isinstance(call, Arbitrary):
-            head = self.names.get(call.stem, name_tex(call.stem)) + "'" * call.order
+            head = self._plain_name(call.stem) + "'" * call.order
         else:
             head = _FUNCTIONS.get(name, f"\\{name}")
         inside = self.pieces(call.args[0], script)
@@ -260,7 +231,7 @@ class Typesetter:
         body = self.pieces(integrand)
         if integrand.is_Add:
             body = _bracketed(body)
-        name = _text(self.names.get(variable.name, name_tex(variable.name)))
+        name = _text(self._plain_name(variable.name))
         return [head, *body, Piece(rf"\,d{name.tex}", name.width + 0.75)]
 
     def _cases(self, cases: Cases) -> Pieces:

@@ -12,7 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from ramp_sym.errors import InputError
-from ramp_sym.notation.typeset import name_tex
+from ramp_sym.notation.names import name_tex
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.solver import DATES, Batch, Policy, edge_values
 from ramp_sym.paper.sweep import Sweep

@@ -9,11 +9,12 @@ from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from ramp_sym.audit.findings import HIGHLIGHT, Audit
-from ramp_sym.notation.typeset import name_tex, typeset
+from ramp_sym.notation.names import name_tex
 from ramp_sym.output.plots import plot_costs
 from ramp_sym.output.templates import template
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.solver import best_policy
+from ramp_sym.paper.style import typeset
 from ramp_sym.version import __version__
 
 _TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.")

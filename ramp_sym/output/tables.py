@@ -9,7 +9,7 @@ from typing import Any
 
 from ramp_sym.errors import InputError
 from ramp_sym.markup import csv_text, latex_text, printable
-from ramp_sym.notation.typeset import GREEK, name_tex
+from ramp_sym.notation.names import GREEK, name_tex
 from ramp_sym.numeric.results import Table, cell_text
 from ramp_sym.paper.symbols import PARAMETERS
 

@@ -16,7 +16,7 @@ from ramp_sym.model.slope import Slope, slope_of
 from ramp_sym.paper import assumptions
 from ramp_sym.paper.assumptions import COSTS, OPERATING_COSTS, PAYMENTS
 from ramp_sym.paper.rates import Phase, Rates
-from ramp_sym.paper.symbols import D, I, M, T, t, t1, x
+from ramp_sym.paper.symbols import POSITIVE, D, I, M, T, t, t1, x
 from ramp_sym.proof.cases import Cases, resolve
 from ramp_sym.proof.functions import arbitrary, instantiate
 from ramp_sym.proof.integrals import constants_outside
@@ -92,7 +92,7 @@ class Derivation:
     def cumulative_deterioration(self) -> Expr:
         """∫ of the deterioration rate from 0 to t, in closed form where it has one."""
         integral = Integral(self.model.deterioration.xreplace({t: _u}), (_u, 0, t))
-        return closed_form(integral) if self._integrate_rate else integral
+        return closed_form(integral, POSITIVE) if self._integrate_rate else integral
 
     def specialise(self, expr: Expr, pay: str | None = None) -> Expr:
         """Put the model's own rates, and a way to pay, in place of the placeholders."""

@@ -8,13 +8,15 @@ from itertools import count
 from ramp_sym.audit.manuscript import read_manuscript_file
 from ramp_sym.audit.marks import Mark
 from ramp_sym.bundled import PAPER_EQUATIONS
-from ramp_sym.notation.typeset import name_tex, typeset
+from ramp_sym.notation.names import name_tex
+from ramp_sym.notation.typeset import Typesetter
 from ramp_sym.output.lines import broken
 from ramp_sym.output.templates import template
 from ramp_sym.paper.assumptions import COSTS, OPERATING_COSTS, ORDER_LEVEL, PAYMENTS
 from ramp_sym.paper.claims.signs import sufficient_condition
 from ramp_sym.paper.formulas import Derived, Formula, divisors
 from ramp_sym.paper.orderings import Branch
+from ramp_sym.paper.style import STYLE, typeset
 from ramp_sym.paper.symbols import M1, PARAMETERS, M, price, t, t1, theta
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Chain, Relation
@@ -150,8 +152,9 @@ def document(derived: Derived) -> str:
     unused = {s.name for s in derived.zeros} | {
         n for n in ("mu", "theta") if symbol(n) not in model.symbols
     }
+    with_price = Typesetter({price.name: "P"}, STYLE)
     definitions = [
-        (name.replace("_", " "), typeset(cost.rate * cost.amount))
+        (name.replace("_", " "), with_price(cost.rate * cost.amount))
         for name, cost in COSTS.items()
         if (cost.rate.xreplace(PAYMENTS["M2"]).xreplace(derived.zeros)) != 0
     ]

@@ -11,7 +11,6 @@ from ramp_sym.audit.marks import Mark
 from ramp_sym.audit.regions import describe
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.model.closed_form import closed_form
-from ramp_sym.notation.typeset import typeset
 from ramp_sym.output.lines import broken
 from ramp_sym.paper.assumptions import COSTS, PAYMENTS
 from ramp_sym.paper.derivation import (
@@ -25,7 +24,8 @@ from ramp_sym.paper.orderings import ORDERINGS, Branch, branches, ordering_chain
 from ramp_sym.paper.rates import Rates
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.solver import ordering_name
-from ramp_sym.paper.symbols import M1, M2, I, T, mu, t, t1
+from ramp_sym.paper.style import typeset
+from ramp_sym.paper.symbols import M1, M2, POSITIVE, I, T, mu, t, t1
 from ramp_sym.proof.evaluate import Evaluator
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.integrals import constants_outside
@@ -129,7 +129,7 @@ class Derived:
 
     def _finished(self, expr: Expr) -> Expr:
         expr = expr.xreplace(self.zeros)
-        return closed_form(constants_outside(expr)) if self.scenario else expr
+        return closed_form(constants_outside(expr), POSITIVE) if self.scenario else expr
 
     def _branch(self, quantity: str, pay: str | None, number: int | None) -> Branch:
         if quantity not in WITHOUT_PAYMENT and pay is None:

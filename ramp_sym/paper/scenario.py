@@ -15,10 +15,10 @@ from sympy import Abs, Expr, Rational, S
 from ramp_sym.errors import InputError, nearest, shorten, suggestion
 from ramp_sym.notation.arithmetic import OutOfRange, exact, power
 from ramp_sym.notation.formula import read_formula, symbols_named
-from ramp_sym.notation.names import canonical
-from ramp_sym.notation.typeset import name_tex, typeset
+from ramp_sym.notation.names import canonical, name_tex
 from ramp_sym.paper.rates import Phase, Rates
 from ramp_sym.paper.requirements import Requirement, paper_assumptions, requirements
+from ramp_sym.paper.style import typeset
 from ramp_sym.paper.symbols import PARAMETERS, T, t, theta
 from ramp_sym.proof.enclosure import check_sign
 from ramp_sym.proof.evaluate import Point
@@ -51,7 +51,7 @@ class Scenario:
 
     def require_parameter(self, name: str) -> str:
         """The name as this scenario spells it."""
-        if (known := canonical(name)) not in self.parameters:
+        if (known := canonical(name, PARAMETERS)) not in self.parameters:
             hint = suggestion(known, self.parameters)
             raise InputError(f"{shorten(name)} is not a parameter{hint}", source=self.source)
         return known
@@ -139,7 +139,7 @@ def read_values(given: Mapping[str, Any], source: str) -> dict[str, float]:
         raise InputError(f"more than the limit of {MOST_PARAMETERS} parameters", source=source)
     values: dict[str, float] = {}
     for spelling, value in given.items():
-        name = canonical(spelling)
+        name = canonical(spelling, PARAMETERS)
         try:
             if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
                 raise InputError("a name is a letter, then up to 39 letters, digits or _")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable
 from ramp_sym.notation.latex.vocabulary import DIGITS, ITALIC, NOISE, PRIMES, UPRIGHT
 from ramp_sym.notation.latex.word import Word
-from ramp_sym.notation.names import GREEK_COMMANDS, canonical, greek_name
+from ramp_sym.notation.names import GREEK, GREEK_COMMANDS, canonical, greek_name, name_tex
 
 _SCRIPTS = ("_", "^", *PRIMES)
 _LONGEST_NAME = 9
@@ -48,8 +48,8 @@ class Scripts:
     star: str = ""
     exponent: tuple[Token, list[Token]] | None = None
 
-    def spelling(self, stem: str) -> str:
-        return canonical(f"{stem}_{self.index}" if self.index else stem) + self.star
+    def spelling(self, stem: str, names: Container[str]) -> str:
+        return canonical(f"{stem}_{self.index}" if self.index else stem, names) + self.star
 
     def with_subscript(self, script: Token, tokens: list[Token]) -> "Scripts":
         parts = [letter(text) or text.lstrip("\\") for text in _visible(tokens)]
@@ -104,6 +104,9 @@ def joined_name(
         if earlier.kind != "NAME" or len(earlier.tex) != 1 or earlier.primes or spaced:
             break
         letters, spaced = earlier.name + letters, earlier.at.spaced
-        if (name := scripts.spelling(letters + stem)) in names:
+        name = scripts.spelling(letters + stem, names)
+        # I e^{x} is a product even beside a name Ie, and the letters m, u never spell μ.
+        is_exponential = word.name == "e" and scripts.exponent and "_" in name_tex(name)
+        if name in names and name not in GREEK and not is_exponential:
             best = count, replace(earlier, name=name, tex=letters + word.tex, primes=word.primes)
     return best

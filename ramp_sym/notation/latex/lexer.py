@@ -227,13 +227,17 @@ class Lexer:
     def _styled(self, command: Token) -> None:
         inside = self.stream.argument(command)
         text = re.sub(r"[{}]|\\[ ,;!]|~", " ", spelled(inside)).replace(r"\_", "_").strip()
+        if text == r"\pi" and command.text == r"\boldsymbol" and "pi" in self.names:
+            self._name(command, "pi", r"\boldsymbol{\pi}", "upright")  # beside a parameter π
+            return
         if command.text in words.DECORATIONS:
             if letter(text) is None:
                 raise Unreadable(f"{command.text} is read only on one letter", command)
             name = f"{letter(text)}{command.text[1:].removeprefix('wide')}"
             self._name(command, name, f"{command.text}{{{text}}}", font="italic")
             return
-        phrase = text.lower().replace(",", " ").replace(".", " ").split()
+        is_name = command.text == r"\mathrm" and len(text) > 2 and text in self.names
+        phrase = [] if is_name else text.lower().replace(",", " ").replace(".", " ").split()
         if phrase and phrase[0] in words.OTHERWISE and len(phrase) == 1:
             self._emit("OTHERWISE", command)
         elif phrase and phrase[0] in words.LINKING_WORDS and not text.isupper():
@@ -269,7 +273,8 @@ class Lexer:
     def _name(self, first: Token, stem: str, tex: str, font: str = "") -> None:
         scripts = read_scripts(self.stream)
         tex += scripts.tex + "^*" * len(scripts.star)
-        word = Word("NAME", first, tex, scripts.spelling(stem), scripts.primes, font, self._gap)
+        name = scripts.spelling(stem, self.names)
+        word = Word("NAME", first, tex, name, scripts.primes, font, self._gap)
         count, word = joined_name(self.words, word, stem, scripts, self.names)
         self.words[len(self.words) - count :], self._gap = [word], ""
         if scripts.exponent:

@@ -15,6 +15,7 @@ from ramp_sym.notation.latex.lexer import DEEPEST_NESTING, Lexer
 from ramp_sym.notation.latex.tokens import Token, Unreadable
 from ramp_sym.notation.latex.vocabulary import CLOSERS, GAPS, OPENERS
 from ramp_sym.notation.latex.word import Word
+from ramp_sym.notation.names import canonical
 
 LONGEST_EQUATION = 20_000
 _PUNCTUATION = ("COMMA", "STOP", "LINK")
@@ -163,10 +164,24 @@ def _too_deep(node: Node, room: int) -> bool:
     return room < 0 or any(_too_deep(child, room - 1) for child in node.children)
 
 
-def parse(tokens: list[Token], names: Container[str] = ()) -> Node:
-    """The `statement` that the tokens spell. `names` are those of several letters."""
+def lex(tokens: list[Token], names: Container[str], indexed: Container[str]) -> list[Word]:
+    """The words that the tokens spell. The arguments are those of `parse`."""
+    return [
+        replace(word, name=canonical(word.name, indexed))
+        if word.kind == "NAME" and word.name not in names
+        else word
+        for word in Lexer(tokens, names).run()
+    ]
+
+
+def parse(tokens: list[Token], names: Container[str] = (), indexed: Container[str] = ()) -> Node:
+    """The `statement` that the tokens spell.
+
+    Both C_p and the letters Cp stand for a Cp or a C_p among `names`. Only C_p stands for one
+    among `indexed`.
+    """
     _check_nesting(tokens)
-    words = _tidy_punctuation(_separate_conditions(mark_calculus(Lexer(tokens, names).run())))
+    words = _tidy_punctuation(_separate_conditions(mark_calculus(lex(tokens, names, indexed))))
     parser = _parser().parse_interactive()
     for word in words:
         try:

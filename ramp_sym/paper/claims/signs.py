@@ -9,13 +9,14 @@ from sympy import Expr, Integral, Mul, S, exp
 from ramp_sym.audit.findings import ClaimFinding
 from ramp_sym.audit.obligations import KNOWN_VALUES
 from ramp_sym.notation.term_order import is_negative
-from ramp_sym.notation.typeset import joined, plain, typeset
+from ramp_sym.notation.typeset import joined, plain
 from ramp_sym.paper.assumptions import PAYMENTS
 from ramp_sym.paper.claims.counterexample import negative_curvature
 from ramp_sym.paper.derivation import derivation_of
 from ramp_sym.paper.orderings import Branch, paper_branch
 from ramp_sym.paper.rates import Rates
 from ramp_sym.paper.statements import hypotheses, paper_statements
+from ramp_sym.paper.style import typeset
 from ramp_sym.paper.symbols import M, T, f, t, t1, x
 from ramp_sym.proof.certificate import Certificate, Fact, Term, find_certificate
 from ramp_sym.proof.decide import Verdict

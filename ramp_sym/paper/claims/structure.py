@@ -7,12 +7,13 @@ from sympy import Expr, S
 
 from ramp_sym.audit.findings import ClaimFinding
 from ramp_sym.audit.obligations import KNOWN_VALUES, POSITIVE
-from ramp_sym.notation.typeset import plain, typeset
+from ramp_sym.notation.typeset import plain
 from ramp_sym.paper.assumptions import BOUNDARY, PAYMENTS
 from ramp_sym.paper.claims.signs import certified, prove_positive
 from ramp_sym.paper.derivation import derivation_of
 from ramp_sym.paper.orderings import branches, ordering_chain
 from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.style import typeset
 from ramp_sym.paper.symbols import M1, M2, I, Ic, Ie, M, T, mu, r, t, t1
 from ramp_sym.proof.decide import Verdict
 from ramp_sym.proof.functions import symbol
