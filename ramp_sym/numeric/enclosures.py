@@ -15,7 +15,7 @@ from sympy import Expr, Integral, Mul
 from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, argument, call, number
 from ramp_sym.numeric.lowering import Lowering, divided, whole_power
 from ramp_sym.numeric.signs import Signs, Trend
-from ramp_sym.numeric.stable import Divided, Expm1
+from ramp_sym.numeric.stable import Divided, Expm1, Logrel
 from ramp_sym.paper.symbols import t1
 from ramp_sym.proof.integrals import peel, split_constant
 
@@ -105,6 +105,8 @@ class Enclosures:
         if isinstance(expr, Expm1):
             low, high = inside.low, inside.high
             return Range(low * call("exprel", low), high * call("exprel", high))
+        if isinstance(expr, Logrel):
+            return Range(call(name, inside.high), call(name, call("greater", -ONE, inside.low)))
         if name in ("sin", "cos"):
             # Between its ends, the curve leaves their chord by at most width²/8.
             ends, width = (

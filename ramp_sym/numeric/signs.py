@@ -6,7 +6,7 @@ from enum import Enum
 import sympy
 from sympy import Add, Expr, Integral, Mul
 
-from ramp_sym.numeric.stable import Divided, Expm1
+from ramp_sym.numeric.stable import Divided, Expm1, Logrel
 from ramp_sym.paper.symbols import t1
 from ramp_sym.proof.integrals import peel, split_constant
 from ramp_sym.proof.order import Chain
@@ -30,13 +30,13 @@ class Signs:
 
     def sign(self, expr: Expr) -> int | None:
         """1 if the value is never negative, -1 if it is never positive."""
-        if expr.is_number and not expr.has(Divided, Expm1):
+        if expr.is_number and not expr.has(Divided, Expm1, Logrel):
             return 1 if expr >= 0 else -1
         if expr in self.nonnegative or expr in self.chain.points:
             return 1
         if -expr in self.nonnegative:
             return -1
-        if isinstance(expr, sympy.exp | sympy.cosh | sympy.Abs | Divided):
+        if isinstance(expr, sympy.exp | sympy.cosh | sympy.Abs | Divided | Logrel):
             return 1
         if isinstance(expr, Expm1 | sympy.sinh | sympy.tanh):
             return self.sign(expr.args[0])
@@ -71,6 +71,9 @@ class Signs:
             return Trend(sign if high == t1 else -sign)
         if isinstance(expr, _INCREASING):
             return self.trend(expr.args[0])
+        if isinstance(expr, Logrel):
+            trend = self.trend(expr.args[0])
+            return trend and trend.times(-1)
         if expr.is_Pow:
             return self._power_trend(expr)
         if expr.is_Mul:

@@ -10,6 +10,7 @@ from ramp_sym.numeric.targets.printer import Printer
 HELPERS = (
     "exprel",
     "exprel2",
+    "logrel",
     "divided1",
     "divided2",
     "divided",
