@@ -1,6 +1,7 @@
 """The one error that bad input raises."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -10,6 +11,16 @@ class InputError(ValueError):
     def __init__(self, cause: str, *, source: str = "", place: str = "") -> None:
         self.cause, self.source, self.place = cause, source, place
         super().__init__(": ".join(part for part in (source, place, cause) if part))
+
+
+@contextmanager
+def located(*, source: str = "", place: str = "") -> Iterator[None]:
+    """Give an `InputError` from the block the file and the place, where it names none."""
+    try:
+        yield
+    except InputError as error:
+        source, place = error.source or source, error.place or place
+        raise InputError(error.cause, source=source, place=place) from None
 
 
 class AssumptionWarning(UserWarning):

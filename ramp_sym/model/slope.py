@@ -6,7 +6,7 @@ from functools import cached_property, lru_cache
 
 from sympy import Add, Expr, Integral, Mul, S, exp, together
 
-from ramp_sym.paper.symbols import t1
+from ramp_sym.paper.symbols import t1, x
 from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.integrals import (
     common_factors_outside,
@@ -118,7 +118,7 @@ def slope_of(costs: Iterable[Part], demand: Expr, chain: Chain) -> Slope:
     """Differentiate each cost, and take out the demand at t1 wherever it is a factor."""
     inside, outside = [], []
     for rate, amount in costs:
-        terms = join_ranges(integral_terms(differentiate(amount)), chain)
+        terms = join_ranges(integral_terms(differentiate(amount)), chain, x)
         terms = [term for term in terms if term != 0]
         if terms and all(term.could_extract_minus_sign() for term in terms):
             rate, terms = -rate, [-term for term in terms]

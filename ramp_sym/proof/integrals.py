@@ -1,15 +1,13 @@
 """Rearrangements of integrals that keep them recognisable."""
 
 from collections import defaultdict
-from collections.abc import Iterable
-from functools import lru_cache
+from collections.abc import Callable, Iterable
+from functools import cmp_to_key, lru_cache
+from itertools import combinations
 
-from sympy import Add, Expr, Integral, Mul, S
+from sympy import Add, Expr, Integral, Mul, S, Symbol
 
-from ramp_sym.proof.functions import symbol
-from ramp_sym.proof.order import Chain
-
-x = symbol("x")
+from ramp_sym.proof.order import Order
 
 
 def peel(integral: Integral) -> tuple[Expr, Expr, Expr, Expr]:
@@ -25,14 +23,28 @@ def split_constant(product: Expr, variable: Expr) -> tuple[Expr, Expr]:
     return Mul(*(factor for factor in factors if factor not in varying)), Mul(*varying)
 
 
-@lru_cache(maxsize=8192)
+@lru_cache(maxsize=65536)
+def has_integral(expr: Expr) -> bool:
+    return isinstance(expr, Integral) or any(map(has_integral, expr.args))
+
+
+def map_integrals(expr: Expr, change: Callable[[Integral], Expr]) -> Expr:
+    """The expression with each outermost integral changed."""
+    if isinstance(expr, Integral):
+        return change(expr)
+    if not has_integral(expr):
+        return expr
+    return expr.func(*(map_integrals(part, change) for part in expr.args))
+
+
 def constants_outside(expr: Expr) -> Expr:
     """Move constant factors out of every integral, and do the integrals of 1."""
-    if not expr.has(Integral):
-        return expr
-    if not isinstance(expr, Integral):
-        return expr.func(*map(constants_outside, expr.args))
-    integrand, variable, low, high = peel(expr)
+    return map_integrals(expr, _without_constants)
+
+
+@lru_cache(maxsize=8192)
+def _without_constants(integral: Integral) -> Expr:
+    integrand, variable, low, high = peel(integral)
     integrand = constants_outside(integrand)
     if integrand.is_Add and all(term.could_extract_minus_sign() for term in integrand.args):
         return -constants_outside(Integral(-integrand, (variable, low, high)))
@@ -61,30 +73,44 @@ def integral_terms(expr: Expr) -> tuple[Expr, ...]:
     return tuple(terms)
 
 
-def join_ranges(terms: Iterable[Expr], chain: Chain) -> list[Expr]:
-    """Add up single integrals of one integrand, so that ranges join or cancel."""
-    ends: dict[tuple[Expr, Expr], dict[Expr, Expr]] = defaultdict(lambda: defaultdict(int))
+def join_ranges(terms: Iterable[Expr], order: Order, x: Symbol) -> list[Expr]:
+    """Add up single integrals of one integrand, so that ranges join or cancel.
+
+    They get the variable x, which must not be free in the terms.
+    """
+    groups: dict[tuple[Expr, Expr], list[tuple[Expr, Expr, Expr]]] = defaultdict(list)
     others = []
     for term in terms:
         number, rest = term.as_coeff_Mul()
         integrals = [factor for factor in Mul.make_args(rest) if isinstance(factor, Integral)]
-        if len(integrals) != 1 or len(integrals[0].limits) > 1:
+        if len(integrals) != 1 or has_integral(peel(integrals[0])[0]):
             others.append(term)
             continue
         integrand, variable, low, high = peel(integrals[0])
-        if integrand.has(Integral) or not {low, high} <= set(chain.points):
-            others.append(term)
-            continue
-        steps = ends[rest / integrals[0], integrand.xreplace({variable: x})]
-        steps[low] += number
-        steps[high] -= number
-    for (factor, integrand), steps in ends.items():
-        height, start = 0, None
-        for point in (p for p in chain.points if steps.get(p)):
-            if height:
-                others.append(height * factor * Integral(integrand, (x, start, point)))
-            height, start = height + steps[point], point
+        groups[rest / integrals[0], integrand.xreplace({variable: x})].append((number, low, high))
+    for (factor, integrand), ranges in groups.items():
+        others += (
+            height * factor * Integral(integrand, (x, low, high))
+            for height, low, high in _joined(ranges, order)
+        )
     return list(Add.make_args(Add(*others)))
+
+
+def _joined(ranges: list[tuple[Expr, Expr, Expr]], order: Order) -> list[tuple[Expr, Expr, Expr]]:
+    """Ranges (weight, low, high) as others that do not overlap, if their ends are in order."""
+    steps: dict[Expr, Expr] = defaultdict(lambda: S.Zero)
+    for weight, low, high in ranges:
+        steps[low] += weight
+        steps[high] -= weight
+    ends = [end for end, step in steps.items() if step]
+    if len(ranges) == 1 or any(order.compare(a, b) is None for a, b in combinations(ends, 2)):
+        return ranges
+    joined, height, start = [], S.Zero, S.Zero
+    for end in sorted(ends, key=cmp_to_key(lambda a, b: order.compare(a, b) or 0)):
+        if height:
+            joined.append((height, start, end))
+        height, start = height + steps[end], end
+    return joined
 
 
 def common_factors_outside(total: Expr) -> Expr:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from sympy import Expr
 
@@ -24,6 +24,17 @@ class Relation(NamedTuple):
 
     def replace(self, values: dict[Expr, Expr]) -> Relation:
         return Relation(self.low.xreplace(values), self.operator, self.high.xreplace(values))
+
+    def holds_with(self, sign: int) -> bool:
+        """Whether the relation holds where low - high has this sign."""
+        return {"<": sign < 0, "<=": sign <= 0, "=": sign == 0}[self.operator]
+
+
+class Order(Protocol):
+    """Anything that knows how some points lie."""
+
+    def compare(self, a: Expr, b: Expr) -> int | None:
+        """The sign of a - b, if it is known."""
 
 
 def related(left: Expr, operator: str, right: Expr) -> Relation:
@@ -57,9 +68,7 @@ class Chain:
 
     def holds(self, relation: Relation) -> bool | None:
         sign = self.compare(relation.low, relation.high)
-        if sign is None:
-            return None
-        return {"<": sign < 0, "<=": sign <= 0, "=": sign == 0}[relation.operator]
+        return None if sign is None else relation.holds_with(sign)
 
     def after(self, point: Expr, new: Expr) -> Chain:
         """The chain with a new point just after `point`."""
