@@ -7,7 +7,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -49,11 +48,17 @@ def scenario(
 def load_scenario(source: Source = None) -> Scenario:
     """Read a scenario file. With none, the example of the paper's section 5."""
     from ramp_sym.bundled import PAPER_EXAMPLE
-    from ramp_sym.paper.scenario_file import read_scenario
+    from ramp_sym.model.instance import make_instance
+    from ramp_sym.model.reading import states_a_model
+    from ramp_sym.notation.toml import read_toml
+    from ramp_sym.paper.scenario_file import scenario_from
 
     if source is None:
-        return replace(read_scenario(PAPER_EXAMPLE), source="the paper's example")
-    return read_scenario(Path(source)) if isinstance(source, str | PathLike) else source
+        return scenario_from(read_toml(PAPER_EXAMPLE), "the paper's example")
+    if not isinstance(source, str | PathLike):
+        return source
+    tables = read_toml(Path(source))
+    return (make_instance if states_a_model(tables) else scenario_from)(tables, str(Path(source)))
 
 
 def _to_solve(source: Source, changes: Mapping[str, Any] | None = None) -> Scenario:

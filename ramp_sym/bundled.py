@@ -9,5 +9,7 @@ DATA = next(p for p in (_PACKAGE / "derivations", _PACKAGE.parent / "derivations
 PAPER_EQUATIONS = DATA / "equations.tex"
 PAPER_EXAMPLE = DATA / "example.toml"
 PAPER_STATEMENTS = DATA / "statements.toml"
+GALLERY = DATA / "models"
+PAPER_MODEL = GALLERY / "darzanou-skouri.toml"
 STARTER = DATA / "starter"
 EXAMPLES = DATA / "examples"

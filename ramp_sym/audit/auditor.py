@@ -26,10 +26,10 @@ from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.progress import Progress
 from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.proof.cases import Unresolved
 from ramp_sym.proof.decide import Decision, Verdict
 from ramp_sym.proof.evaluate import Evaluator
 from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.resolution import Unresolved
 
 _WORTH_A_REPAIR, _WORTH_NAMING, _NEARLY_ALL = 0.15, 0.6, 0.9  # likeness to the closest quantity
 

@@ -18,12 +18,13 @@ from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.paper.symbols import I, t
 from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.proof.cases import Cases, Unresolved
+from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.decide import Verdict
 from ramp_sym.proof.integrals import constants_outside, peel
 from ramp_sym.proof.normal_form import to_expr
 from ramp_sym.proof.order import Chain
 from ramp_sym.proof.polynomial import Kind, Unsupported, cancelled
+from ramp_sym.proof.resolution import Unresolved
 
 _SMALL = 24  # an edit of this size is taken without looking further
 _LONGEST_DIFFERENCE = 40

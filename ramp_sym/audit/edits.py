@@ -19,11 +19,11 @@ from ramp_sym.notation.typeset import Typesetter
 from ramp_sym.paper.style import SPELLINGS, STYLE
 from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.proof.budget import check_time
-from ramp_sym.proof.cases import Unresolved, resolve
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Poly, Unsupported, cancelled, divide_exactly
+from ramp_sym.proof.resolution import Unresolved, resolve
 
 _TIMES = ("M1", "M2", "mu", "T", "t1")
 _NO_LUCK = (Unreadable, Unresolved, Unsupported, Undefined, NotEvaluable)

@@ -13,8 +13,8 @@ from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.symbols import t, t1
 from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.proof.cases import Unresolved
 from ramp_sym.proof.decide import Decision, Verdict, decide
+from ramp_sym.proof.resolution import Unresolved
 
 # What SymPy raises on a formula that it cannot handle. One such formula must not end an audit.
 ALGEBRA_FAILURES = (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError)

@@ -19,12 +19,12 @@ from ramp_sym.paper.assumptions import PAYMENTS
 from ramp_sym.paper.derivation import IN_TIME, QUANTITIES, WITHOUT_PAYMENT, time_relations
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.symbols import M2, T, t, t1
-from ramp_sym.proof.cases import Unresolved, resolve
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
 from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.order import Chain, Relation, chains
 from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.quadrature import gauss
+from ramp_sym.proof.resolution import Unresolved, resolve
 
 _ODES = ("stock_ode", "shortage_ode")
 Features = frozenset[frozenset[object]]

@@ -18,10 +18,11 @@ from ramp_sym.paper.derivation import IN_TIME, WITHOUT_PAYMENT, time_relations
 from ramp_sym.paper.rates import Rates
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.symbols import PARAMETERS, I, T, beta, c1, t, t1
-from ramp_sym.proof.cases import Unresolved, breakpoints, resolve
+from ramp_sym.proof.cases import breakpoints
 from ramp_sym.proof.decide import Domain
 from ramp_sym.proof.functions import Arbitrary, symbol
 from ramp_sym.proof.order import Chain, Relation, chains
+from ramp_sym.proof.resolution import Unresolved, resolve
 
 _MOST_FREE_POINTS = 7
 POSITIVE = frozenset({*map(symbol, PARAMETERS), t, t1})

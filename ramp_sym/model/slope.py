@@ -1,62 +1,38 @@
-"""The derivative of a sum of costs, in the form D(t1)·{…} + rest that the paper uses."""
+"""The derivative of a sum of costs, in the form flow·{…} + rest that authors use."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from sympy import Add, Expr, Integral, Mul, S, exp, together
+from sympy import Add, Expr, Integral, Mul, S, Symbol, default_sort_key, exp, together
 
-from ramp_sym.paper.symbols import t1, x
+from ramp_sym.model.unfolding import RATE_INTEGRAL
+from ramp_sym.model.unknowns import total_derivative
 from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.integrals import (
     common_factors_outside,
     constants_outside,
     integral_terms,
     join_ranges,
-    peel,
     split_constant,
 )
 from ramp_sym.proof.normal_form import NormalForm, to_expr
-from ramp_sym.proof.order import Chain
+from ramp_sym.proof.order import Order
 
 Part = tuple[Expr, Expr]  # a cost's signed rate, and what it multiplies
 
 
-@lru_cache(maxsize=4096)
-def differentiate(expr: Expr) -> Expr:
-    """d/dt1 by Leibniz's rule. SymPy's own rule takes ten times as long on nested integrals."""
-    if t1 not in expr.free_symbols:
-        return S.Zero
-    if not expr.has(Integral):
-        return expr.diff(t1)
-    if expr.is_Add:
-        return Add(*map(differentiate, expr.args))
-    if expr.is_Mul:
-        factors = expr.args
-        return Add(
-            *(Mul(*factors[:i], differentiate(g), *factors[i + 1 :]) for i, g in enumerate(factors))
-        )
-    if not isinstance(expr, Integral):
-        return expr.diff(t1)
-    integrand, variable, low, high = peel(expr)
-    inside = differentiate(integrand)
-    return Add(
-        integrand.xreplace({variable: high}) if high == t1 else 0,
-        -integrand.xreplace({variable: low}) if low == t1 else 0,
-        Integral(inside, (variable, low, high)) if inside != 0 else 0,
-    )
-
-
 @lru_cache(maxsize=512)
-def _gathered(parts: tuple[Part, ...]) -> Expr:
-    """Σ rate·factor, where rates of one factor are added: (c1 + c3·θ)/θ·(e^(θ·t1) - 1)."""
+def _gathered(parts: tuple[Part, ...], x: Symbol) -> Expr:
+    """Σ rate·factor, where rates of one factor are added: (h + c·θ)/θ·(e^(θ·x) - 1)."""
     rates: dict[Expr, list[Expr]] = {}
     for rate, factor in parts:
         if (factor.is_Add and all(term.could_extract_minus_sign() for term in factor.args)) or (
             S.NegativeOne in Add.make_args(factor) and not factor.has(exp)
         ):
             rate, factor = -rate, -factor
-        constant, shape = split_constant(factor, t1)
+        constant, shape = split_constant(factor, x)
         rates.setdefault(shape, []).append(rate * constant)
     return Add(
         *(
@@ -76,11 +52,19 @@ def _elementary(factor: Expr) -> Expr:
 
 @dataclass(frozen=True)
 class Slope:
-    """demand · Σ rate·factor over `inside`, plus Σ rate·factor over `outside`."""
+    """flow · Σ rate·factor over `inside`, plus Σ rate·factor over `outside`.
 
-    demand: Expr
+    The flow is the function of time, mostly the demand, that most terms have as a factor; or 1.
+    """
+
+    x: Symbol
+    moving: tuple[tuple[Symbol, Expr], ...]  # the unknowns, and their derivatives in x
+    flow: Expr
     inside: tuple[Part, ...]
     outside: tuple[Part, ...]
+
+    def differentiate(self, expr: Expr) -> Expr:
+        return total_derivative(expr, self.x, dict(self.moving))
 
     @cached_property
     def bracket(self) -> Expr:
@@ -92,11 +76,11 @@ class Slope:
 
     @cached_property
     def expr(self) -> Expr:
-        return self.demand * self.bracket + self.rest
+        return self.flow * self.bracket + self.rest
 
     @cached_property
     def curvature(self) -> Expr:
-        return differentiate(self.expr)
+        return self.differentiate(self.expr)
 
     @cached_property
     def _compact_parts(self) -> tuple[Part, ...]:
@@ -104,30 +88,45 @@ class Slope:
 
     @cached_property
     def compact(self) -> Expr:
-        return self.demand * _gathered(self._compact_parts) + self.rest
+        return self.flow * _gathered(self._compact_parts, self.x) + self.rest
 
     def compact_curvature(self, at_root: bool) -> Expr:
-        """At a root of the slope, the bracket equals -rest/demand, which is shorter."""
-        parts = [(rate, differentiate(factor)) for rate, factor in self._compact_parts]
-        parts += [(rate, differentiate(factor) / self.demand) for rate, factor in self.outside]
-        bracket = -self.rest / self.demand if at_root else _gathered(self._compact_parts)
-        return self.demand * _gathered(tuple(parts)) + differentiate(self.demand) * bracket
+        """At a root of the slope, the bracket equals -rest/flow, which is shorter."""
+        slope = self.differentiate
+        parts = [(rate, slope(factor)) for rate, factor in self._compact_parts]
+        parts += [(rate, slope(factor) / self.flow) for rate, factor in self.outside]
+        bracket = -self.rest / self.flow if at_root else _gathered(self._compact_parts, self.x)
+        return self.flow * _gathered(tuple(parts), self.x) + slope(self.flow) * bracket
 
 
-def slope_of(costs: Iterable[Part], demand: Expr, chain: Chain) -> Slope:
-    """Differentiate each cost, and take out the demand at t1 wherever it is a factor."""
-    inside, outside = [], []
+def _commonest_flow(terms: Iterable[Expr]) -> Expr:
+    factors = (factor for term in terms for factor in Mul.make_args(term))
+    counts = Counter(
+        g for g in factors if isinstance(g, Arbitrary) and not g.stem.startswith(RATE_INTEGRAL)
+    )
+    return min(counts, key=lambda g: (-counts[g], default_sort_key(g)), default=S.One)
+
+
+def slope_of(
+    costs: Iterable[Part], x: Symbol, moving: Mapping[Symbol, Expr], order: Order, variable: Symbol
+) -> Slope:
+    """Differentiate each cost in x. Integrals that join up get the given variable."""
+    slopes = []
     for rate, amount in costs:
-        terms = join_ranges(integral_terms(differentiate(amount)), chain, x)
-        terms = [term for term in terms if term != 0]
-        if terms and all(term.could_extract_minus_sign() for term in terms):
-            rate, terms = -rate, [-term for term in terms]
-        with_demand = [term for term in terms if demand in Mul.make_args(term)]
-        if with_demand:
-            factor = Add(*(term / demand for term in with_demand))
-            if not factor.has(Integral):
-                factor = common_factors_outside(factor)
-            inside.append((rate, factor))
-        if len(with_demand) < len(terms):
-            outside.append((rate, Add(*(term for term in terms if term not in with_demand))))
-    return Slope(demand, tuple(inside), tuple(outside))
+        terms = integral_terms(total_derivative(constants_outside(amount), x, moving))
+        joined = [term for term in join_ranges(terms, order, variable) if term != 0]
+        if joined and all(term.could_extract_minus_sign() for term in joined):
+            rate, joined = -rate, [-term for term in joined]
+        slopes.append((rate, joined))
+    flow = _commonest_flow(term for _, joined in slopes for term in joined)
+    inside, outside = [], []
+    for rate, joined in slopes:
+        flowing = [term for term in joined if flow == 1 or flow in Mul.make_args(term)]
+        if flowing:
+            factor = Add(*(term / flow for term in flowing))
+            inside.append(
+                (rate, factor if factor.has(Integral) else common_factors_outside(factor))
+            )
+        if len(flowing) < len(joined):
+            outside.append((rate, Add(*(term for term in joined if term not in flowing))))
+    return Slope(x, tuple(moving.items()), flow, tuple(inside), tuple(outside))

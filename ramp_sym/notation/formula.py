@@ -26,7 +26,11 @@ product: factor (TIMES SIGN? factor | DIVIDE SIGN? factor | factor)*
 ?factor: atom | atom _POWER exponent -> power
 exponent: SIGN? factor
 ?atom: NUMBER | NAME | "(" sum ")" -> group | "{" sum "}" -> group | "[" sum "]" -> group
+    | "(" argument (COMMA argument)+ ")" -> arguments
+?argument: sum | sum (RELATION sum)+ -> condition
 
+COMMA: ","
+RELATION: "<=" | ">=" | "<" | ">" | "≤" | "≥"
 _POWER.2: "**" | "^"
 SIGN: "+" | "-"
 TIMES: "*"
@@ -38,10 +42,11 @@ NAME: /[^\W\d_]\w*'*/
 _TYPOGRAPHY = str.maketrans(
     {"−": "-", "–": "-", "×": "*", "·": "*", "⋅": "*", "²": "^2", "³": "^3"}
 )
-_FUNCTIONS = {name: name for name in ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh", "tanh")}
-_FUNCTIONS["ln"] = "log"
+FUNCTIONS = {name: name for name in ("exp", "log", "sqrt", "sin", "cos", "sinh", "cosh", "tanh")}
+FUNCTIONS["ln"] = "log"
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi}
 _RELATIONS = {"==": "=", "≤": "<=", "≥": ">=", r"\le": "<=", r"\ge": ">="}
+_BRACKETS = ("group", "arguments")
 _KINKS = ("abs", "min", "max", "piecewise", "heaviside")
 
 Node = Tree[Token] | Token
@@ -52,15 +57,36 @@ def _parser() -> Lark:
     return Lark(_GRAMMAR, start="sum", parser="lalr")
 
 
-class _Reader:
+class Reader:
+    """Reads formulas in the given names, and the given arbitrary functions."""
+
+    longest = LONGEST_FORMULA
+
     def __init__(self, names: Mapping[str, Expr], functions: tuple[str, ...]) -> None:
         self.names, self.functions = _CONSTANTS | dict(names), functions
+
+    def __call__(self, text: str) -> Expr:
+        if len(text) > self.longest:
+            raise InputError(f"longer than the limit of {self.longest} characters")
+        try:
+            return self.read(_parser().parse(text.translate(_TYPOGRAPHY)))
+        except UnexpectedInput as error:
+            found = str(getattr(error, "token", None) or getattr(error, "char", ""))
+            if not found:
+                raise InputError("the formula ends too early") from None
+            raise _unexpected(found, error.column, re.search(r"\d,\d", text)) from None
+        except OutOfRange as error:
+            raise InputError(str(error)) from None
 
     def read(self, node: Node, depth: int = 0) -> Expr:
         if depth > 4 * DEEPEST_NESTING + 4:
             raise InputError(f"nested past the limit of {DEEPEST_NESTING} levels")
         if isinstance(node, Token):
-            return number(node) if node.type == "NUMBER" else self._name(node)
+            return number(node) if node.type == "NUMBER" else self.name(node)
+        if node.data == "arguments":
+            comma = node.children[1]
+            assert isinstance(comma, Token)
+            raise _unexpected(comma, comma.column, first_token(node.children[2]).isdigit())
         if node.data == "product":
             return self._product(node.children, depth + 1)
         signs = [c for c in node.children if isinstance(c, Token) and c.type == "SIGN"]
@@ -69,36 +95,44 @@ class _Reader:
             return power(*parts)
         return Add(*parts) * (-1) ** sum(sign == "-" for sign in signs)
 
-    def _name(self, token: Token) -> Expr:
+    def name(self, token: Token) -> Expr:
         name = canonical(token, self.names)
         if name in self.names:
             return self.names[name]
-        if name in _FUNCTIONS:
+        if name in FUNCTIONS:
             raise InputError(f"column {token.column}: {name} needs its argument in brackets")
-        hint = suggestion(name, [*self.names, *_FUNCTIONS], 0.7)
+        hint = suggestion(name, [*self.names, *FUNCTIONS], 0.7)
         if name.lower() in _KINKS:
-            hint = "; a rate must be smooth, so split it with `phases`"
+            hint = (
+                "; a rate must be smooth, so split demand with `phases`, or see `ramp-sym expand`"
+            )
         elif name in ("t", "x"):
             hint = "; the variable is x in `backlog`, and t in the other rates"
         elif len(name) > 1 and all(letter in self.names for letter in name):
             hint = f"; for a product write {'*'.join(name)}"
         raise InputError(f"{shorten(name)} is not a listed parameter or a known function{hint}")
 
-    def _call(self, head: Node, following: Node | None, depth: int) -> Expr | None:
-        """head(…), or head(…)^n, if `head` names a function."""
-        if not isinstance(head, Token) or not isinstance(following, Tree):
-            return None
-        name, raised = canonical(head, self.names), following.data == "power"
-        group = following.children[0] if raised else following
-        if name in self.names or not isinstance(group, Tree) or group.data != "group":
+    def call(self, head: Token, bracket: Tree[Token], depth: int) -> Expr | None:
+        """head(…), if `head` names a function."""
+        name = canonical(head)
+        if name in self.names:
             return None
         if name.rstrip("'") in self.functions:
-            value = arbitrary(name.rstrip("'"), name.count("'"))(self.read(group, depth))
-        elif name in _FUNCTIONS:
-            value = apply(_FUNCTIONS[name], self.read(group, depth))
-        else:
+            return arbitrary(name.rstrip("'"), name.count("'"))(self.read(bracket, depth))
+        return apply(FUNCTIONS[name], self.read(bracket, depth)) if name in FUNCTIONS else None
+
+    def _raised_call(self, head: Node, following: Node | None, depth: int) -> Expr | None:
+        """head(…), or head(…)^n."""
+        if not isinstance(head, Token) or not isinstance(following, Tree):
             return None
-        return power(value, self.read(following.children[1], depth)) if raised else value
+        raised = following.data == "power"
+        bracket = following.children[0] if raised else following
+        if not isinstance(bracket, Tree) or bracket.data not in _BRACKETS:
+            return None
+        value = self.call(head, bracket, depth)
+        if value is None or not raised:
+            return value
+        return power(value, self.read(following.children[1], depth))
 
     def _product(self, children: list[Node], depth: int) -> Expr:
         factors, pending, operator, open_ended = [], list(children), "*", False
@@ -110,10 +144,10 @@ class _Reader:
             if isinstance(child, Token) and child.type in ("TIMES", "DIVIDE"):
                 operator = str(child)
                 continue
-            if not operator and (open_ended or _first_token(child).type == "NUMBER"):
-                place = f"column {_first_token(child).column}"
+            if not operator and (open_ended or first_token(child).type == "NUMBER"):
+                place = f"column {first_token(child).column}"
                 raise InputError(f"{place}: ambiguous without a * or brackets")
-            value = self._call(child, pending[0] if pending else None, depth)
+            value = self._raised_call(child, pending[0] if pending else None, depth)
             if value is not None:
                 child = pending.pop(0)
             else:
@@ -124,11 +158,16 @@ class _Reader:
         return Mul(*factors)
 
 
-def _first_token(node: Node) -> Token:
+def _unexpected(found: str, column: int | None, before_digit: object) -> InputError:
+    hint = "; write decimals with a point" if found == "," and before_digit else ""
+    return InputError(f"column {column}: unexpected {shorten(found)!r}{hint}")
+
+
+def first_token(node: Node) -> Token:
     """The first token of a factor; a bracket counts as a name."""
     while isinstance(node, Tree):
-        if node.data == "group":
-            return _first_token(node.children[0]).update(type="NAME")
+        if node.data in _BRACKETS:
+            return first_token(node.children[0]).update(type="NAME")
         node = node.children[0]
     return node
 
@@ -143,29 +182,31 @@ def _has_bare_exponent(node: Node) -> bool:
 
 def read_formula(text: str, names: Mapping[str, Expr], functions: tuple[str, ...] = ()) -> Expr:
     """Parse a formula in the given names, and the given arbitrary functions."""
-    if len(text) > LONGEST_FORMULA:
-        raise InputError(f"longer than the limit of {LONGEST_FORMULA} characters")
-    try:
-        return _Reader(names, functions).read(_parser().parse(text.translate(_TYPOGRAPHY)))
-    except UnexpectedInput as error:
-        found = str(getattr(error, "token", None) or getattr(error, "char", ""))
-        if not found:
-            raise InputError("the formula ends too early") from None
-        hint = "; write decimals with a point" if re.search(r"\d,\d", text) and found == "," else ""
-        raise InputError(f"column {error.column}: unexpected {shorten(found)!r}{hint}") from None
-    except OutOfRange as error:
-        raise InputError(str(error)) from None
+    return Reader(names, functions)(text)
+
+
+def _split_at_relations(text: str) -> list[str]:
+    """Sides and signs in turn. A sign in brackets belongs to a formula."""
+    parts, start = [], 0
+    for sign in re.finditer(r"<=|>=|==|[<>=≤≥]|\\[lg]eq?(?![a-z])", text):
+        if text.count("(", 0, sign.start()) <= text.count(")", 0, sign.start()):
+            parts += [text[start : sign.start()], sign[0]]
+            start = sign.end()
+    return [*parts, text[start:]]
+
+
+def relation_between(left: Expr, sign: str, right: Expr) -> Relation:
+    return related(left, _RELATIONS.get(sign.removesuffix("q"), sign), right)
 
 
 def read_relations(text: str, read_side: Callable[[str], Expr]) -> list[Relation]:
-    """A run of inequalities, such as `M1 < t1 <= mu`."""
-    parts = re.split(r"(<=|>=|==|[<>=≤≥]|\\[lg]eq?(?![a-z]))", text)
+    """A run of inequalities, such as `a < x <= b`."""
+    parts = _split_at_relations(text)
     if len(parts) < 3:
         found = shorten(text.strip())
-        raise InputError(f"expected a condition such as M1 < t1 <= mu, not {found!r}")
+        raise InputError(f"expected a condition such as a < x <= b, not {found!r}")
     sides = pairwise(map(read_side, parts[::2]))
-    signs = (_RELATIONS.get(sign.removesuffix("q"), sign) for sign in parts[1::2])
-    return [related(left, sign, right) for (left, right), sign in zip(sides, signs, strict=True)]
+    return [relation_between(a, sign, b) for (a, b), sign in zip(sides, parts[1::2], strict=True)]
 
 
 def symbols_named(*names: str) -> dict[str, Expr]:

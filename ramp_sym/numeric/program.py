@@ -6,7 +6,6 @@ from functools import lru_cache
 
 from sympy import Add, Expr
 
-from ramp_sym.model.slope import differentiate
 from ramp_sym.numeric.enclosures import Enclosures
 from ramp_sym.numeric.graph import LEAVES, OPERATORS, Node, Routine, argument, substitute, walk
 from ramp_sym.numeric.lowering import Lowering
@@ -88,12 +87,12 @@ def _slopes(
         factors = [(rate, derivation.specialise(factor)) for rate, factor in parts]
         return (
             Add(*(rate * stable(factor) for rate, factor in factors)),
-            Add(*(rate * stable(differentiate(factor)) for rate, factor in factors)),
+            Add(*(rate * stable(slope.differentiate(factor)) for rate, factor in factors)),
         )
 
     (bracket, bend), (rest, rest_bend) = prepared(slope.inside), prepared(slope.outside)
-    rate = derivation.specialise(slope.demand)
-    demand, growth = stable(rate), stable(differentiate(rate))
+    rate = derivation.specialise(slope.flow)
+    demand, growth = stable(rate), stable(slope.differentiate(rate))
     whole = demand * bracket + rest, growth * bracket + demand * bend + rest_bend
     # Demand is not negative, so where it is a factor of the slope the search can leave it out.
     search = whole if slope.outside else (bracket, bend)

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Mapping
 
 from ramp_sym.errors import InputError, shorten
-from ramp_sym.paper.scenario import Scenario, read_value
+from ramp_sym.notation.values import read_value
+from ramp_sym.paper.scenario import Scenario
 
 _USUAL_COUNT, _LARGEST_COUNT = 21, 2_000_000
 

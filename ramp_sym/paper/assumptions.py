@@ -1,36 +1,15 @@
-"""The model of Darzanou and Skouri (2011). This is the only mathematics that is typed in.
-
-One cycle runs over [0, T], and stock runs out at t1.
-"""
+"""The costs and the terms of payment, as the paper's model file states them."""
 
 from typing import NamedTuple
 
-from sympy import Eq, Expr, Integral, Max, Min, S
+from sympy import Add, Expr, Mul
 
-from ramp_sym.paper.symbols import (
-    M1,
-    M2,
-    Cp,
-    D,
-    I,
-    Ic,
-    Ie,
-    M,
-    T,
-    beta,
-    c1,
-    c2,
-    c3,
-    c4,
-    decay,
-    mu,
-    p,
-    price,
-    r,
-    t,
-    t1,
-    x,
-)
+from ramp_sym.paper.expansion import model_of
+from ramp_sym.paper.rates import Rates
+from ramp_sym.proof.functions import symbol
+
+_MODEL = model_of(Rates())
+DEFINITIONS = {d.name: d.body for d in _MODEL.definitions if not d.variables}
 
 
 class Cost(NamedTuple):
@@ -41,36 +20,25 @@ class Cost(NamedTuple):
     sign: int = 1
 
 
-def ramp(rise: Expr) -> tuple[tuple[Expr, Expr | None], ...]:
-    """Demand, as (rate, until): f(t) before μ, and f(μ) from then on."""
-    return (rise, mu), (rise.xreplace({t: mu}), None)
+def _costs(total: str) -> dict[str, Cost]:
+    """The named terms of a sum, in the order of the file."""
+    signs = {name: DEFINITIONS[total].coeff(symbol(name)) for name in DEFINITIONS}
+    levels = {symbol(name): DEFINITIONS[name] for name in ("order_level", "order_quantity")}
+    costs = {}
+    for name in (n for n, sign in signs.items() if sign and not isinstance(DEFINITIONS[n], Add)):
+        factors = Mul.make_args(DEFINITIONS[name].xreplace(levels))
+        rate = Mul(*(g for g in factors if g.is_Symbol))
+        costs[name] = Cost(rate, Mul(*(g for g in factors if not g.is_Symbol)), int(signs[name]))
+    return costs
 
 
-# The inventory level before and after t1. Both equations have I(t1) = 0.
-STOCK_ODE = Eq(I(t).diff(t) + decay(t) * I(t), -D(t))
-SHORTAGE_ODE = Eq(I(t).diff(t), -D(t) * beta(T - t))
-BOUNDARY = (t1, S.Zero)
-
-ORDER_LEVEL = I(0)
-BACKLOG = -I(T)
-ORDER_QUANTITY = ORDER_LEVEL + BACKLOG
-SOLD_FROM_STOCK = Integral(D(x), (x, 0, Min(t, t1)))
-
-OPERATING_COSTS = {
-    "holding_cost": Cost(c1, Integral(I(t), (t, 0, t1))),
-    "deterioration_cost": Cost(c3, ORDER_LEVEL - Integral(D(x), (x, 0, t1))),
-    "shortage_cost": Cost(c2, Integral(-I(t), (t, t1, T))),
-    "lost_sales_cost": Cost(c4, Integral(D(x) * (1 - beta(T - x)), (x, t1, T))),
-}
-CREDIT_COSTS = {
-    "purchase_cost": Cost(price, ORDER_QUANTITY),
-    "interest_charged": Cost(price * Ic, Integral(I(t), (t, M, Max(t1, M)))),
-    "interest_earned": Cost(p * Ie, Integral(SOLD_FROM_STOCK, (t, 0, Max(t1, M))), sign=-1),
-}
+OPERATING_COSTS = _costs("operating_cost")
+CREDIT_COSTS = _costs("total_cost")
 COSTS = OPERATING_COSTS | CREDIT_COSTS
+ORDER_LEVEL = DEFINITIONS["order_level"]
 
-# The supplier's terms r/M1/M2.
+# The supplier's terms r/M1/M2: the date M and the price.
 PAYMENTS = {
-    "M1": {M: M1, price: Cp * (1 - r)},
-    "M2": {M: M2, price: Cp},
+    alternative.name: {symbol(d.name): d.body for d in alternative.definitions}
+    for alternative in _MODEL.options[0].alternatives
 }

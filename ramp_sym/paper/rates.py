@@ -8,12 +8,16 @@ from typing import NamedTuple
 
 from sympy import Expr, S, Symbol
 
-from ramp_sym.paper.assumptions import ramp
-from ramp_sym.paper.symbols import M1, M2, T, beta, f, t, t1, theta, x
+from ramp_sym.paper.symbols import M1, M2, T, beta, f, mu, t, t1, theta, x
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.order import Relation, increasing
 
 _ANY_BACKLOG = beta(x)
+
+
+def ramp(rise: Expr) -> tuple[tuple[Expr, Expr | None], ...]:
+    """Demand, as (rate, until): f(t) before μ, and f(μ) from then on."""
+    return (rise, mu), (rise.xreplace({t: mu}), None)
 
 
 class Phase(NamedTuple):

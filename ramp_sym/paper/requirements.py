@@ -1,24 +1,14 @@
 """What makes a scenario possible, and what the paper assumes beyond that."""
 
 from itertools import pairwise
-from typing import NamedTuple
 
-from sympy import Add, Expr, S
+from sympy import Add, S
 
+from ramp_sym.model.model import Requirement
 from ramp_sym.paper.rates import Rates
 from ramp_sym.paper.symbols import M1, M2, PARAMETERS, Cp, T, c2, c4, r, t, theta, x
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.integrals import split_constant
-
-
-class Requirement(NamedTuple):
-    """`margin` must not be negative: anywhere, or for every t between the ends of `span`."""
-
-    margin: Expr
-    about: str
-    failure: str
-    strict: bool = False
-    span: tuple[Expr, Expr] | None = None
 
 
 def requirements(model: Rates) -> list[Requirement]:

@@ -2,33 +2,31 @@
 
 from __future__ import annotations
 
-import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from numbers import Real
-from types import MappingProxyType
 from typing import Any
 
-from sympy import Abs, Expr, Rational, S
+from sympy import Abs, Expr, S
 
 from ramp_sym.errors import InputError, nearest, shorten, suggestion
-from ramp_sym.notation.arithmetic import OutOfRange, exact, power
+from ramp_sym.model.requirements import failure_of
+from ramp_sym.notation.arithmetic import exact
 from ramp_sym.notation.formula import read_formula, symbols_named
 from ramp_sym.notation.names import canonical, name_tex
+from ramp_sym.notation.values import Values, read_values
 from ramp_sym.paper.rates import Phase, Rates
 from ramp_sym.paper.requirements import Requirement, paper_assumptions, requirements
 from ramp_sym.paper.style import typeset
 from ramp_sym.paper.symbols import PARAMETERS, T, t, theta
-from ramp_sym.proof.enclosure import check_sign
 from ramp_sym.proof.evaluate import Point
 from ramp_sym.proof.functions import symbol
 
 MOST_PHASES = 12
-MOST_PARAMETERS = 100
 _CREDIT_TERMS = ("Ie", "Ic", "r", "M1", "M2")
+_EXPAND = "`ramp-sym expand` prints a model file to edit"
+_BEYOND_A_SCENARIO = f"a short scenario takes one formula in time and parameters here; {_EXPAND}"
 _VARIABLES = ("t", "x", "t1")
-_ROUNDING = Rational(1, 10**13)
 
 
 @dataclass(frozen=True)
@@ -42,11 +40,11 @@ class Scenario:
 
     def with_values(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Scenario:
         """A copy with some parameters changed."""
-        changes = read_values({**(values or {}), **named}, self.source)
+        changes = read_values({**(values or {}), **named}, self.source, PARAMETERS, _VARIABLES)
         for name in changes:
             self.require_parameter(name)
         left_out = tuple(name for name in self.left_out if name not in changes)
-        parameters = MappingProxyType({**self.parameters, **changes})
+        parameters = Values({**self.parameters, **changes})
         return validated(replace(self, parameters=parameters, left_out=left_out))
 
     def require_parameter(self, name: str) -> str:
@@ -76,36 +74,8 @@ class Scenario:
         )
 
 
-def _exactly(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """Put in the values, within the limits on powers: a**b**c must not take hours."""
-    if not expr.args:
-        return values.get(expr, expr)
-    parts = [_exactly(part, values) for part in expr.args]
-    return power(*parts) if expr.is_Pow else expr.func(*parts)
-
-
 def _failure(check: Requirement, scenario: Scenario) -> str | None:
-    values = scenario.point.values
-    involved = sorted(s.name for s in check.margin.free_symbols - {t})
-    details = [", ".join(f"{name} = {scenario.parameters[name]:g}" for name in involved)]
-
-    def message(failure: str) -> str:
-        return f"{failure} ({', with '.join(filter(None, details))})".removesuffix(" ()")
-
-    try:
-        low, high = (_exactly(end, values) for end in check.span or (S.Zero, S.Zero))
-        margin = _exactly(check.margin, values)
-    except OutOfRange as error:
-        return message(f"{check.about} cannot be computed: {error}")
-    if margin.is_Rational:
-        holds = margin > 0 if check.strict else margin >= 0
-        return None if holds else message(check.failure)
-    outcome = check_sign(margin + _ROUNDING, t, low, high)
-    if outcome.holds is not False:
-        return None
-    if t in check.margin.free_symbols:
-        details.insert(0, f"at {'x' if check.about == 'backlog' else 't'} = {outcome.witness:.6g}")
-    return message(f"{check.about} has no real value" if outcome.undefined else check.failure)
+    return failure_of(check, scenario.parameters, "x" if check.about == "backlog" else "t")
 
 
 def validated(scenario: Scenario) -> Scenario:
@@ -115,47 +85,18 @@ def validated(scenario: Scenario) -> Scenario:
     return scenario
 
 
-def read_value(value: Any) -> float:
-    """A finite number, given as such or as text: `0.13`, `"2%"`, `"30/365"`."""
-    if isinstance(value, str):
-        text = value.strip()
-        if re.fullmatch(r"[+-]?(nan|inf|infinity)", text, re.IGNORECASE):
-            raise InputError(f"must be a finite number, not {text}")
-        formula = read_formula(text.removesuffix("%"), {})
-        value = formula / 100 if text.endswith("%") else formula
-    elif isinstance(value, bool) or not isinstance(value, Real):
-        raise InputError(f"must be a number, not {shorten(repr(value))}")
+def _needs_a_model_file(text: str, names: Collection[str]) -> bool:
+    """Whether a rate names the stock or the decision, or has an integral or cases."""
+    words = set(re.findall(r"\w+", text)) - set(names)
+    return not words.isdisjoint({"I", "t1", "integral", "cases"})
+
+
+def _read_rate(text: Any, place: str, names: Collection[str], source: str) -> Expr:
     try:
-        result = float(value)
-    except OverflowError:
-        result = math.inf
-    if not math.isfinite(result):
-        raise InputError(f"must be a finite number, not {result}")
-    return result
-
-
-def read_values(given: Mapping[str, Any], source: str) -> dict[str, float]:
-    if len(given) > MOST_PARAMETERS:
-        raise InputError(f"more than the limit of {MOST_PARAMETERS} parameters", source=source)
-    values: dict[str, float] = {}
-    for spelling, value in given.items():
-        name = canonical(spelling, PARAMETERS)
-        try:
-            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
-                raise InputError("a name is a letter, then up to 39 letters, digits or _")
-            if name in _VARIABLES:
-                raise InputError("this is a variable of the model" + suggestion(name, ["T"], 1))
-            if name in values:
-                raise InputError(f"{name} is given twice")
-            values[name] = read_value(value)
-        except InputError as error:
-            place = f"parameter {shorten(spelling)}"
-            raise InputError(error.cause, source=source, place=place) from None
-    return values
-
-
-def _read_rate(text: Any, place: str, names: Iterable[str], source: str) -> Expr:
-    try:
+        if isinstance(text, list | Mapping) or (
+            isinstance(text, str) and _needs_a_model_file(text, names)
+        ):
+            raise InputError(_BEYOND_A_SCENARIO)
         if isinstance(text, bool) or not isinstance(text, str | int | float):
             raise InputError('must be a formula in quotes, such as "a*exp(b*t)"')
         formula = read_formula(str(text), symbols_named(*names))
@@ -178,7 +119,8 @@ def _read_phases(phases: Any, names: list[str], source: str) -> tuple[Phase, ...
     for index, phase in enumerate(phases, start=1):
         place, last = f"phase {index}", index == len(phases)
         if not isinstance(phase, Mapping) or "rate" not in phase or set(phase) - {"rate", "until"}:
-            raise refuse("needs `rate`, and takes no key but `until` beside it", place)
+            cause = f"needs `rate`, and takes no key but `until` beside it; for more, {_EXPAND}"
+            raise refuse(cause, place)
         until = _read_rate(phase.get("until", "T"), f"{place}, until", names, source)
         if last != (until == T):
             raise refuse("the last phase ends at T" if last else "needs an `until` before T", place)
@@ -195,7 +137,7 @@ def _read_model(formulas: Mapping[str, Any], listed: Iterable[str], source: str)
     keys = ("demand", "phases", "backlog", "deterioration")
     for key in formulas:
         if key not in keys:
-            cause = f"unknown key {shorten(key)}{suggestion(key, keys)}"
+            cause = f"unknown key {shorten(key)}{suggestion(key, keys, 0.8) or f'; for more than these rates, {_EXPAND}'}"
             raise InputError(cause, source=source, place="[model]")
     if ("demand" in formulas) == ("phases" in formulas):
         raise InputError("give either `demand` or `phases`", source=source, place="[model]")
@@ -228,7 +170,7 @@ def make_scenario(
     formulas: Mapping[str, Any], parameters: Mapping[str, Any], source: str = ""
 ) -> Scenario:
     """Build and check a scenario from the two tables of a scenario file."""
-    values = read_values(parameters, source)
+    values = read_values(parameters, source, PARAMETERS, _VARIABLES)
     model = _read_model(formulas, list(values), source)
     used = {s.name for s in model.symbols} | (set(PARAMETERS) - {"mu", "theta"})
     spare = [name for name in values if name not in used and name not in PARAMETERS]
@@ -243,4 +185,4 @@ def make_scenario(
             raise InputError(cause, source=source, place="[parameters]")
     values |= dict.fromkeys(left_out, 0.0)
     ordered = {name: values[name] for name in (*PARAMETERS, *values) if name in values}
-    return validated(Scenario(model, MappingProxyType(ordered), tuple(left_out), source))
+    return validated(Scenario(model, Values(ordered), tuple(left_out), source))

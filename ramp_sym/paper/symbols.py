@@ -1,7 +1,5 @@
 """The notation of Darzanou and Skouri (2011), section 2.1."""
 
-from sympy import Dummy
-
 from ramp_sym.proof.functions import arbitrary, symbol
 
 PARAMETERS = {
@@ -25,7 +23,7 @@ c1, c2, c3, c4, Cp, p, Ie, Ic, r, M1, M2, mu, theta, T = map(symbol, PARAMETERS)
 t, x = symbol("t"), symbol("x")  # time; waiting time, or a second time under an integral
 t1 = symbol("t1")  # when stock runs out: the decision
 POSITIVE = frozenset({*map(symbol, PARAMETERS), t, t1, x})
-M, price = Dummy("M", real=True), Dummy("price", real=True)  # of either way to pay
+M, price = symbol("M"), symbol("price")  # of either way to pay
 
 f, beta = arbitrary("f"), arbitrary("beta")  # the ramp, and the share that is backlogged
 D, I = arbitrary("D"), arbitrary("I")  # demand, and the inventory level

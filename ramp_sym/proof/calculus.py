@@ -4,8 +4,9 @@ from collections.abc import Callable, Collection, Mapping
 from functools import lru_cache
 from itertools import chain, count
 
-from sympy import Add, Dummy, Expr, Integral, Mul, Pow, S, Sum, Symbol, Tuple
+from sympy import Abs, Add, Dummy, Expr, Integral, Max, Min, Mul, Pow, S, Sum, Symbol, Tuple
 
+from ramp_sym.proof.cases import Cases, as_cases
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.integrals import has_integral
 
@@ -87,6 +88,8 @@ def differentiate(expr: Expr, x: Symbol) -> Expr:
         return Mul(expr.exp, expr.base ** (expr.exp - 1), differentiate(expr.base, x))
     if isinstance(expr, _BINDERS):
         return _under_binder(expr, x)
+    if isinstance(expr, Cases | Min | Max | Abs):
+        return Cases.of((differentiate(value, x), when) for value, when in as_cases(expr).rows)
     if expr.is_Function and len(parts) == 1 and not has_integral(expr):
         return expr.fdiff() * differentiate(parts[0], x)
     if not (expr.is_Function or expr.is_Pow):

@@ -62,12 +62,17 @@ def derivative(function: Lambda, order: int) -> Expr:
     return function.expr.diff(function.variables[0], order) if order else function.expr
 
 
-def instantiate(expr: Expr, functions: Mapping[str, Lambda]) -> Expr:
-    """Put concrete functions in place of arbitrary ones, derivatives included."""
+def instantiate(
+    expr: Expr, functions: Mapping[str, Lambda], derivatives: Mapping[str, Lambda] | None = None
+) -> Expr:
+    """Put concrete functions in place of arbitrary ones, derivatives included.
+
+    `derivatives` may hold the same functions in forms that are better to differentiate.
+    """
     replacements = {}
     for call in expr.atoms(Arbitrary):
-        if function := functions.get(call.stem):
-            arguments = [instantiate(argument, functions) for argument in call.args]
+        if function := (derivatives if call.order and derivatives else functions).get(call.stem):
+            arguments = [instantiate(argument, functions, derivatives) for argument in call.args]
             binding = dict(zip(function.variables, arguments, strict=True))
             replacements[call] = derivative(function, call.order).xreplace(binding)
     return expr.xreplace(replacements)

@@ -90,9 +90,7 @@ def certified(about: str, statement: str, name: str, proof: Certificate | None) 
 
 def _per_unit_of_demand(quantity: str, branch: Branch) -> Expr:
     derivation = derivation_of(Rates())
-    demand = derivation.specialise(
-        derivation.slope(derivation.with_date(branch.chain, branch.pay)).demand
-    )
+    demand = derivation.demand_at_stock_out(branch.chain)
     whole = derivation.compact(quantity, branch.chain, branch.pay, at_root=True)
     return whole.func(*(term / demand for term in whole.args)) if whole.is_Add else whole / demand
 

@@ -8,7 +8,7 @@ from sympy import Expr, S
 from ramp_sym.audit.findings import ClaimFinding
 from ramp_sym.audit.obligations import KNOWN_VALUES, POSITIVE
 from ramp_sym.notation.typeset import plain
-from ramp_sym.paper.assumptions import BOUNDARY, PAYMENTS
+from ramp_sym.paper.assumptions import PAYMENTS
 from ramp_sym.paper.claims.signs import certified, prove_positive
 from ramp_sym.paper.derivation import derivation_of
 from ramp_sym.paper.orderings import branches, ordering_chain
@@ -44,10 +44,7 @@ def _solution_claims() -> Iterator[ClaimFinding]:
             c: derivation.quantity(ode, c).xreplace({I(t): level}) for c, level in own.items()
         }
         residuals = [own[chain].diff(t) - change for chain, change in changes.items()]
-        start, value = BOUNDARY
-        residuals += [
-            v.xreplace({t: start}) - value for c, v in own.items() if _neighbours(c, t, start)
-        ]
+        residuals += [v.xreplace({t: t1}) for c, v in own.items() if _neighbours(c, t, t1)]
         how = (
             "On each side of mu, the solution is put into the equation and the boundary condition."
         )

@@ -1,0 +1,108 @@
+"""A model with a value for each parameter: what a model file holds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ramp_sym.errors import InputError, located, shorten, suggestion
+from ramp_sym.model.dependence import sign_requirements
+from ramp_sym.model.derivation import Derivation, derivation_of
+from ramp_sym.model.limits import names_in
+from ramp_sym.model.model import Model, Requirement
+from ramp_sym.model.reading import read_model
+from ramp_sym.model.requirements import failure_of, value_of
+from ramp_sym.notation.arithmetic import exact
+from ramp_sym.notation.names import canonical
+from ramp_sym.notation.values import Values, read_values
+from ramp_sym.proof.cases import has_switch
+from ramp_sym.proof.evaluate import Point
+from ramp_sym.proof.functions import symbol
+
+
+@dataclass(frozen=True)
+class Instance:
+    """A model and its parameters. Make one with `ramp_sym.build_model` or `load_scenario`."""
+
+    model: Model = field(repr=False)
+    parameters: Mapping[str, float]
+    source: str = field(default="", repr=False)
+
+    def with_values(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Instance:
+        """A copy with some parameters changed. A value is a number, or text such as "2%"."""
+        changes = read_values({**(values or {}), **named}, self.source, self.parameters)
+        for name in changes:
+            self.require_parameter(name)
+        return _instance(self.model, {**self.parameters, **changes}, self.source)
+
+    def require_parameter(self, name: str) -> str:
+        """The name as this model spells it."""
+        if (known := canonical(name, self.parameters)) not in self.parameters:
+            hint = suggestion(known, self.parameters)
+            if known in self.model.names:
+                hint = "; the model decides or defines it"
+            raise InputError(f"{shorten(name)} is not a parameter{hint}", source=self.source)
+        return known
+
+    @property
+    def point(self) -> Point:
+        return Point({symbol(name): exact(value) for name, value in self.parameters.items()})
+
+    @property
+    def derivation(self) -> Derivation:
+        return derivation_of(self.model)
+
+
+def _with_requirements(model: Model) -> Model:
+    """Signs of parameters, and each constraint that no decision can mend."""
+    parameters = {parameter.name for parameter in model.parameters}
+    stated = [
+        Requirement(high - low, text, f"{text} must hold", operator == "<")
+        for (low, operator, high), text, _ in model.where
+        if operator != "=" and names_in(high - low) <= parameters and not has_switch(high - low)
+    ]
+    return replace(model, requirements=(*sign_requirements(model), *stated))
+
+
+def _check_ranges(instance: Instance) -> None:
+    """With an option in its ends, a range may be empty for one alternative."""
+    unfolding, values = instance.derivation.under().unfolding, instance.point.values
+    for table, variables in (
+        ("decide", instance.model.decisions),
+        ("find", instance.model.unknowns),
+    ):
+        for x, *ends, whole in variables:
+            with located(place=f"[{table}] {x}"):
+                plain = [unfolding.plain(end) for end in ends]
+                low, high = (None if end is None else value_of(end, values) for end in plain)
+                if low is None or high is None:
+                    continue
+                if low > high or (whole and low.ceiling() > high):
+                    kind = "holds no whole number" if low <= high else "is empty"
+                    raise InputError(f"the range from {float(low):g} to {float(high):g} {kind}")
+
+
+def _instance(model: Model, values: Mapping[str, float], source: str) -> Instance:
+    negative = frozenset(symbol(name) for name, value in values.items() if value < 0)
+    instance = Instance(
+        _with_requirements(replace(model, negative=negative)), Values(values), source
+    )
+    with located(source=source):
+        for requirement in instance.model.requirements:
+            if failure := failure_of(requirement, values):
+                raise InputError(f"no feasible point: {failure}", place="[model] where")
+        _check_ranges(instance)
+        for choices in model.every_choice():  # an equation of the wrong kind shows here
+            instance.derivation.under(choices).unfolding.knots  # noqa: B018
+    return instance
+
+
+def make_instance(tables: Mapping[str, Any], source: str = "") -> Instance:
+    """Build and check a model from the tables of a model file."""
+    with located(source=source):
+        given = tables.get("parameters", {})
+        if not isinstance(given, Mapping):
+            raise InputError("must be a table of names and values", place="[parameters]")
+        values = read_values({str(name): value for name, value in given.items()}, source)
+        return _instance(read_model(tables, list(values)), values, source)

@@ -1,0 +1,152 @@
+"""The regions of a model: each order of the points that a formula turns out to depend on.
+
+Nothing lists the points beforehand. A formula is resolved until it needs a comparison that is
+still open, and then both answers are followed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+from sympy import Expr, Sum
+
+from ramp_sym.errors import InputError, located
+from ramp_sym.model.derivation import Variant
+from ramp_sym.model.limits import MOST_REGIONS, at_most
+from ramp_sym.model.model import Choices, Condition
+from ramp_sym.notation.formula_text import formula_text
+from ramp_sym.proof.budget import check_time
+from ramp_sym.proof.calculus import differentiate
+from ramp_sym.proof.cases import SWITCHES, Cases, has_switch
+from ramp_sym.proof.linear import Facts
+from ramp_sym.proof.order import Relation
+from ramp_sym.proof.resolution import Insisting, Open, Unresolved
+
+_NOT_LINEAR = (
+    "a min, max, abs or case under an integral must switch where a linear formula of its "
+    "variable is 0; split the integral at that point, and name the point in [find] if need be"
+)
+
+
+@dataclass(frozen=True)
+class Region:
+    """One alternative of each option, with one order of the points. It is an `Order` itself.
+
+    All relations are in the model's own terms, with the definitions put in.
+    """
+
+    choices: Choices
+    conditions: tuple[Relation, ...]  # what tells it from the other regions
+    constraints: tuple[Condition, ...]  # ranges, the order of stages, and `where`
+    facts: Facts
+
+    def compare(self, a: Expr, b: Expr) -> int | None:
+        return self.facts.compare(a, b)
+
+
+def _constraints(variant: Variant) -> list[Condition]:
+    model, unfolding = variant.model, variant.unfolding
+    conditions = list(unfolding.frame())
+    for level in model.levels:
+        place = f"[levels.{level.name}]"
+        for relation in unfolding.level(level.name).domain:
+            low, high = relation.low, relation.high
+            text = f"{formula_text(low)} <= {formula_text(high)}"
+            simple = unfolding.plain(high - low) is not None
+            conditions.append(Condition(relation, text if simple else f"{level.name} >= 0", place))
+    chosen = (
+        c for _, alternative in model.alternatives(variant.choices) for c in alternative.where
+    )
+    return [*conditions, *model.where, *chosen]
+
+
+def _switches_outside_sums(expr: Expr) -> bool:
+    if not has_switch(expr):
+        return False
+    if isinstance(expr, Sum):
+        return any(not isinstance(switch, Cases) for switch in expr.atoms(*SWITCHES))
+    return isinstance(expr, SWITCHES) or any(map(_switches_outside_sums, expr.args))
+
+
+def _settled(variant: Variant, formula: Expr, facts: Facts) -> Expr:
+    try:
+        value = variant.general(formula, Insisting(facts))
+    except Unresolved:
+        raise InputError(_NOT_LINEAR) from None
+    if _switches_outside_sums(value):
+        raise InputError(_NOT_LINEAR)
+    return value
+
+
+def _attempt(
+    variant: Variant,
+    formulas: Sequence[Expr],
+    constraints: Sequence[Condition],
+    path: tuple[Relation, ...],
+) -> Region | None:
+    """The region, or None if it is empty. Raises `Open` if the path does not settle it."""
+    facts, resolved = variant.signs.assuming(path), []
+    for condition in constraints:
+        low, operator, high = condition.relation
+        with located(place=condition.place):
+            low, high = (variant.specialise(_settled(variant, g, facts)) for g in (low, high))
+        relation = Relation(low, operator, high)
+        if facts.excludes(relation):
+            return None
+        resolved.append(condition._replace(relation=relation))
+        if relation not in facts.relations:
+            facts = facts.assuming([relation])
+    try:
+        variant.unknowns(Insisting(facts))
+    except Unresolved:
+        raise InputError(_NOT_LINEAR, place="[levels]") from None
+    for formula in formulas:
+        definition = variant.unfolding.numbers.get(formula)
+        with located(place=definition.place if definition else ""):
+            _settled(variant, formula, facts)
+    return Region(variant.choices, path, tuple(resolved), facts)
+
+
+def _sides(question: Open, variant: Variant) -> tuple[Relation, Relation]:
+    """Both answers, first the one in which the decisions are smaller. They share no point."""
+    a, b = question.a, question.b
+    slopes = (differentiate(a - b, x) for x in variant.model.continuous)
+    if next((slope for slope in slopes if slope != 0), a - a).could_extract_minus_sign():
+        a, b = b, a
+    return Relation(a, "<=", b), Relation(b, "<", a)
+
+
+@lru_cache(maxsize=1024)
+def regions_of(
+    variant: Variant, formulas: tuple[Expr, ...], given: tuple[Relation, ...] = ()
+) -> tuple[Region, ...]:
+    """The regions in each of which all the formulas are smooth, from left to right.
+
+    `given` holds further relations in the model's names, such as the range of t.
+    """
+    extra = (Condition(relation, str(relation)) for relation in given)
+    # First those that need no comparison themselves, as they settle the comparisons of the others.
+    constraints = sorted(
+        (*_constraints(variant), *extra),
+        key=lambda c: variant.unfolding.plain(c.relation.high - c.relation.low) is None,
+    )
+
+    def explore(path: tuple[Relation, ...]) -> Iterator[Region]:
+        check_time()
+        try:
+            region = _attempt(variant, formulas, constraints, path)
+        except Open as question:
+            sides = _sides(question, variant)
+        else:
+            yield from [region] if region else []
+            return
+        for side in sides:
+            yield from explore((*path, side))
+
+    found: list[Region] = []
+    for region in explore(()):
+        found.append(region)
+        at_most(len(found), MOST_REGIONS, "regions")
+    return tuple(found)

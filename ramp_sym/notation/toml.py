@@ -1,0 +1,39 @@
+"""TOML files, as people type them."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from ramp_sym.errors import InputError, shorten
+from ramp_sym.notation.text import read_text
+
+LARGEST_FILE = 100_000
+_HINTS = (
+    (r"[“”‘’]", 'use straight quotes: "…"'),
+    (r"=\s*-?\d+,\d", "write decimals with a point"),
+    (r"=\s*-?\.\d", "write a digit before the point"),
+    (r"=\s*[^\s\"'\[{]*[A-Za-z%/*]", "put a formula or a percentage in quotes"),
+)
+
+
+def parse_toml(text: str, source: str) -> dict[str, Any]:
+    # TOML wants quotes round a key such as μ or D(t), and nobody types them.
+    text = re.sub(r"(?m)^([ \t]*)(\w*[^\W\x00-\x7f]\w*)(?=[ \t]*=)", r'\1"\2"', text)
+    text = re.sub(r"(?m)^([ \t]*)(\w+\([\w, ]*\))(?=[ \t]*=)", r'\1"\2"', text)
+    text = text.replace("\N{NO-BREAK SPACE}", " ").replace("\N{MINUS SIGN}", "-")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        cause, _, place = str(error).rstrip(")").partition(" (at ")
+        number = re.match(r"line (\d+)", place)
+        line = text.split("\n")[int(number[1]) - 1] if number else text.split("\n")[-1]
+        hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")
+        cause = f"not valid TOML in `{shorten(line.strip())}`: {shorten(cause, 80).lower()}{hint}"
+        raise InputError(cause, source=source, place=place) from None
+    except (RecursionError, ValueError):
+        raise InputError("nested too deeply, or a number is too long", source=source) from None
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    return parse_toml(read_text(path, LARGEST_FILE), str(path))

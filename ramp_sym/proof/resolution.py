@@ -1,0 +1,183 @@
+"""Cases, min and max on one order of the points. Integrals are split where their formula changes."""
+
+from dataclasses import dataclass
+
+from sympy import Abs, Add, Expr, Integral, Max, Min, Mul, S, Sum, Symbol
+
+from ramp_sym.proof.calculus import differentiate, free_symbols, unused_variable
+from ramp_sym.proof.cases import Cases, has_switch, two_sides
+from ramp_sym.proof.integrals import peel
+from ramp_sym.proof.linear import Facts
+from ramp_sym.proof.order import Order, Relation
+
+
+class Unresolved(Exception):
+    """The order of the points does not pick a case."""
+
+
+class Open(Exception):
+    """The result depends on whether a <= b, and both are possible."""
+
+    def __init__(self, a: Expr, b: Expr) -> None:
+        self.a, self.b = a, b
+
+
+def _sign(a: Expr, b: Expr, order: Order) -> int | None:
+    if a == b:
+        return 0
+    if a.is_Rational and b.is_Rational:
+        return 1 if a > b else -1
+    sign = order.compare(a, b)
+    return order.compare(*two_sides(a - b)) if sign is None else sign
+
+
+@dataclass(frozen=True)
+class Insisting:
+    """An order that raises `Open` for what it does not know, so that a caller can try both."""
+
+    order: Order
+
+    def compare(self, a: Expr, b: Expr) -> int:
+        if (sign := self.order.compare(a, b)) is None:
+            raise Open(a, b)
+        return sign
+
+
+class _Cut(Exception):
+    """The integrand changes its formula at `point`, inside the range of `variable`."""
+
+    def __init__(self, variable: Symbol, point: Expr) -> None:
+        self.variable, self.point = variable, point
+
+
+@dataclass(frozen=True)
+class _Within:
+    """The order as seen from under an integral, with low < x < high."""
+
+    outside: Order
+    x: Symbol
+    ends: tuple[Expr, Expr] | None  # None if it is not known which is the lower
+
+    def compare(self, a: Expr, b: Expr) -> int | None:
+        if self.x not in free_symbols(a) | free_symbols(b):
+            return self.outside.compare(a, b)
+        slope, offset = differentiate(a - b, self.x), (a - b).xreplace({self.x: S.Zero})
+        if slope == 0:
+            return _sign(offset, S.Zero, self.outside)
+        if self.ends is None or self.x in free_symbols(slope) or has_switch(a - b):
+            return None
+        rising = _sign(slope, S.Zero, self.outside)
+        if not rising:
+            return None
+        point = -offset / slope
+        if (from_low := _sign(point, self.ends[0], self.outside)) in (-1, 0):
+            return rising
+        if (from_high := _sign(point, self.ends[1], self.outside)) in (0, 1):
+            return -rising
+        if None in (from_low, from_high):
+            return None
+        raise _Cut(self.x, point)
+
+
+@dataclass(frozen=True)
+class _InTerm:
+    """The order as seen from one term of a sum, where `facts` tell of the index."""
+
+    outside: Order
+    index: Symbol
+    facts: Facts
+
+    def compare(self, a: Expr, b: Expr) -> int | None:
+        gap = a - b
+        if self.index in free_symbols(gap):
+            return Insisting(self.facts).compare(a, b)
+        return self.outside.compare(*two_sides(gap))
+
+
+def resolve(expr: Expr, order: Order) -> Expr:
+    """The expression on this order of the points, with no cases left.
+
+    Only a sum keeps cases, where they differ from term to term.
+    """
+    if not has_switch(expr):
+        return expr
+    if isinstance(expr, Integral):
+        return _integral(expr, order)
+    if isinstance(expr, Sum):
+        *inner, (index, low, high) = expr.limits
+        low, high = resolve(low, order), resolve(high, order)
+        term = Sum(expr.function, *inner) if inner else expr.function
+        span = Facts().assuming([Relation(low, "<=", index), Relation(index, "<=", high)])
+        return Sum(_term(term, _InTerm(order, index, span)), (index, low, high))
+    if isinstance(expr, Cases):
+        for value, relations in expr.rows:
+            if all(_holds(relation, order) for relation in relations):
+                return resolve(value, order)
+        raise Unresolved(f"no row covers {order}")
+    args = [resolve(argument, order) for argument in expr.args]
+    if isinstance(expr, Abs):
+        signs = ((_sign(factor, S.Zero, order), factor) for factor in Mul.make_args(args[0]))
+        return Mul(*(Abs(factor) if sign is None else sign * factor for sign, factor in signs))
+    if isinstance(expr, Max | Min):
+        allowed = (0, 1) if isinstance(expr, Max) else (0, -1)
+        for candidate in args:
+            if all(_sign(candidate, other, order) in allowed for other in args):
+                return candidate
+    return expr.func(*args)
+
+
+def _holds(relation: Relation, order: Order) -> bool:
+    sign = _sign(resolve(relation.low, order), resolve(relation.high, order), order)
+    if sign is None:
+        raise Unresolved(f"cannot tell whether {relation}")
+    return relation.holds_with(sign)
+
+
+def _term(term: Expr, order: _InTerm) -> Expr:
+    try:
+        return resolve(term, order)
+    except Open as question:
+        if order.index not in free_symbols(question.a - question.b):
+            raise
+        sides = Relation(question.a, "<=", question.b), Relation(question.b, "<=", question.a)
+    below, above = (
+        _term(term, _InTerm(order.outside, order.index, order.facts.assuming([side])))
+        for side in sides
+    )
+    return below if below == above else Cases.of([(below, sides[:1]), (above, ())])
+
+
+def _integral(integral: Integral, order: Order) -> Expr:
+    integrand, x, low, high = peel(integral)
+    low, high = resolve(low, order), resolve(high, order)
+    if low == high:
+        return S.Zero
+    if not has_switch(integrand):
+        return Integral(integrand, (x, low, high))
+    if x in free_symbols(low) | free_symbols(high):
+        renamed = unused_variable(integral.atoms(Symbol))
+        integrand, x = integrand.xreplace({x: renamed}), renamed
+    direction = _sign(high, low, order)
+    if direction is None:
+        return Integral(resolve(integrand, _Within(order, x, None)), (x, low, high))
+    if direction == 0:
+        return S.Zero
+    merged: list[tuple[Expr, Expr, Expr]] = []
+    for piece, start, end in _pieces(integrand, x, *(low, high)[::direction], order):
+        if merged and merged[-1][0] == piece:
+            start = merged.pop()[1]
+        merged.append((piece, start, end))
+    return direction * Add(*(Integral(g, (x, start, end)) for g, start, end in merged if g != 0))
+
+
+def _pieces(
+    integrand: Expr, x: Symbol, low: Expr, high: Expr, order: Order
+) -> list[tuple[Expr, Expr, Expr]]:
+    """(formula, start, end) from low to high."""
+    try:
+        return [(resolve(integrand, _Within(order, x, (low, high))), low, high)]
+    except _Cut as cut:
+        if cut.variable != x:
+            raise
+        point = cut.point
+    return _pieces(integrand, x, low, point, order) + _pieces(integrand, x, point, high, order)
