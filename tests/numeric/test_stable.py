@@ -138,6 +138,8 @@ CLOSED = {
     "quotient": (1 - exp(-theta * T)) / theta,
     "quotient of two exponentials": (exp(-theta * (M - s)) - exp(-theta * T)) / theta,
     "quotient by a sum": (exp(r * T + theta * T) - 1) / (r + theta),
+    "annuity": theta * P / (1 - exp(-theta * T)),
+    "geometric sum": (1 - exp(-(r + theta) * P)) / (1 - exp(-(r + theta) * T)),
     "second order": (exp(theta * T) - theta * T - 1) / theta**2,
     "second order in steps": ((exp(theta * T) - 1) / theta - T) / theta,
     "poles that cancel": (P + D / theta) * exp(-theta * s) - D / theta,
@@ -161,6 +163,9 @@ ON_LOG_SCALE = {
     "backlog over a part": integral(BACKLOG, t, M, 1),
     "lost sales": integral((a + b * x) * (1 - 1 / (1 + theta * (T - x))), x, s, T),
     "symbolic power": integral((x - s) ** 2 * (1 + theta * x) ** -k, x, s, T),
+    "power as an exponential": integral(exp(k * log(1 + theta * x)), x, s, T),
+    "symbolic form": integral(x * (a + theta * x) ** -k + log(a + theta * x), x, s, T),
+    "square of the share": integral(integral((1 + theta * (T - x)) ** -2, x, s, t), t, s, T),
     "root": integral(x * sqrt(1 + theta * x), x, s, T),
     "rational": integral(1 / (1 + theta * x) ** 3, x, s, T),
     "logarithm": integral(t * log(1 + theta * (T - t)) / theta, t, s, T),
@@ -256,7 +261,18 @@ def test_no_closed_form_is_used_that_fails_for_a_likely_value(integrand):
     assert stable(integral(integrand, t, s, T)) == integral(integrand, t, s, T)
 
 
+def test_a_divergent_integral_gets_no_value():
+    for expr in (integral(t**-2, t, 0, T), integral(1 / (T - t), t, 0, T)):
+        assert stable(expr) == expr
+
+
+def test_a_discount_stays_outside_integrals_that_cannot_overflow():
+    cost = a + integral((exp(-r * (x - s)) - exp(-r * T)) / r, x, s + M, s + T)
+    assert stable(exp(-r * s) * cost) == exp(-r * s) * stable(cost)
+
+
 def test_plain_forms():
+    assert stable(exp(r * T) * exp(-r * s)) == exp(r * (T - s))
     assert stable((1 - exp(-r * u)) / r) == u * Divided(0, -r * u)
     assert stable(log(1 + b * u)) == b * u * Logrel(b * u)
     assert stable(decayed(k / (1 + m - u), s, T)) == ((1 + m - s) / (1 + m - T)) ** k

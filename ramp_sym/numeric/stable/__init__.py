@@ -4,8 +4,8 @@ A nested integral of polynomials and exponentials is an integral of e^(linear) o
 and by the Hermite–Genocchi formula each of those is a divided difference of exp. Powers and
 logarithms of one linear form are the same on a logarithmic scale. The rest is left to quadrature.
 
-`rewrite` applies the rules: differences, quotients and growth (explicit formulas), then pieces,
-simplices and powers (closed forms), then fubini (less quadrature).
+`rewrite` applies the rules: differences, quotients, growth and offsets (explicit formulas), then
+pieces, simplices and powers (closed forms), then fubini (less quadrature).
 """
 
 from ramp_sym.numeric.stable.differences import merge_differences, without_cancellation

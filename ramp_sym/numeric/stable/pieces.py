@@ -6,6 +6,8 @@ Every step is an identity of signed integrals, so it also holds where a range is
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cache
+from itertools import islice
 from typing import NamedTuple
 
 from sympy import Add, Dummy, Expr, Integral, Mul, S, exp, log
@@ -14,7 +16,8 @@ from ramp_sym.numeric.stable.functions import Expm1
 from ramp_sym.numeric.stable.linear import coefficients, is_linear, nearer_end, slope, vanishes
 from ramp_sym.numeric.stable.trees import expanded, free, integral, peel, put, shortest, split
 
-HIGHEST_ORDER = 7  # of a divided difference
+_HIGHEST_ORDER = 7  # of a divided difference
+_MOST_PIECES = 256  # past this, quadrature is quicker
 
 _y = Dummy("y", real=True)
 
@@ -66,7 +69,7 @@ class Piece:
 
     def over(self, limits: tuple[Expr, Expr], *order: tuple[Expr, Expr]) -> tuple["Piece", Expr]:
         """The piece with one more variable, and that variable. In `order`, `_y` stands for it."""
-        if self.ranges.count(limits) == HIGHEST_ORDER:
+        if self.ranges.count(limits) == _HIGHEST_ORDER:
             raise NoClosedForm
         new = _variable(len(self.variables))
         pairs = tuple((new if a == _y else a, new if b == _y else b) for a, b in order)
@@ -81,20 +84,23 @@ class Piece:
         return self.times(S.NegativeOne).over(limits, (variable, _y))
 
 
-_VARIABLES: dict[int, Expr] = {}
 _Step = tuple[Piece, tuple[Expr, ...]]  # a piece, and factors that it has yet to take in
 
 
+@cache
 def _variable(index: int) -> Expr:
     """The same variables serve every piece, so that caches are of use."""
-    return _VARIABLES.setdefault(index, Dummy(f"v{index}", real=True))
+    return Dummy(f"v{index}", real=True)
 
 
-def pieces_of(whole: Integral) -> Iterator[Piece]:
+def pieces_of(whole: Integral) -> list[Piece]:
     """The pieces that an integral is the sum of. Raises `NoClosedForm`."""
     integrand, variable, low, high = peel(whole)
     piece, new = Piece().over((low, high))
-    return _take_in(piece, (put(integrand, variable, new),))
+    pieces = list(islice(_take_in(piece, (put(integrand, variable, new),)), _MOST_PIECES + 1))
+    if len(pieces) > _MOST_PIECES:
+        raise NoClosedForm
+    return pieces
 
 
 def _take_in(piece: Piece, factors: tuple[Expr, ...]) -> Iterator[Piece]:
@@ -194,6 +200,8 @@ def _exponential(piece: Piece, argument: Expr) -> _Step:
     constant, varying = split(argument, *piece.variables)
     if varying.is_Add:
         return piece, tuple(exp(constant * term) for term in varying.args)
+    if isinstance(varying, log):
+        return piece, (varying.args[0] ** constant,)
     return _relative_powers(piece, exp(argument))
 
 
@@ -203,7 +211,7 @@ def _power(piece: Piece, base: Expr, exponent: Expr) -> _Step:
         return _exponential(piece, exponent * log(base))
     if piece.variables_in(exponent):
         raise NoClosedForm
-    if exponent.is_Integer and 0 < exponent <= HIGHEST_ORDER:
+    if exponent.is_Integer and 0 < exponent <= _HIGHEST_ORDER:
         return piece, (base,) * int(exponent)
     if len(variables) == 1 and is_linear(base, piece.variables):
         divides = bool(exponent.is_Number and exponent <= -1)

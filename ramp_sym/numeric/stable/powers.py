@@ -46,11 +46,7 @@ def power_integral(powers: list[Power], orderings: Orderings, low: Expr, high: E
     near = nearer_end(form, v, low, high)
     if vanishes(form, v, near):
         return _by_power_rule(first, powers, orderings, low, high)
-    if (
-        any(p.divides for p in powers)
-        or put(first.base, v, near).is_Number
-        or _stays_positive(form, v)
-    ):
+    if any(_excludes_zero(power, form, v, near) for power in powers):
         scale = Mul(*(put(p.base, p.variable, near) ** p.exponent for p in powers))
         return scale * _on_log_scale(form, v, orderings, low, high)
     # The base may be 0 at an end. Only the power rule allows that, and it has its own divisors.
@@ -60,11 +56,19 @@ def power_integral(powers: list[Power], orderings: Orderings, low: Expr, high: E
     raise NoClosedForm
 
 
-def _stays_positive(form: Expr, variable: Expr) -> bool:
-    """Whether the form is like 1 + δ·x or 1 + m - x, and not like a + b·x or 1 - x/m."""
-    constant, rate = coefficients(form, variable)
+def _excludes_zero(power: Power, form: Expr, v: Expr, near: Expr) -> bool:
+    """Whether the base can be taken not to be 0 at its smaller end.
+
+    That holds for 1 + δ·x, 1 + m - x and (a + b·x)^-k, but not for (a + b·x)^k or 1 - x/m.
+    """
+    smaller = put(power.base, power.variable, near)
+    if power.divides or smaller.is_Number or smaller.is_positive:
+        return True
+    constant, rate = coefficients(form, v)
     number, others = expanded(constant).as_coeff_Add()
-    return bool(number > 0) and (others != 0 or apparent_sign(rate) == 1)
+    if number > 0 and (others != 0 or apparent_sign(rate) == 1):
+        return True
+    return constant != 0 and not rate.is_Number and apparent_sign(power.exponent) == -1
 
 
 def _on_log_scale(form: Expr, v: Expr, orderings: Orderings, low: Expr, high: Expr) -> Expr:
@@ -72,19 +76,21 @@ def _on_log_scale(form: Expr, v: Expr, orderings: Orderings, low: Expr, high: Ex
     near, length = nearer_end(form, v, low, high), shortest(high - low)
     far, rate = (high, known_slope(form, v)) if near == low else (low, -known_slope(form, v))
     smaller = put(form, v, near)
-    stretch = Logrel(rate * length / smaller)
+    stretch, ratio = Logrel(rate * length / smaller), put(form, v, far) / smaller
     terms = []
     for sums, count in orderings.items():
         order = len(sums) - 1
         nodes = sums if near == low else tuple(sums[0] - total for total in sums)
-        if len(set(nodes)) > order and all(
-            n.is_Integer and abs(n) <= _HIGHEST_DEGREE for n in nodes
-        ):
-            value = put(_rational(nodes), _ratio, put(form, v, far) / smaller)
+        # e^w is the ratio, so a whole shift of the nodes costs no exponential.
+        whole = all(node.is_Integer and abs(node) <= _HIGHEST_DEGREE for node in nodes)
+        least = min(nodes) if whole else S.Zero
+        nodes = tuple(node - least for node in nodes)
+        if whole and len(set(nodes)) > order:
+            value = put(_rational(nodes), _ratio, ratio)
         else:  # a weight may hold 1/q, which the rate cancels
-            scaled = [Mul(collected(n * rate), length, stretch, 1 / smaller) for n in nodes]
+            scaled = [Mul(collected(node * rate), length, stretch, 1 / smaller) for node in nodes]
             value = stretch**order * divided(scaled)
-        terms.append(count * value)
+        terms.append(count * ratio**least * value)
     return length**order * Add(*terms)
 
 
@@ -98,11 +104,10 @@ def _lagrange_weights(nodes: Sequence[Expr]) -> list[Expr]:
 
 @cached
 def _rational(nodes: tuple[Expr, ...]) -> Expr:
-    """Logrel(z)^n · exp[nodes·w] for distinct whole nodes, as a function of the ratio 1 + z."""
-    least = min(nodes)
+    """Logrel(z)^n · exp[nodes·w] for distinct natural nodes, as a polynomial in the ratio 1 + z."""
     terms = zip(_lagrange_weights(nodes), nodes, strict=True)
-    numerator = Poly(Add(*(weight * _ratio ** (node - least) for weight, node in terms)), _ratio)
-    return _ratio**least * numerator.exquo(Poly(_ratio - 1) ** (len(nodes) - 1)).as_expr()
+    numerator = Poly(Add(*(weight * _ratio**node for weight, node in terms)), _ratio)
+    return numerator.exquo(Poly(_ratio - 1) ** (len(nodes) - 1)).as_expr()
 
 
 def _by_power_rule(
@@ -118,10 +123,11 @@ def _by_power_rule(
     for sums, count in orderings.items():
         # An end at which the base is 0 leaves only the term in which it has no power.
         places = [0] if at_low == 0 else [-1] if at_high == 0 else range(len(sums))
+        gaps = [sums[0] - total for total in sums[1:]] if at_low == 0 else sums[:-1]
+        if any(gap.is_Number and gap <= 0 for gap in gaps):  # it diverges
+            raise NoClosedForm
         for place in places:
             weight, share = _lagrange_weights(sums)[place], sums[place]
-            if weight is S.ComplexInfinity:
-                raise NoClosedForm
             ends = at_high**share * at_low ** (sums[0] - share)
             terms.append(count * weight * ends)
     return scale * common_factors_outside(Add(*terms)) / rate ** (len(sums) - 1)

@@ -144,6 +144,17 @@ def _in_product(product: Expr, divisor: Expr) -> Expr:
     return product
 
 
+def _in_ratio(product: Expr, divisor: Expr) -> Expr:
+    """A divisor e^(r·T) - 1 is r times an integral, and r may cancel, as in r/(e^(r·T) - 1)."""
+    count = _order_of_pole(product, divisor)
+    for rate in Mul.make_args(divisor.args[0]):
+        if count and free(rate) and (quotient := _divided_by(divisor, rate)):
+            others = _in_product(product * (divisor / rate) ** count, rate)
+            if not _order_of_pole(others, rate):
+                return others / quotient**count
+    return product
+
+
 def _in_sum(total: Expr, divisor: Expr) -> Expr:
     """Terms whose poles cancel each other, as in (Q + D/θ)·e^(-θ·t) - D/θ."""
     singular = [term for term in total.args if divisor in _divisors(term)]
@@ -162,5 +173,6 @@ def _in_sum(total: Expr, divisor: Expr) -> Expr:
 def without_removable_poles(expr: Expr) -> Expr:
     """A product or a sum, without those of its divisions that its own zeros cancel."""
     for divisor in sorted(_divisors(expr), key=default_sort_key):
-        expr = _in_sum(expr, divisor) if expr.is_Add else _in_product(expr, divisor)
+        rule = _in_sum if expr.is_Add else _in_ratio if isinstance(divisor, Expm1) else _in_product
+        expr = rule(expr, divisor)
     return expr

@@ -6,8 +6,15 @@ from ramp_sym.numeric.stable.differences import as_product
 from ramp_sym.numeric.stable.fubini import separate_terms, swapped
 from ramp_sym.numeric.stable.functions import Logrel
 from ramp_sym.numeric.stable.growth import rate_terms, with_powers
+from ramp_sym.numeric.stable.offsets import (
+    Rates,
+    exponent_symbols,
+    integrand_rates,
+    offsets,
+    with_offsets_merged,
+)
 from ramp_sym.numeric.stable.quotients import without_removable_poles
-from ramp_sym.numeric.stable.simplices import closed_form, offsets, rates_in
+from ramp_sym.numeric.stable.simplices import closed_form
 from ramp_sym.numeric.stable.trees import (
     cached,
     depth,
@@ -37,13 +44,13 @@ def _prepared(expr: Expr) -> Expr:
         # Other powers wait, as the rules for integrals learn from 1/L that L is never 0.
         return with_powers(Add(*rate_terms(expr.exp)), only_whole=True)
     if expr.is_Add or expr.is_Mul:
-        return without_removable_poles(as_product(expr))
+        return without_removable_poles(as_product(with_offsets_merged(expr)))
     return expr
 
 
 @cached
 def _finished(expr: Expr) -> Expr:
-    if not parts_of(expr, Integral, log):
+    if not parts_of(expr, Integral, log, exp):
         return expr
     if isinstance(expr, Integral):
         return _in_given_order(_reordered(expr))
@@ -54,15 +61,20 @@ def _finished(expr: Expr) -> Expr:
     expr = mapped(_finished, expr)
     if isinstance(expr, log) and S.One in Add.make_args(expr.args[0]):
         return (expr.args[0] - 1) * Logrel(expr.args[0] - 1)
-    return expr
+    return with_offsets_merged(expr)
+
+
+def _rates(expr: Expr) -> Rates:
+    """The rates of its integrands at which an expression still grows, once they are integrated."""
+    return integrand_rates(expr) & exponent_symbols(_finished(expr))
 
 
 def _joined(product: Expr) -> Expr | None:
-    """The product, if it has exponentials that belong with the integrals in another factor."""
+    """The product with e^(θ·T) in the nodes of ∫ e^(-θ·t), if it has two such factors."""
     if not any(isinstance(factor, exp) for factor in product.args):
         return None
     holders = [g for g in product.args if isinstance(g, Integral | Add) and depth(g)]
-    partners = {h: [g for g in product.args if offsets(g, rates_in(h))] for h in holders}
+    partners = {h: [g for g in product.args if offsets(g, _rates(h))] for h in holders}
     matches = [(holder, growth) for holder, growth in partners.items() if growth]
     if len(matches) != 1:
         return None
@@ -79,7 +91,7 @@ def _closed(whole: Integral, outside: Expr) -> Expr | None:
     """e^outside · whole in closed form, with the constant factors of the integrand in front."""
     integrand, v, low, high = peel(whole)
     constant, varying = split(integrand, v)
-    rates = rates_in(whole)
+    rates = integrand_rates(whole)
     growth = [factor for factor in Mul.make_args(constant) if offsets(factor, rates)]
     bare = whole if constant == 1 else Integral(varying, (v, low, high))
     closed = closed_form(bare, outside + Add(*(factor.exp for factor in growth)))

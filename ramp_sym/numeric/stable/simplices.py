@@ -5,54 +5,18 @@ from functools import cache
 
 from sympy import Add, Expr, Integral, Mul, S, exp
 
-from ramp_sym.numeric.stable.functions import Divided
 from ramp_sym.numeric.stable.linear import slope
+from ramp_sym.numeric.stable.offsets import growth_rates, offsets
 from ramp_sym.numeric.stable.pieces import NoClosedForm, Piece, pieces_of
 from ramp_sym.numeric.stable.powers import divided, power_integral
 from ramp_sym.numeric.stable.trees import (
     cached,
     collected,
-    depth,
     expanded,
     is_improper,
-    parts_of,
     put,
     shortest,
 )
-
-Rates = frozenset[tuple[Expr, bool]]  # symbols, each with whether it stands in a negative term
-
-
-def _signed_symbols(exponent: Expr, most_factors: int) -> Rates:
-    """A term with no more than `most_factors` factors has a number for its rate, listed as 1."""
-    found = set()
-    for term in Add.make_args(expanded(exponent)):
-        number, factors = term.as_coeff_mul()
-        symbols = term.free_symbols | ({S.One} if len(factors) <= most_factors else set())
-        found |= {(symbol, bool(number < 0)) for symbol in symbols if number != 0}
-    return frozenset(found)
-
-
-def _rates(exponent: Expr, variables: tuple[Expr, ...]) -> Rates:
-    slopes = (slope(exponent, variable) for variable in variables)
-    return frozenset().union(*(_signed_symbols(s, 0) for s in slopes if s is not None))
-
-
-@cached
-def rates_in(expr: Expr) -> Rates:
-    """The rates at which the integrands in an expression grow or decay."""
-    variables = tuple({limit[0] for part in parts_of(expr, Integral) for limit in part.limits})
-    return frozenset().union(*(_rates(part.exp, variables) for part in parts_of(expr, exp)))
-
-
-def offsets(factor: Expr, rates: Rates) -> bool:
-    """Whether the factor is an exponential that shrinks as one with these rates grows.
-
-    e^(θ·T) joins the nodes of ∫ e^(-θ·t), so that neither can overflow alone.
-    """
-    if not rates or not isinstance(factor, exp) or depth(factor) or parts_of(factor, Divided):
-        return False
-    return any((symbol, not sign) in rates for symbol, sign in _signed_symbols(factor.exp, 1))
 
 
 def _groups(piece: Piece) -> list[tuple[Expr, ...]]:
@@ -105,7 +69,7 @@ def _group_integral(piece: Piece, group: tuple[Expr, ...], exponent: Expr) -> Ex
 
 
 def _integrated(piece: Piece, outside: Expr) -> Expr:
-    exponent, rates = piece.exponent + outside, _rates(piece.exponent, piece.variables)
+    exponent, rates = piece.exponent + outside, growth_rates(piece.exponent, piece.variables)
     factors = []
     for factor in Mul.make_args(piece.coefficient):
         if offsets(factor, rates):
