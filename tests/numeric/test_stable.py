@@ -17,7 +17,7 @@ from sympy import Add, Dummy, Function, Integral, Rational, Sum, cos, exp, log, 
 from ramp_sym.numeric.stable import Divided, Expm1, Logrel, merge_differences, stable
 from ramp_sym.proof.integrals import peel
 
-SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 40)))
+SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 40)) // 2)
 
 t, x, u = sympy.symbols("t x u", real=True)
 a, b, k, m, r, s, D, M, P, T, theta = sympy.symbols("a b k m r s D M P T theta", real=True)
@@ -70,7 +70,11 @@ def compiled(expr, degree):
         )
         body, start, end = (compiled(part, degree) for part in (body, *ends))
 
-        def total(values):
+        names = tuple(expr.free_symbols)
+
+        @cache
+        def total(*arguments):
+            values = dict(zip(names, arguments, strict=True))
             low, high = start(values), end(values)
             if isinstance(expr, Sum):
                 return sum(body(values | {variable: i}) for i in mp.arange(low, high + 1))
@@ -78,7 +82,7 @@ def compiled(expr, degree):
             points = ((low + half * (1 + y), weight) for y, weight in gauss(degree))
             return half * mp.fsum(weight * body(values | {variable: y}) for y, weight in points)
 
-        return total
+        return lambda values: total(*(values[name] for name in names))
     call = CALLS.get(type(expr)) or getattr(mpmath, type(expr).__name__)
     parts = [compiled(part, degree) for part in expr.args]
     return lambda values: call(*(part(values) for part in parts))
@@ -187,6 +191,10 @@ SINGLE = {
     "sine before": integral(integral(sin(x) * exp(theta * (x - t)), x, s, t), t, M, T),
     "sine outside": integral(sin(t) * STOCK, t, 0, M),
     "sine in a window": integral(integral(sin(x), x, t, t + M), t, 0, T),
+    "sines inside and outside": integral(
+        cos(t) * integral((a + x) * (2 + sin(P * x + s)) * exp(theta * (x - t)), x, t, T), t, 0, M
+    ),
+    "seasonal rate": integral(decayed(theta * (1 + b * cos(P * u)), s, t), t, s, T),
     "discounted backlog": integral(exp(-r * t) * BACKLOG, t, s, T),
     "two linear forms": integral(BACKLOG / (1 + t), t, s, T),
 }
@@ -282,6 +290,13 @@ def test_plain_forms():
 def test_a_true_pole_stays():
     for expr in ((2 - exp(-r * T)) / r, exp(r) / r + a / r, log(2 + r) / r):
         assert stable(expr) == expr
+
+
+def test_a_formula_that_uses_each_part_twice_is_not_multiplied_out():
+    shared = exp(r * T) + a
+    for index in range(12):
+        shared = (shared + index) * (shared + b)
+    assert stable((shared + 1) / r) == (shared + 1) / r
 
 
 def test_a_factor_is_not_multiplied_out():

@@ -5,7 +5,7 @@ and by the Hermite–Genocchi formula each of those is a divided difference of e
 logarithms of one linear form are the same on a logarithmic scale. The rest is left to quadrature.
 
 `rewrite` applies the rules: differences, quotients, growth and offsets (explicit formulas), then
-pieces, simplices and powers (closed forms), then fubini (less quadrature).
+pieces, simplices and powers (closed forms), then fubini and waves (less quadrature).
 """
 
 from ramp_sym.numeric.stable.differences import merge_differences, without_cancellation

@@ -12,6 +12,7 @@ from ramp_sym.numeric.stable.simplices import closed_form
 from ramp_sym.numeric.stable.trees import (
     cached,
     expanded,
+    expanded_length,
     free,
     integral,
     mapped,
@@ -20,6 +21,8 @@ from ramp_sym.numeric.stable.trees import (
     put,
     shortest,
 )
+
+_MOST_TERMS = 500  # a longer formula keeps its division, as it is slow to multiply out
 
 
 class _NoQuotient(Exception):
@@ -33,6 +36,10 @@ def _rates(expr: Expr) -> frozenset[Expr]:
     limits = [limit for part in parts_of(expr, Integral) for limit in part.limits]
     inside = frozenset().union(*map(free, calls))
     return inside.difference(*(free(end) for limit in limits for end in limit[1:]))
+
+
+def _may_vanish_with(expr: Expr, divisor: Expr) -> bool:
+    return free(divisor) <= _rates(expr) and expanded_length(expr) <= _MOST_TERMS
 
 
 @cached
@@ -102,7 +109,7 @@ def _exponents(factor: Expr) -> tuple[Expr, Expr, Expr] | None:
 
 def _divided_by(factor: Expr, divisor: Expr) -> Expr | None:
     """factor/divisor, if the factor is 0 wherever the divisor is."""
-    if not free(divisor) <= _rates(factor):
+    if not _may_vanish_with(factor, divisor):
         return None
     if pair := _exponents(factor):
         scale, a, b = pair
@@ -158,7 +165,7 @@ def _in_ratio(product: Expr, divisor: Expr) -> Expr:
 def _in_sum(total: Expr, divisor: Expr) -> Expr:
     """Terms whose poles cancel each other, as in (Q + D/θ)·e^(-θ·t) - D/θ."""
     singular = [term for term in total.args if divisor in _divisors(term)]
-    if len(singular) < 2 or not free(divisor) <= _rates(Add(*singular)):
+    if len(singular) < 2 or not _may_vanish_with(Add(*singular), divisor):
         return total
     terms = Add.make_args(expanded(Add(*singular)))
     order = max(_order_of_pole(term, divisor) for term in terms)

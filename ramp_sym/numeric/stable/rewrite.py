@@ -25,6 +25,7 @@ from ramp_sym.numeric.stable.trees import (
     peel,
     split,
 )
+from ramp_sym.numeric.stable.waves import with_waves_integrated
 
 
 def stable(expr: Expr) -> Expr:
@@ -116,11 +117,16 @@ def _best_order(whole: Expr) -> Expr:
     integrand, v, low, high = peel(whole)
     if integrand.is_Add:  # terms of different kinds, each of which may have a closed form
         parts = Add(*(integral(term, v, low, high) for term in integrand.args))
-        return whole if depth(_in_given_order(parts)) else parts
+        if not depth(_in_given_order(parts)):
+            return parts
     inner = [g for g in Mul.make_args(integrand) if _nesting(_finished(g), frozenset([v]))]
-    if len(inner) != 1 or not isinstance(inner[0], Integral):
+    if not inner:
         return whole
-    ways = whole, swapped(whole, inner[0]) or whole
+    ways = [whole]
+    if len(inner) == 1 and isinstance(inner[0], Integral):
+        ways.append(swapped(whole, inner[0]) or whole)
+    if (simpler := with_waves_integrated(integrand, v)) != integrand:
+        ways.append(_reordered(integral(simpler, v, low, high)))
     return min(ways, key=lambda way: _nesting(_in_given_order(way)))
 
 

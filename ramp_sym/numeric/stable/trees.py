@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from math import prod
 from typing import Any
 
 from sympy import Add, Basic, Dummy, Expr, Function, Integral, Mul, Pow, S
@@ -102,6 +103,15 @@ def expanded(expr: Expr) -> Expr:
         if factor.is_Add:
             terms = [term * part for term in terms for part in Add.make_args(expanded(factor))]
     return Add(*terms)
+
+
+@cached
+def expanded_length(expr: Basic) -> int:
+    """At most this many terms come of multiplying out the expression, or any argument in it."""
+    lengths = [expanded_length(part) for part in expr.args]
+    if expr.is_Add:
+        return sum(lengths)
+    return prod(lengths) if expr.is_Mul else max(lengths, default=1)
 
 
 @cached
