@@ -227,7 +227,7 @@ class Variant:
         With `close`, the integral of a rate of decay is done where it can be.
         """
         functions = {
-            name: Lambda(t, closed_form(g.expr, self.positive))
+            name: Lambda(t, closed_form(g.expr, self.positive, special=False))
             if close and name.startswith(RATE_INTEGRAL)
             else g
             for name, g in self.unfolding.placeholders.items()
@@ -285,4 +285,4 @@ class Variant:
 
 @lru_cache(maxsize=256)
 def _explicit(equation: Expr, x: Symbol, positive: frozenset[Symbol]) -> Expr | None:
-    return explicit_solution(closed_form(equation, positive), x)
+    return explicit_solution(closed_form(equation, positive, special=False), x)

@@ -1,6 +1,7 @@
 """The order in which a reader expects terms and factors."""
 
 from dataclasses import dataclass
+from math import inf
 
 import sympy
 from sympy import Add, Expr, Integral, Mul, default_sort_key
@@ -32,15 +33,16 @@ def _first(names: set[str], order: tuple[str, ...]) -> int:
     return next((index for index, name in enumerate(order) if name in names), len(order))
 
 
-def factor_order(factor: Expr, style: Style) -> tuple[int, int, object]:
+def factor_order(factor: Expr, style: Style) -> tuple[int, float, object]:
     """Numbers, prices, rates, times; then brackets, functions, exponentials and integrals."""
     base = factor.base if factor.is_Pow else factor
     names = _names(base)
     coefficients = (*style.costs, *style.rates)
     has_time = not names.isdisjoint(style.times)
     is_plain = not base.has(sympy.Function, Integral, sympy.Sum)
+    rank: tuple[int, float]
     if isinstance(factor, Integral | sympy.Sum):
-        rank = 9, 0
+        rank = 9, isinstance(factor, sympy.Sum)
     elif base.is_number:
         rank = 0, 0
     elif is_plain and not has_time and not names.isdisjoint(coefficients):
@@ -53,8 +55,8 @@ def factor_order(factor: Expr, style: Style) -> tuple[int, int, object]:
         rank = 6, len(base.stem)
     elif base.is_Add and is_plain:
         rank = (5, 0) if has_time else (2, 2)
-    else:
-        rank = 8, len(base.args)
+    else:  # a function last, so that the bracket after it is not taken for its argument
+        rank = 8, inf if base.is_Function else len(base.args)
     return *rank, default_sort_key(factor)
 
 

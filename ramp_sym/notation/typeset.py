@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr, Integral, Mul, Pow, Rational, S
+from sympy import Expr, Integral, Mul, Pow, Rational, S, Sum
 
 from ramp_sym.notation.names import name_tex
 from ramp_sym.notation.term_order import Style, factor_order, is_negative, ordered_terms
@@ -17,6 +17,7 @@ from ramp_sym.proof.order import Relation
 # Plain, these letters are a differential and the constants.
 _RESERVED = {name: rf"\mathit{{{name}}}" for name in ("d", "e", "pi")}
 _FUNCTIONS = {"log": r"\ln", "atan": r"\arctan", "Max": r"\max", "Min": r"\min"}
+_FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in ("erf", "erfc", "erfi")}
 _OPERATORS = {"<": "<", "<=": r"\le", "=": "=", "!=": r"\ne", ">": ">", ">=": r"\ge", "==": "="}
 _BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
 _WIDEST_FRACTION = 14.0
@@ -90,7 +91,7 @@ class Typesetter:
             return _RESERVED[name]
         return name_tex(name, self.style.names)
 
-    def _order(self, factor: Expr) -> tuple[int, int, object]:
+    def _order(self, factor: Expr) -> tuple[int, float, object]:
         return factor_order(factor, self.style)
 
     def __call__(self, expr: Expr | Relation) -> str:
@@ -125,19 +126,29 @@ class Typesetter:
             result += body
         return result
 
-    def _product(self, term: Expr, script: bool) -> Pieces:
+    def _argument(self, expr: Expr, script: bool) -> Pieces:
+        """Under a function, a quotient is one fraction, whatever varies in it."""
+        if expr.is_Mul and not is_negative(expr):
+            return self._product(expr, script, whole=True)
+        return self.pieces(expr, script)
+
+    def _product(self, term: Expr, script: bool, whole: bool = False) -> Pieces:
         number, rest = term.as_coeff_Mul()
         factors = sorted((g for g in Mul.make_args(rest) if g != 1), key=self._order)
         below = [1 / g for g in factors if g.is_Pow and is_negative(g.exp) and g.exp.is_number]
         above = [g for g in factors if 1 / g not in below]
+        for root in [g for g in above if g.is_Pow and g.base.is_Integer and g.exp == S.Half]:
+            if number.is_Rational and number.q % root.base == 0:  # SymPy holds 1/√2 as √2/2
+                above, below = [g for g in above if g != root], [root, *below]
+                number *= root.base
         if number.is_Rational and _decimal(number) is None:
             below, number = [sympy.Integer(number.q), *below], sympy.Integer(number.p)
         above = [number, *above] if number != 1 or not above else above
         if not below:
             return self._factors(above, script, bare=False)
         # What varies, and what is long, stands beside the fraction.
-        limit = max(3, *(self._order(g)[0] for g in below))
-        top = [g for g in above if self._order(g)[0] <= limit and not g.has(Integral)]
+        limit = max(8 if whole else 3, *(self._order(g)[0] for g in below))
+        top = [g for g in above if self._order(g)[0] <= limit and not g.has(Integral, Sum)]
         while sum(width_of(self.pieces(g)) for g in top) > _WIDEST_FRACTION:
             top.remove(max(top, key=lambda g: width_of(self.pieces(g))))
         beside = [g for g in above if g not in top]
@@ -152,8 +163,10 @@ class Typesetter:
         if bare and len(factors) == 1:
             return self.pieces(factors[0], script)
         result: Pieces = []
-        for factor in factors:
+        for place, factor in enumerate(factors, start=1):
             body = self._factor(factor, script)
+            if isinstance(factor, Sum) and place < len(factors):  # it would take in what follows
+                body = _bracketed(body)
             if result or after:
                 if body[0].tex[0].isdigit():
                     result.append(Piece(r"\cdot", 0.8))
@@ -178,6 +191,8 @@ class Typesetter:
             return self._power(expr, script)
         if isinstance(expr, Integral):
             return self._integral(expr)
+        if isinstance(expr, Sum):
+            return self._sum(expr)
         if isinstance(expr, Cases):
             return self._cases(expr)
         if isinstance(expr, sympy.Abs):
@@ -200,7 +215,7 @@ class Typesetter:
             inside = self.pieces(power.base, script)
             return _solid(rf"\sqrt{{{joined(inside)}}}", width_of(inside) + 0.9, inside)
         base = self._factor(power.base, script)
-        if isinstance(power.base, Pow | sympy.exp | Integral | sympy.log):
+        if isinstance(power.base, Pow | sympy.exp | Integral | Sum | sympy.log):
             base = _bracketed(base)
         return self._raised(base, power.exp)
 
@@ -216,12 +231,13 @@ class Typesetter:
             head = self._plain_name(call.stem) + "'" * call.order
         else:
             head = _FUNCTIONS.get(name, f"\\{name}")
-        inside = self.pieces(call.args[0], script)
+        inside = self._argument(call.args[0], script)
         for argument in call.args[1:]:
             inside += [Piece(",", 0.5), *self.pieces(argument, script)]
         body = _bracketed(inside)
+        level = 1 if isinstance(call, Arbitrary) else body[-1].level
         piece = Piece(head + joined(body), _text(head).width + width_of(body))
-        return [piece._replace(tall=any(p.tall for p in body), level=1)]
+        return [piece._replace(tall=any(p.tall for p in body), level=level)]
 
     def _integral(self, integral: Integral) -> Pieces:
         integrand, variable, *ends = peel(integral)
@@ -233,6 +249,16 @@ class Typesetter:
             body = _bracketed(body)
         name = _text(self._plain_name(variable.name))
         return [head, *body, Piece(rf"\,d{name.tex}", name.width + 0.75)]
+
+    def _sum(self, total: Sum) -> Pieces:
+        *inner, (index, *ends) = total.limits
+        low, high = (self.pieces(end, script=True) for end in ends)
+        lower = f"{self._plain_name(index.name)} = {joined(low)}"
+        width = max(1.6, 0.8 * max(width_of(low) + 1.4, width_of(high))) + 0.2
+        head = Piece(rf"\sum_{{{lower}}}^{{{joined(high)}}}", width, tall=True)
+        term = Sum(total.function, *inner) if inner else total.function
+        body = self.pieces(term)
+        return [head, *(_bracketed(body) if term.is_Add or is_negative(term) else body)]
 
     def _cases(self, cases: Cases) -> Pieces:
         rows = [(self.pieces(value), self.relations(relations)) for value, relations in cases.rows]

@@ -7,6 +7,7 @@ that is recorded as a condition.
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import lru_cache
+from math import floor
 from typing import Any
 
 from sympy import Dummy, Symbol, factorint, pi
@@ -26,7 +27,9 @@ from ramp_sym.proof.polynomial import (
     reciprocal,
     total,
 )
+from ramp_sym.proof.shapes import proper
 
+MOST_TERMS = 200  # of a sum that is written out
 HALF = Fraction(1, 2)
 MINUS_ONE = Generator(Kind.BASE, Poly.number(-1))
 IMAGINARY_UNIT = Poly.of(MINUS_ONE, HALF)
@@ -58,8 +61,9 @@ class Algebra:
     def __init__(self, positive: Iterable[Symbol] = ()) -> None:
         self.positive = {PI, *map(variable, positive)}
         self.known: dict[Generator, Poly] = {}
-        self.conditions: dict[tuple[Poly, str], None] = {}  # an ordered set of (p, "!=" or ">")
+        self.conditions: dict[tuple[Poly, str], None] = {}  # an ordered set of (p, its sign)
         self.partial = False  # whether some expression may be undefined on an open set
+        self.working: set[Generator] = set()  # variables whose meaning changes with a substitution
 
     def is_positive(self, poly: Poly) -> bool:
         return bool(poly) and all(
@@ -81,6 +85,24 @@ class Algebra:
             raise Unsupported("a root, power or logarithm of a number that is not positive")
         self.conditions[poly, ">"] = None
         self.partial = True
+
+    def require_nonnegative(self, poly: Poly) -> None:
+        if self.is_positive(-poly):
+            raise Unsupported("a sum with a negative number of terms")
+        if poly and not self.is_positive(poly):
+            self.conditions[poly, ">="] = None
+
+    def _was_required_positive(self, poly: Poly) -> bool:
+        """Whether a condition says so, of this value or of a positive multiple of it."""
+        if any(g in self.working or isinstance(g.label, int) for g in poly.free):
+            return False
+        for required, sign in self.conditions:
+            if sign == ">" and len(required) == len(poly):
+                coefficient, powers, rest = _content(required)
+                is_multiple = rest * (1 if coefficient > 0 else -1) == poly
+                if required == poly or (is_multiple and all(map(self._is_positive, powers))):
+                    return True
+        return False
 
     def inverse(self, poly: Poly) -> Poly:
         if is_zero(poly):
@@ -131,13 +153,17 @@ class Algebra:
         if MINUS_ONE in poly.walk():
             return self.call("abs", poly)
         for candidate in (poly, -poly):
-            if not candidate or self.is_positive(candidate):
+            if (
+                not candidate
+                or self.is_positive(candidate)
+                or self._was_required_positive(candidate)
+            ):
                 return candidate
         return self._root(poly * poly, HALF)
 
     def exp(self, poly: Poly) -> Poly:
         factors = []
-        for monomial, c in cancelled(poly).terms.items():
+        for monomial, c in proper(cancelled(poly)).terms.items():
             unit = Poly({monomial: 1})
             if len(monomial) == 1 and monomial[0][0].kind is Kind.LOG and monomial[0][1] == 1:
                 factors.append(self.power(self.absolute(monomial[0][0].parts[0]), c))
@@ -175,6 +201,35 @@ class Algebra:
         generator = Generator(Kind.CALL, *map(cancelled, arguments), label=function, name=name)
         return self.known.get(generator, Poly.of(generator))
 
+    def odd_call(self, name: str, argument: Poly) -> Poly:
+        """The value of a named function with f(-x) = -f(x)."""
+        argument = cancelled(argument)
+        sign = -1 if argument and argument.ordered()[0][1] < 0 else 1
+        return self.call(name, argument * sign) * sign if argument else ZERO
+
+    def larger(self, a: Poly, b: Poly) -> Poly:
+        """max(a, b). Its kink is a call with no derivative, so that no rule integrates past it."""
+        gap = cancelled(a - b)
+        if not gap or self.is_positive(gap) or self.is_positive(-gap):
+            return a if self.is_positive(gap) else b
+        scale = gap.ordered()[0][1]
+        return (a + b + self.call("abs", gap * reciprocal(scale)) * max(scale, -scale)) * HALF
+
+    def partial_sum(self, kernel: Poly, bound: Generator, end: Poly) -> Poly:
+        """Σ kernel from 1 to `end` - 1 as atoms. Terms come out until the end has no constant."""
+        end = cancelled(end)
+        steps = floor(end.terms.get((), 0)) - (end.constant is not None)
+        if abs(steps) > MOST_TERMS:
+            steps = 0
+        end -= Poly.number(steps)
+        places = (end + Poly.number(step) for step in range(min(steps, 0), max(steps, 0)))
+        outside = total(self.substitute(kernel, bound, place) for place in places)
+        groups = {} if end == ONE else kernel.collect(lambda g: bound in g.free)
+        return outside * (1 if steps > 0 else -1) + total(
+            c * Poly.of(Generator(Kind.SUM, Poly({m: 1}), end, label=bound, name=bound))
+            for m, c in groups.items()
+        )
+
     def primitive(self, kernel: Poly, bound: Generator, end: Poly) -> Poly:
         """∫ kernel from 0 to `end` as atoms, one for each distinct monomial."""
         end = cancelled(end)
@@ -196,13 +251,20 @@ class Algebra:
             return self.power(value, exponent)
         if g.kind is Kind.EXP:
             return self._substituted_exp(g.parts[0] * exponent, x, value)
-        if g.kind is Kind.PRIMITIVE:
+        if g.kind in (Kind.PRIMITIVE, Kind.SUM):
             kernel, end = g.parts
             if x != g.label:
                 kernel = self.substitute(kernel, x, value)
-            inner = self.primitive(kernel, g.label, self.substitute(end, x, value))
-            return self.power(inner, exponent)
-        parts = [self.substitute(part, x, value) for part in g.parts]
+            atoms = self.primitive if g.kind is Kind.PRIMITIVE else self.partial_sum
+            return self.power(atoms(kernel, g.label, self.substitute(end, x, value)), exponent)
+        return self.rebuilt(g, exponent, [self.substitute(part, x, value) for part in g.parts])
+
+    def rebuilt(self, g: Generator, exponent: Number, parts: list[Poly]) -> Poly:
+        """A power of an exponential, base, logarithm or call like `g`, with other arguments."""
+        if g.kind is Kind.EXP:
+            return self.exp(parts[0] * exponent)
+        if g.kind is Kind.CALL and g.label == "abs":
+            return self.power(self.larger(parts[0], -parts[0]), exponent)
         if g.kind is Kind.BASE:
             return self.power(cancelled(parts[0]), exponent)
         inner = self.log(parts[0]) if g.kind is Kind.LOG else self.call(g.label, *parts)

@@ -13,7 +13,7 @@ from ramp_sym.proof.budget import OutOfTime, check_time, time_left, time_limit
 from ramp_sym.proof.counterexample import Comparison, compare
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.normal_form import NormalForm
-from ramp_sym.proof.polynomial import ZERO, Poly, Unsupported, is_zero
+from ramp_sym.proof.polynomial import ZERO, Poly, Unsupported
 from ramp_sym.proof.quadrature import gauss
 
 _DRAWS = 600
@@ -81,11 +81,11 @@ def _on_constraint(difference: Poly, form: NormalForm, slope: Expr, symbol: Symb
 def _reduces_to_zero(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> bool:
     try:
         difference = form(left) - form(right)
-        if is_zero(difference):
+        if form.is_zero(difference):
             return True
         if domain.constraint is None:
             return False
-        return is_zero(_on_constraint(difference, form, *domain.constraint))
+        return form.is_zero(_on_constraint(difference, form, *domain.constraint))
     except (Unsupported, RecursionError):
         return False
 

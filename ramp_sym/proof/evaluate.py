@@ -5,16 +5,20 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache, reduce
+from functools import reduce
 from operator import mul
 from typing import Any
 
+import mpmath
 import sympy
-from sympy import Expr, Integral, Lambda, Symbol
+from sympy import Dummy, Expr, Integral, Lambda, Sum, Symbol
 
+from ramp_sym.proof.bracketing import sign_changes, zero_between
 from ramp_sym.proof.budget import check_time
+from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.functions import Arbitrary, derivative
 from ramp_sym.proof.quadrature import Rule, gauss
+from ramp_sym.proof.roots import Root
 
 Scope = Mapping[Symbol, Any]
 Closure = Callable[[Scope], Any]
@@ -22,8 +26,9 @@ Closure = Callable[[Scope], Any]
 # Past this argument, an exponential or a sine may hide a peak between the nodes.
 _RESOLVABLE = 150
 _LARGEST_ARGUMENT = 10_000
-_FAST_VARYING = {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh"}
-_FUNCTIONS = {*_FAST_VARYING, "log", "atan"}
+_GAUSSIAN = {"erf", "erfc", "erfi"}
+_FUNCTIONS = {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "log", "atan", *_GAUSSIAN}
+_MOST_TERMS = 10_000
 
 
 class Undefined(Exception):
@@ -45,14 +50,6 @@ class Point:
         return Point({**self.values, **values}, self.functions)
 
 
-@lru_cache(maxsize=16384)
-def _free_symbols(expr: Expr) -> frozenset[Symbol]:
-    """SymPy finds these anew each time, which would take longer than the quadrature."""
-    if isinstance(expr, Integral) or not expr.args:
-        return frozenset(expr.free_symbols)
-    return frozenset().union(*map(_free_symbols, expr.args))
-
-
 class Evaluator:
     """Evaluates expressions at one point, remembering what they share."""
 
@@ -61,6 +58,7 @@ class Evaluator:
         self.context = self.rule.context
         self.spread = 0  # the most bits by which a value differed from 1: what can cancel
         self._values: dict[Expr, Any] = {}
+        self._indices: set[Symbol] = set()
 
     def __call__(self, expr: Expr) -> Any:
         if expr not in self._values:
@@ -87,7 +85,7 @@ class Evaluator:
         return value
 
     def _compile(self, expr: Expr, bound: frozenset[Symbol]) -> Closure:
-        if bound and not bound.isdisjoint(_free_symbols(expr)):
+        if bound and not bound.isdisjoint(free_symbols(expr)):
             return self._build(expr, bound)
         value = self(expr)
         return lambda _: value
@@ -106,6 +104,12 @@ class Evaluator:
             return lambda _: +(context.pi if expr is sympy.pi else context.e)
         if isinstance(expr, Integral):
             return self._integral(expr, bound)
+        if isinstance(expr, Sum):
+            return self._sum(expr, bound)
+        if isinstance(expr, Root):
+            return self._root(expr, bound)
+        # The index of a sum takes single values, so nothing can hide between them.
+        varies = any(s not in self._indices for s in bound & free_symbols(expr)) if bound else False
         name = type(expr).__name__
         if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function) and name not in (
             "Max",
@@ -118,12 +122,12 @@ class Evaluator:
         if expr.is_Mul:
             return lambda scope: reduce(mul, [part(scope) for part in parts])
         if expr.is_Pow:
-            return self._power(expr, parts[0], parts[1], varies=bool(bound))
+            return self._power(expr, parts[0], parts[1], varies)
         if isinstance(expr, Arbitrary):
             return self._call(expr, parts)
         if name in _FUNCTIONS:
-            return self._elementary(name, parts[0], varies=bool(bound))
-        if name in ("Abs", "Max", "Min") and not bound:  # a kink could hide between the nodes
+            return self._elementary(name, parts[0], varies)
+        if name in ("Abs", "Max", "Min") and not varies:  # a kink could hide between the nodes
             choose: Any = {"Abs": abs, "Max": max, "Min": min}[name]
             return lambda scope: choose(*(part(scope) for part in parts))
         raise NotEvaluable(f"{name} cannot be evaluated here")
@@ -146,13 +150,16 @@ class Evaluator:
 
     def _elementary(self, name: str, argument: Closure, varies: bool) -> Closure:
         function = getattr(self.context, name)
+        if name == "erfi" and self.context is mpmath.fp:  # there it is a series that may not end
+            function = lambda value: float(mpmath.erfi(value))  # noqa: E731
         limit = _RESOLVABLE if varies else _LARGEST_ARGUMENT
 
         def apply(scope: Scope) -> Any:
             value = argument(scope)
             if name == "log" and value <= 0:
                 raise Undefined("the logarithm of a number that is not positive")
-            if name in _FAST_VARYING and abs(value) > limit:
+            size = value * value if name in _GAUSSIAN else abs(value)
+            if name not in ("log", "atan") and size > limit:
                 raise NotEvaluable(f"the argument of {name} is too large")
             return function(value)
 
@@ -167,6 +174,52 @@ class Evaluator:
         pairs = list(zip(names, arguments, strict=True))
         return lambda scope: body({name: argument(scope) for name, argument in pairs})
 
+    def _sum(self, expr: Sum, bound: frozenset[Symbol]) -> Closure:
+        *inner, (index, *ends) = expr.limits
+        if any(end.free_symbols & (bound - self._indices) for end in ends):
+            raise NotEvaluable("the limits of a sum are not whole")
+        j = Dummy(index.name, real=True)
+        self._indices.add(j)
+        term = Sum(expr.function, *inner) if inner else expr.function
+        body = self._compile(substitute(term, {index: j}), bound | {j})
+
+        def add_up(scope: Scope) -> Any:
+            # Exactly, as no precision can tell a whole number from one that is close.
+            indices = {s: sympy.Integer(int(scope[s])) for s in bound & self._indices}
+            low, high = (end.xreplace({**self.point.values, **indices}) for end in ends)
+            if not (low.is_Integer and high.is_Integer):
+                raise NotEvaluable("the limits of a sum are not whole")
+            if not 0 <= high - low + 1 <= _MOST_TERMS:
+                raise NotEvaluable("a sum runs backwards, or has too many terms")
+            check_time()
+            places = map(self.context.mpf, range(int(low), int(high) + 1))
+            terms = [body({**scope, j: place}) for place in places]
+            sizes = (int(self.context.mag(value)) for value in terms if value)
+            self.spread = max([self.spread, *sizes])
+            return self.context.fsum(terms)
+
+        return add_up
+
+    def _root(self, expr: Root, bound: frozenset[Symbol]) -> Closure:
+        equation, x, *ends = expr.args
+        body = self._compile(equation, bound | {x})
+        low, high = (self._compile(end, bound) for end in ends)
+
+        def solve(scope: Scope) -> Any:
+            def residual(value: Any) -> Any:
+                return self._run(body, {**scope, x: value})
+
+            brackets = sign_changes(residual, low(scope), high(scope))
+            if not brackets:
+                raise Undefined(f"an equation for {x.name} with no root in its range")
+            if len(brackets) > 1:
+                raise NotEvaluable(f"the equation for {x.name} has several roots")
+            if (root := zero_between(residual, *brackets[0], self.context.eps)) is None:
+                raise NotEvaluable(f"the equation for {x.name} changes sign at a pole")
+            return root
+
+        return solve
+
     def _integral(self, expr: Integral, bound: frozenset[Symbol]) -> Closure:
         *inner, limit = expr.limits
         if len(limit) != 3:
@@ -180,7 +233,7 @@ class Evaluator:
             for power in integrand.atoms(sympy.Pow)
             if power.exp.is_negative
             and x in power.base.free_symbols
-            and power.base.free_symbols <= _free_symbols(integrand)
+            and power.base.free_symbols <= free_symbols(integrand)
         ]
         nodes = self.rule.nodes
 

@@ -10,7 +10,14 @@ from itertools import combinations
 
 from sympy import Dummy
 
-from ramp_sym.proof.algebra import Algebra, bound_variable, is_smooth_call, variable
+from ramp_sym.proof.algebra import (
+    HALF,
+    MINUS_ONE,
+    Algebra,
+    bound_variable,
+    is_smooth_call,
+    variable,
+)
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.functions import arbitrary
 from ramp_sym.proof.polynomial import (
@@ -23,10 +30,12 @@ from ramp_sym.proof.polynomial import (
     Poly,
     Unsupported,
     cancelled,
+    cleared,
     is_zero,
     reciprocal,
     total,
 )
+from ramp_sym.proof.shapes import coefficients, exponent_of, gaussian_rate
 
 Powers = dict[Generator, Number]
 
@@ -44,6 +53,7 @@ class Integrator:
 
     def __init__(self, algebra: Algebra, x: Generator) -> None:
         self.algebra, self.x = algebra, x
+        algebra.working.add(x)
         self._done: dict[Monomial, Poly] = {}
 
     def definite(self, integrand: Poly, low: Poly, high: Poly) -> Poly:
@@ -52,7 +62,10 @@ class Integrator:
         return at(primitive, self.x, high) - at(primitive, self.x, low)
 
     def antiderivative(self, integrand: Poly) -> Poly:
-        groups = cancelled(integrand).collect(lambda g: self.x in g.free)
+        return self._termwise(cancelled(integrand))
+
+    def _termwise(self, integrand: Poly) -> Poly:
+        groups = integrand.collect(lambda g: self.x in g.free)
         return total(c * self._monomial(monomial) for monomial, c in groups.items())
 
     def _monomial(self, monomial: Monomial) -> Poly:
@@ -61,12 +74,14 @@ class Integrator:
             if any(e < 0 and g.kind is not Kind.EXP for g, e in monomial):
                 self.algebra.partial = True  # the range may hold a pole
             rules: tuple[Callable[[Powers], Poly | None], ...] = (
+                self._rescale_gaussian,
                 self._remove_atoms,
                 self._change_variable,
                 self._invert_argument,
                 self._lower_derivative,
                 self._split_fractions,
                 self._elementary,
+                self._gaussian,
                 self._atom,
             )
             results = (rule(dict(monomial)) for rule in rules)
@@ -90,6 +105,41 @@ class Integrator:
         bound = bound_variable(kernel.depth + 1)
         renamed = self.algebra.substitute(kernel, self.x, Poly.of(bound))
         return self.algebra.primitive(renamed, bound, Poly.of(self.x))
+
+    def _rescale_gaussian(self, powers: Powers) -> Poly | None:
+        """An atom of e^(a·u²) gets the end x + c, so that erf(λx) meets the integral it equals."""
+        for g, exponent in powers.items():
+            is_gaussian = g.kind is Kind.PRIMITIVE and gaussian_rate(g.parts[0], g.label)
+            line = self._line(g.parts[1]) if is_gaussian else None
+            if line and line[0] != ONE and self.x not in g.parts[0].free and _is_whole(exponent):
+                algebra, (slope, offset) = self.algebra, line
+                kernel = algebra.substitute(g.parts[0], g.label, slope * Poly.of(g.label))
+                end = Poly.of(self.x) + (offset * algebra.inverse(slope) if offset else ZERO)
+                atom = slope * algebra.primitive(kernel, g.label, end)
+                others = Poly.term(1, powers).shifted({g: -exponent})
+                return self.antiderivative(others * atom ** int(exponent))
+        return None
+
+    def _gaussian(self, powers: Powers) -> Poly | None:
+        """x^n·e^(a·x² + b·x), down to the one atom of e^(a·x²)."""
+        algebra, n = self.algebra, powers.pop(self.x, 0)
+        if not _is_whole(n) or any(g.kind is not Kind.EXP for g in powers):
+            return None
+        exponential = Poly.term(1, powers)
+        exponent = coefficients(exponent_of(tuple(powers.items())), self.x)
+        if exponent is None or len(exponent) != 3 or MINUS_ONE in exponential.walk():
+            return None
+        _, b, a = exponent
+        if is_zero(a) or not (n or b):
+            return None
+        over_2a = algebra.inverse(a) * HALF
+        if n:  # x·e^Q is ((e^Q)' - b·e^Q)/2a
+            lower = Poly.of(self.x, n - 1)
+            rest = self.antiderivative(lower * exponential) * b
+            return (self._by_parts(exponential, lower) - rest) * over_2a
+        centred = self.antiderivative(algebra.exp(a * Poly.of(self.x, 2)))
+        shifted = algebra.substitute(centred, self.x, Poly.of(self.x) + b * over_2a)
+        return shifted * algebra.exp(-b * b * over_2a * HALF)
 
     def _remove_atoms(self, powers: Powers) -> Poly | None:
         """∫ g·A for a product A of atoms: by parts, as far as g has an antiderivative."""
@@ -142,7 +192,9 @@ class Integrator:
         else:
             plain = Poly.term(1, {g: e for g, e in powers.items() if g.kind is not Kind.PRIMITIVE})
             inside = [g for g in plain.walk() if g.kind in (Kind.BASE, Kind.LOG)]
-            arguments = [g.parts[0] for g in inside if self._line(g.parts[0])]
+            # Under a sum or an inner integral, an argument may hold a variable that is bound there.
+            visible = (g.parts[0] for g in inside if g.free <= plain.free)
+            arguments = [argument for argument in visible if self._line(argument)]
             if not _is_whole(powers.get(self.x, 0)):
                 return None
         x = Poly.of(self.x)
@@ -228,7 +280,8 @@ class Integrator:
                 return self.antiderivative(split)
             if powers[g] <= -1 and powers[h] <= -1 and not is_zero(c * b - a * d):
                 split = kernel.shifted({g: 1}) * c - kernel.shifted({h: 1}) * a
-                return self.antiderivative(split) * self.algebra.inverse(c * b - a * d)
+                # Cancelling could put the two fractions together again.
+                return self._termwise(split) * self.algebra.inverse(c * b - a * d)
         return None
 
     def _elementary(self, powers: Powers) -> Poly | None:
@@ -248,7 +301,9 @@ class Integrator:
             degree = rate * x + Poly.number(n + 1)
             if is_zero(degree):
                 return Poly.of(log_x, logs + 1) * reciprocal(logs + 1)
-            primitive = Poly.of(self.x, n + 1) * exponential * algebra.inverse(degree)
+            above, below = cleared(degree)
+            primitive = (Poly.of(self.x, n + 1) * exponential).shifted(below)
+            primitive *= algebra.inverse(above)
             return self._by_parts(primitive, Poly.of(log_x, logs))
         if logs or is_zero(rate):
             return None

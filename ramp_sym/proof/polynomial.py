@@ -29,6 +29,7 @@ class Kind(Enum):
     BASE = "base"  # p itself, kept whole under a negative or fractional exponent
     CALL = "call"  # label(p, …)
     PRIMITIVE = "primitive"  # ∫ of parts[0] over the variable `label`, from 0 to parts[1]
+    SUM = "sum"  # Σ of parts[0] over the index `label`, from 1 to parts[1] - 1
 
 
 class Generator(str):
@@ -38,7 +39,7 @@ class Generator(str):
     label: Any
     parts: tuple[Poly, ...]
     free: frozenset[Generator]
-    depth: int  # how deeply primitives nest in it
+    depth: int  # how deeply primitives and sums nest in it
 
     def __new__(cls, kind: Kind, *parts: Poly, label: Any = None, name: str = "") -> Generator:
         self = super().__new__(cls, f"{kind.value}<{name!r}>({','.join(p.key for p in parts)})")
@@ -46,7 +47,7 @@ class Generator(str):
         self.depth = max((part.depth for part in parts), default=0)
         if kind is Kind.SYMBOL:
             self.free = frozenset([self])
-        elif kind is Kind.PRIMITIVE:
+        elif kind in (Kind.PRIMITIVE, Kind.SUM):
             self.free = (parts[0].free - {label}) | parts[1].free
             self.depth += 1
         else:
@@ -241,14 +242,22 @@ def divide_exactly(dividend: Poly, divisor: Poly, most_terms: int = 0) -> Poly |
     lead = max(divisor.terms, key=rank)
     inverse = [(g, -e) for g, e in lead]
     quotient = ZERO
+    # Least exponents add up in a product, unless a base is multiplied out.
+    least = _merged(
+        tuple(dividend.common_powers().items()),
+        ((g, -e) for g, e in divisor.common_powers().items()),
+    )
+    has_bases = any(g.kind is Kind.BASE and g.free for g in divisor.generators)
+    bounded = [] if has_bases else [g for g in divisor.generators if g.kind is not Kind.BASE]
     # With negative exponents allowed, an inexact division would go on for ever.
     for _ in range((most_terms or 2 * len(dividend) + 8) + 1):
         if not dividend:
             return quotient
         top = max(dividend.terms, key=rank)
-        step = Poly.term(
-            dividend.terms[top] * reciprocal(divisor.terms[lead]), _merged(top, inverse)
-        )
+        powers = _merged(top, inverse)
+        if any(powers.get(g, 0) < least.get(g, 0) for g in bounded):
+            return None
+        step = Poly.term(dividend.terms[top] * reciprocal(divisor.terms[lead]), powers)
         quotient, dividend = quotient + step, dividend - step * divisor
     return None
 

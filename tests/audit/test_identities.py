@@ -57,7 +57,9 @@ e^a^b = e^{ab}
 \int_0^T d t dt = 1
 \int_{y=0}^1 x\,dx = 1
 [x^2]_0^1 = 1
-\sum_{i=1}^n i = \frac{n(n+1)}{2}
+\sum_{i=1}^n c_i = n c_i
+\sum_{i=1}^n i + i^2 = \frac{n(n+1)(n+2)}{3}
+\sum_i i = 1
 a \pm b = a + b
 a + \text{some words} = a
 a \le a + 1
@@ -113,7 +115,8 @@ def test_nothing_is_guessed(formula):
 
 
 def test_agreement_without_proof_is_only_consistent():
-    assert check("identity", r"\int_0^1 \frac{4}{1 + x^2} dx = \pi").verdict == "consistent"
+    formula = r"\int_0^1 \frac{\ln(1 + x)}{1 + x^2} dx = \frac{\pi \ln 2}{8}"
+    assert check("identity", formula).verdict == "consistent"
 
 
 def test_a_division_is_recorded_as_a_condition():

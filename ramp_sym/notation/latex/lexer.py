@@ -94,6 +94,8 @@ class Lexer:
             self._emit_argument(token)
         elif text in (r"\int", "∫"):
             self._integral(token)
+        elif text in (r"\sum", "∑"):
+            self._summation(token)
         elif text in ("^", "²", "³"):
             self._emit("_POWER", token)
             digit = unicodedata.normalize("NFKC", text)
@@ -198,13 +200,26 @@ class Lexer:
             self._emit("_TO", underscore)
             self._emit_argument(self.stream.take())
 
-    def _integral(self, sign: Token) -> None:
+    def _limits(self, sign: Token, what: str) -> dict[str, list[Token]]:
         limits: dict[str, list[Token]] = {}
         while len(limits) < 2 and self._next() in ("_", "^") and self._next() not in limits:
             script = self.stream.take()
             limits[script.text] = argument(self.stream, script)
         if len(limits) < 2:
-            raise Unreadable("an integral needs both limits", sign)
+            raise Unreadable(f"{what} needs both limits", sign)
+        return limits
+
+    def _summation(self, sign: Token) -> None:
+        limits = self._limits(sign, "a sum")
+        lower = [token for token in limits["_"] if token.text not in words.NOISE]
+        if len(lower) < 3 or not (index := letter(lower[0].text)) or lower[1].text != "=":
+            raise Unreadable("a sum must name its index, as in _{j = 0}", sign)
+        self._emit("SUMMATION", sign, letter_tex(index), index)
+        self._emit_argument(sign, lower[2:])
+        self._emit_argument(sign, limits["^"])
+
+    def _integral(self, sign: Token) -> None:
+        limits = self._limits(sign, "an integral")
         named = (
             letter(limits["_"][0].text) if limits["_"][1:2] and limits["_"][1].text == "=" else ""
         )
@@ -250,7 +265,9 @@ class Lexer:
         elif re.fullmatch("d ?[a-z]", text) and command.text in words.UPRIGHT:  # \mathrm{dt}
             self._name(command, "d", "d", "upright")
             self._name(command, text[-1], text[-1])
-        elif text in words.FUNCTIONS:
+        elif text in words.OPERATOR_NAMES and command.text in words.UPRIGHT and not is_name:
+            self._emit("FUNCTION", command, rf"\operatorname{{{text}}}", text)
+        elif text in words.FUNCTIONS and not is_name:
             self._emit("FUNCTION", command, f"\\{text}", words.FUNCTIONS[text])
         elif re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", text) or (r"\_" in spelled(inside)):
             font = "italic" if command.text in words.ITALIC else "upright"

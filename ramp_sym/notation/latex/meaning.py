@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import sympy
-from sympy import Add, Dummy, Expr, Integral, Mul, S
+from sympy import Add, Dummy, Expr, Integral, Mul, S, Sum
 
 from ramp_sym.notation.arithmetic import OutOfRange, apply, number, power
 from ramp_sym.notation.latex.syntax import Node
@@ -18,6 +18,7 @@ from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.cases import SWITCHES, Cases
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation, related
+from ramp_sym.proof.summation import whole_symbols
 
 Bound = Mapping[str, Expr]
 _DEEPEST_INTEGRAL = 6
@@ -43,6 +44,8 @@ def differentiate(expr: Expr, variable: Expr, at: Node | Word) -> Expr:
         if integral.function.has(*SWITCHES) and variable in integral.function.free_symbols:
             raise Unreadable("a derivative of an integral over cases is not supported", at.at)
     result = expr.diff(variable)
+    if variable in whole_symbols(expr):
+        raise Unreadable("a sum has no derivative in its limits", at.at)
     if result.has(sympy.sign, sympy.Heaviside):
         raise Unreadable("a derivative of |…|, max or min is not supported", at.at)
     return result
@@ -92,6 +95,7 @@ class Interpreter:
             case "number":
                 return number(node.words[0].tex)
             case "sum":
+                _check_reach_of_sums(node, bound)
                 return Add(*parts())
             case "term":
                 product = self._product(list(node.children), bound)
@@ -111,6 +115,10 @@ class Interpreter:
                 return sympy.Abs(inside) if node.words[0].tex == "|" else inside
             case "integral":
                 return self._integral(node, bound)
+            case "summation" if len(node.children) == 3:
+                return self._summation(node, bound)
+            case "summation":
+                raise Unreadable("this sum has nothing to add up", node.at)
             case "at":
                 return self._evaluated(node, bound)
             case "cases":
@@ -231,6 +239,19 @@ class Interpreter:
             integrand = self.value(node.children[2], {**bound, **binding})
         return Integral(integrand, (*binding.values(), low, high))
 
+    def _summation(self, node: Node, bound: Bound) -> Expr:
+        *ends, summand = node.children
+        index = node.words[0].name
+        for word in (word for inner in summand.walk() for word in inner.words):
+            subscript = re.findall(r"\\[A-Za-z]+|[A-Za-z]", word.tex.partition("_")[2])
+            if word.kind == "NAME" and r"\_" not in word.tex and node.words[0].tex in subscript:
+                raise Unreadable("a subscript holds the index of the sum", word.at)
+        binding = self._binding(node.words[0], bound)
+        term = self.value(summand, {**bound, **binding})
+        if symbol(index) in term.free_symbols:
+            raise Unreadable(f"a name in this sum is defined in terms of {index}", node.at)
+        return Sum(term, (binding[index], *(self.value(end, bound) for end in ends)))
+
     def _derivative(self, node: Node, operand: Expr, bound: Bound) -> Expr:
         for word in node.words:
             variable = self._name(word, bound)
@@ -301,9 +322,25 @@ def _mentions(nodes: list[Node], name: str) -> bool:
     return any(word.name == name for node in nodes for n in node.walk() for word in n.words)
 
 
+def _check_reach_of_sums(total: Node, bound: Bound) -> None:
+    """A Σ ends at the next sign. Its index after that shows that the author meant otherwise."""
+    for place, term in enumerate(total.children[:-1]):
+        if (last := term.children[-1]).kind == "summation" and last.words[0].name not in bound:
+            for later in total.children[place + 1 :]:
+                if _is_free(last.words[0].name, later):
+                    raise Unreadable("put what is summed in brackets", later.at)
+
+
+def _is_free(name: str, node: Node) -> bool:
+    if node.kind == "name":
+        return node.words[0].name == name
+    binds = node.kind in ("summation", "integral") and node.words[-1].name == name
+    return any(_is_free(name, child) for child in (node.children[:2] if binds else node.children))
+
+
 def _starts_anew(node: Node) -> bool:
     head = node.children[0] if node.kind == "power" else node
-    return head.kind in ("function", "operator", "integral")
+    return head.kind in ("function", "operator", "integral", "summation")
 
 
 def _is_mixed_number(before: Expr, fraction: Node) -> bool:

@@ -68,7 +68,23 @@ class _Builder(lark.Transformer):  # type: ignore[type-arg]
             elif item.type not in _PUNCTUATION:
                 words.append(item.value)
         first = items[0] if isinstance(items[0], Node) else items[0].value
-        return Node(str(rule), first.at, tuple(children), tuple(words))
+        nodes = _with_summands(children) if rule == "term" else tuple(children)
+        return Node(str(rule), first.at, nodes, tuple(words))
+
+
+def _with_summands(factors: list[Node]) -> tuple[Node, ...]:
+    """A Σ takes the rest of its term."""
+    for index, sign in enumerate(factors):
+        if sign.kind == "summation":
+            following = _with_summands(factors[index + 1 :])
+            if not following or following[0].kind == "operator":
+                raise Unreadable("this sum has nothing to add up", sign.at)
+            term = Node("term", following[0].at, following)
+            if any(node.kind == "cases" for node in term.walk()):
+                raise Unreadable("a sum over cases is not supported", sign.at)
+            summand = Node("sum", term.at, (term,))
+            return *factors[:index], replace(sign, children=(*sign.children, summand))
+    return tuple(factors)
 
 
 class _NoLexer(lark.lexer.Lexer):

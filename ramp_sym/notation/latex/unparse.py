@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ramp_sym.notation.latex.syntax import Node
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "in": r"\in", "~": r"\approx"}
-_TALL = ("fraction", "integral", "derivative", "cases")
+_TALL = ("fraction", "integral", "summation", "derivative", "cases")
 
 
 def unparse(node: Node, decorate: Callable[[Node, str], str] = lambda _, tex: tex) -> str:
@@ -48,6 +48,8 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
             return r"\sqrt" + f"[{parts[0]}]" * (parts[0] != "2") + f"{{{parts[1]}}}"
         case "integral":
             return rf"\int_{{{parts[0]}}}^{{{parts[1]}}} {''.join(parts[2:])} \,d{own[-1]}"
+        case "summation":
+            return rf"\sum_{{{own[0]} = {parts[0]}}}^{{{parts[1]}}} {''.join(parts[2:])}"
         case "derivative":
             order = f"^{len(own)}" * (len(own) > 1)
             below = f"d{own[0]}{order}" if len(set(own)) == 1 else " ".join(f"d{v}" for v in own)

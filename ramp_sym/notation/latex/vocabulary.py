@@ -53,5 +53,6 @@ PRIMES = {"'": 1, r"\prime": 1, "′": 1, "’": 1, "″": 2}
 FUNCTIONS = _table(log="ln log", atan="arctan", Max="max", Min="min") | {
     name: name for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")
 }
+OPERATOR_NAMES = _words("erf erfc erfi")  # LaTeX has no command for these
 LINKING_WORDS = _words("if for when where with and whenever subject to all")
 OTHERWISE = _words("otherwise else")

@@ -13,6 +13,7 @@ _OPERAND_STARTS = (
     "FRACTION",
     "ROOT",
     "INTEGRAL",
+    "SUMMATION",
     "DERIVATIVE",
 )
 
