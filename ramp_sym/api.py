@@ -18,7 +18,9 @@ from ramp_sym.progress import Progress, silent
 if TYPE_CHECKING:
     from ramp_sym.audit.findings import Audit
     from ramp_sym.numeric.results import Table
+    from ramp_sym.output.derived import DerivedModel
     from ramp_sym.output.plots import Plot
+    from ramp_sym.output.request import Choose, Conditions
     from ramp_sym.paper.claims.steps import Trace
     from ramp_sym.paper.formulas import Derived
     from ramp_sym.paper.scenario import Scenario
@@ -73,15 +75,26 @@ def _model(source: Source) -> Scenario | None:
     return None if source is None else load_scenario(source)
 
 
-def derive(model: Source = None, *, ordering: str | None = None) -> Derived:
-    """The formulas of one ordering: with f and β arbitrary, or in closed form for a model.
+def derive(model: Source = None, *, ordering: str | None = None) -> Derived | DerivedModel:
+    """The formulas of a model file, or those of the paper's model in one ordering.
+
+    `model` is a model file or a short scenario; with none, f and β are arbitrary. `ordering`,
+    i to vi, is that of M1, M2, μ and T, and does not apply to a model file.
 
     >>> derive().formula("interest_earned", pay="M1", branch=2).expr  # (4.5)
     Ie*p*Integral(f(x), (x, 0, t), (t, 0, t1))
     """
+    from ramp_sym.model.instance import Instance
+    from ramp_sym.output.derived import DerivedModel
     from ramp_sym.paper.formulas import Derived
 
-    return Derived(_model(model), ordering)
+    chosen = _model(model)
+    if not isinstance(chosen, Instance):
+        return Derived(chosen, ordering)
+    if ordering is not None:
+        cause = "a model file has regions, not orderings; pick one with choose, when or branch"
+        raise InputError(cause, source=chosen.source)
+    return DerivedModel(chosen)
 
 
 def latex(
@@ -91,16 +104,29 @@ def latex(
     quantity: str | None = None,
     pay: str | None = None,
     branch: int | None = None,
+    choose: Choose = None,
+    when: Conditions = None,
 ) -> str:
-    """A whole derivation as a LaTeX document; or, given a quantity, one equation to paste."""
-    from ramp_sym.paper.document import document, snippet
+    """A whole derivation as a LaTeX document; or, given a quantity, one equation to paste.
+
+    `model` and `ordering` are those of `derive`, and the other arguments those of `formula`.
+    """
+    from ramp_sym.output import document as of_model
+    from ramp_sym.output.derived import DerivedModel
+    from ramp_sym.paper import document as of_paper
 
     derived = derive(model, ordering=ordering)
-    if quantity is not None:
-        return snippet(derived, derived.formula(quantity, pay, branch))
-    if pay is not None or branch is not None:
-        raise InputError("pay and branch choose a snippet, so they need a quantity")
-    return document(derived)
+    if quantity is None and any(given is not None for given in (pay, branch, choose, when)):
+        raise InputError("pay, branch, choose and when pick a snippet, so they need a quantity")
+    if isinstance(derived, DerivedModel):
+        if quantity is None:
+            return of_model.document(derived.instance)
+        return of_model.snippet(derived.formula(quantity, pay, branch, choose=choose, when=when))
+    if choose is not None or when is not None:
+        raise InputError("choose and when are for a model file; here, give pay and branch")
+    if quantity is None:
+        return of_paper.document(derived)
+    return of_paper.snippet(derived, derived.formula(quantity, pay, branch))
 
 
 def verify(

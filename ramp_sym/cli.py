@@ -206,14 +206,23 @@ def latex(
     quantity: Annotated[
         str | None,
         Option(
-            metavar="NAME", help="Write one equation only: slope, total_cost, holding_cost, ..."
+            metavar="NAME", help="Write one equation only: a named quantity, slope, curvature, ..."
         ),
     ] = None,
     pay: Annotated[
         str | None, Option(metavar="M1|M2", help="The payment date of that equation.")
     ] = None,
     branch: Annotated[
-        int | None, Option(metavar="N", help="Its branch, counted from t1 = 0.")
+        int | None,
+        Option(metavar="N", help="Its branch, counted from t1 = 0; or a model file's region."),
+    ] = None,
+    choose: Annotated[
+        list[str] | None,
+        Option(metavar="OPTION=NAME", help="An alternative of a model file. May be repeated."),
+    ] = None,
+    when: Annotated[
+        list[str] | None,
+        Option(metavar="CONDITION", help='A region of a model file, such as "T <= delay".'),
     ] = None,
     out: Out = None,
 ) -> None:
@@ -225,9 +234,16 @@ def latex(
         ii  M1 < M2 <= mu < T      v   mu < T <= M1 < M2
         iii mu <= M1 < M2 < T      vi  M1 <= mu < T <= M2
     """
-    _emit(
-        api.latex(model, ordering=ordering, quantity=quantity, pay=pay, branch=branch), out, model
+    text = api.latex(
+        model,
+        ordering=ordering,
+        quantity=quantity,
+        pay=pay,
+        branch=branch,
+        choose=choose or None,
+        when=when or None,
     )
+    _emit(text, out, model)
 
 
 @app.command()

@@ -92,6 +92,12 @@ def value(expr, point, functions):
         wider = {key: np.asarray(known)[..., None] for key, known in point.items()}
         nodes = a + (b - a) * (NODES + 1) / 2
         return np.sum(value(body, wider | {x: nodes}, functions) * WEIGHTS * (b - a) / 2, axis=-1)
+    if isinstance(expr, sympy.Subs):
+        at = value(*expr.point, point, functions)
+        return value(expr.expr, point | {expr.variables[0]: at}, functions)
+    if isinstance(expr, sympy.Derivative):
+        name = expr.expr.name + "'" * expr.derivative_count
+        return functions[name](value(*expr.expr.args, point, functions))
     parts = [value(part, point, functions) for part in expr.args]
     if expr.is_Add:
         return sum(parts)

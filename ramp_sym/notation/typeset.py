@@ -1,5 +1,6 @@
 """Expressions as LaTeX, the way an author would set them: see `pieces`."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
@@ -20,7 +21,9 @@ _FUNCTIONS = {"log": r"\ln", "atan": r"\arctan", "Max": r"\max", "Min": r"\min"}
 _FUNCTIONS |= {name: rf"\operatorname{{{name}}}" for name in ("erf", "erfc", "erfi")}
 _OPERATORS = {"<": "<", "<=": r"\le", "=": "=", "!=": r"\ne", ">": ">", ">=": r"\ge", "==": "="}
 _BRACKETS = (("(", ")"), ("[", "]"), (r"\{", r"\}"))
+_WORD = re.compile(r"-?\\math(rm|it)\{[A-Za-z]{2}")  # it needs a space beside it
 _WIDEST_FRACTION = 14.0
+_ROOM_FOR_BRACKETS = 5.0
 _SHORT_BRACKET = 20.0  # one this narrow is broken only as a last resort
 
 
@@ -45,6 +48,14 @@ def _text(tex: str) -> Piece:
     letters = re.sub(r"\\(?!ln|sin|cos|tan|max|min|arc)[A-Za-z]+", "m", letters)
     width = sum(0.8 if c.isupper() else 0.4 if c in "()[],'\\" else 0.56 for c in letters)
     return Piece(tex, width - 0.05 * len(scripts))
+
+
+def tex_width(tex: str) -> float:
+    """In em, for a left side or a range: names, signs and fractions of names."""
+    part = r"\{((?:[^{}]|\{(?:[^{}]|\{[^{}]*\})*\})*)\}"
+    tex = re.sub(rf"\\frac{part}{part}", lambda sides: max(sides.groups(), key=len), tex)
+    tex = re.sub(r"\\(left\.|right|big+[lr])", "", tex)
+    return _text(tex).width + 0.7 * len(re.findall(r"[<=+-]|\\[lg]e\b", tex))
 
 
 def joined(pieces: Iterable[Piece]) -> str:
@@ -77,11 +88,22 @@ class Typesetter:
     """Sets expressions. `spellings` has LaTeX for any symbol, and `style` orders the factors."""
 
     def __init__(
-        self, spellings: Mapping[str, str] | None = None, style: Style | None = None
+        self,
+        spellings: Mapping[str, str] | None = None,
+        style: Style | None = None,
+        widest: float = math.inf,
     ) -> None:
+        self._widest = widest
         self.spellings, self.style = spellings or {}, style or Style()
         self._euler = r"\mathrm{e}" if "e" in self.style.names else "e"
         self._pi = r"\boldsymbol{\pi}" if "pi" in self.style.names else r"\pi"
+
+    def within(self, width: float) -> "Typesetter":
+        """One that opens a fraction, a root or an argument that would not fit in such a line."""
+        return Typesetter(self.spellings, self.style, width - _ROOM_FOR_BRACKETS)
+
+    def _fits(self, inside: Pieces, script: bool = False) -> bool:
+        return script or width_of(inside) <= self._widest
 
     def name(self, name: str) -> str:
         """The LaTeX of a symbol."""
@@ -146,6 +168,9 @@ class Typesetter:
         above = [number, *above] if number != 1 or not above else above
         if not below:
             return self._factors(above, script, bare=False)
+        if not self._fits(self._factors(below, script, True), script):
+            inverses = [Pow(g, -n, evaluate=False) for g, n in (g.as_base_exp() for g in below)]
+            return self._factors([*(g for g in above if g != 1), *inverses], script, bare=False)
         # What varies, and what is long, stands beside the fraction.
         limit = max(8 if whole else 3, *(self._order(g)[0] for g in below))
         top = [g for g in above if self._order(g)[0] <= limit and not g.has(Integral, Sum)]
@@ -171,6 +196,8 @@ class Typesetter:
                 if body[0].tex[0].isdigit():
                     result.append(Piece(r"\cdot", 0.8))
                 else:
+                    if any(_WORD.match(piece.tex) for piece in (body[0], *result[-1:])):
+                        body = [Piece(r"\,", 0.2), *body]
                     body[0] = body[0]._replace(penalty=6, joint=r"\times")
             result += body
         return result
@@ -186,6 +213,8 @@ class Typesetter:
             digits = _decimal(expr)
             return [_text(digits)] if digits else _bracketed(self.pieces(expr, script))
         if isinstance(expr, sympy.exp):
+            if not self._fits(self.pieces(expr.exp, script=True), script):
+                return self._call(expr, script)
             return self._raised([_text(self._euler)], expr.exp)
         if isinstance(expr, Pow):
             return self._power(expr, script)
@@ -197,6 +226,8 @@ class Typesetter:
             return self._cases(expr)
         if isinstance(expr, sympy.Abs):
             inside = self.pieces(expr.args[0], script)
+            if not self._fits(inside, script):
+                return [Piece(r"\bigl|", 0.4), *inside, Piece(r"\bigr|", 0.4)]
             return _solid(rf"\left|{joined(inside)}\right|", width_of(inside) + 0.7, inside)
         if expr.args:
             return self._call(expr, script)
@@ -211,8 +242,7 @@ class Typesetter:
         return [*base[:-1], raised]
 
     def _power(self, power: Pow, script: bool) -> Pieces:
-        if power.exp == S.Half:
-            inside = self.pieces(power.base, script)
+        if power.exp == S.Half and self._fits(inside := self.pieces(power.base, script), script):
             return _solid(rf"\sqrt{{{joined(inside)}}}", width_of(inside) + 0.9, inside)
         base = self._factor(power.base, script)
         if isinstance(power.base, Pow | sympy.exp | Integral | Sum | sympy.log):
@@ -235,6 +265,8 @@ class Typesetter:
         for argument in call.args[1:]:
             inside += [Piece(",", 0.5), *self.pieces(argument, script)]
         body = _bracketed(inside)
+        if not self._fits(body, script):
+            return [_text(head), *body]
         level = 1 if isinstance(call, Arbitrary) else body[-1].level
         piece = Piece(head + joined(body), _text(head).width + width_of(body))
         return [piece._replace(tall=any(p.tall for p in body), level=level)]

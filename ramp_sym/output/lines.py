@@ -6,6 +6,7 @@ from ramp_sym.notation.typeset import Pieces, joined, width_of
 
 _PER_LINE = 6.0  # so that one more line is taken rather than a break deep inside brackets
 _RAGGEDNESS = 2.0
+_JOINT = 1.3  # the width of the sign that carries a product on
 
 
 def broken(pieces: Pieces, width: float) -> list[str]:
@@ -17,7 +18,7 @@ def broken(pieces: Pieces, width: float) -> list[str]:
     for start in reversed([0, *breaks[:-1]]):
         options: list[tuple[float, tuple[int, ...]]] = []
         for end in (end for end in breaks if end > start):
-            used = width_of(pieces[start:end]) + 1.3 * bool(pieces[start].joint)
+            used = width_of(pieces[start:end]) + (_JOINT if pieces[start].joint else 0)
             if used > width and options:
                 break
             last = end == len(pieces)
@@ -25,4 +26,5 @@ def broken(pieces: Pieces, width: float) -> list[str]:
             options.append((_PER_LINE + cost + best[end][0], (end, *best[end][1])))
         best[start] = min(options)
     cuts = (0, *best[0][1])
-    return [f"{pieces[a].joint * bool(a)} {joined(pieces[a:b])}".strip() for a, b in pairwise(cuts)]
+    rows = ((pieces[a].joint if a else "", joined(pieces[a:b])) for a, b in pairwise(cuts))
+    return [f"{joint} {row}".strip() for joint, row in rows]

@@ -3,27 +3,33 @@
 import re
 from collections.abc import Iterator
 from functools import cache
-from itertools import count
+from pathlib import Path
 
 from ramp_sym.audit.manuscript import read_manuscript_file
 from ramp_sym.audit.marks import Mark
 from ramp_sym.bundled import PAPER_EQUATIONS
 from ramp_sym.notation.names import name_tex
 from ramp_sym.notation.typeset import Typesetter
-from ramp_sym.output.lines import broken
+from ramp_sym.output.displays import (
+    Line,
+    Sheet,
+    display,
+    divisors,
+    line_display,
+    without_blank_runs,
+)
+from ramp_sym.output.formula import Formula
 from ramp_sym.output.templates import template
 from ramp_sym.paper.assumptions import COSTS, OPERATING_COSTS, ORDER_LEVEL, PAYMENTS
 from ramp_sym.paper.claims.signs import sufficient_condition
-from ramp_sym.paper.formulas import Derived, Formula, divisors
+from ramp_sym.paper.formulas import Derived
 from ramp_sym.paper.orderings import Branch
 from ramp_sym.paper.style import STYLE, typeset
 from ramp_sym.paper.symbols import M1, PARAMETERS, M, price, t, t1, theta
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Chain, Relation
 
-_TEXT_WIDTH = 39.5  # in em, less room for the tag
-_LINES_KEPT_TOGETHER = 8
-_NAME_WIDTHS = ((r"\left.", 9.6), (r"\frac{dI", 7.0), (r"\frac", 6.8), ("", 5.5))
+_TEMPLATES = Path(__file__).parent / "templates"
 
 
 @cache
@@ -33,47 +39,22 @@ def _paper_marks() -> list[tuple[str, Mark]]:
     return [(equation.tag, equation.mark) for equation in equations if equation.mark]
 
 
-def display(name: str, lines: list[str], mark: Mark, ending: str = "", tag: str = "") -> str:
-    tagged = rf" \tag{{{tag}}}" * bool(tag)
-    if len(lines) == 1:
-        body = (
-            f"\\begin{{equation}}{tagged.strip()}\n{name} = {lines[0]}{ending}\n\\end{{equation}}"
-        )
-    else:
-        together = "*" * (len(lines) <= _LINES_KEPT_TOGETHER)
-        rows = f" \\notag \\\\{together}\n  & ".join(lines)
-        body = f"\\begin{{align}}\n{name} ={{}}& {rows}{ending}{tagged}\n\\end{{align}}"
-    return f"% ramp-sym: {mark}\n{body}"
-
-
-def formula_display(formula: Formula, ending: str = "", tag: str = "") -> str:
-    in_time = any(t in (r.low, r.high) for r in formula.mark.when)
-    where = rf", \quad {typeset.relations(formula.mark.when)}" * in_time
-    taken = next(width for start, width in _NAME_WIDTHS if formula.name.startswith(start))
-    lines = broken(
-        typeset.pieces(formula.expr), _TEXT_WIDTH - taken - 9 * in_time - len(ending) / 2
-    )
-    return display(formula.name, lines, formula.mark, where + ending, tag)
-
-
 def _assume(derived: Derived) -> str:
     conditions = Mark("", when=derived.assumed).conditions
-    return f"% ramp-sym: assume {conditions}\n" * bool(conditions)
+    return f"% ramp-sym: assume {conditions}\n" if conditions else ""
 
 
 def snippet(derived: Derived, formula: Formula) -> str:
-    return f"{_assume(derived)}{formula_display(formula)}\n"
+    return f"{_assume(derived)}{line_display(formula.lines[0], typeset)}\n"
 
 
 class _Writer:
-    """The parts of the document. Equations are numbered in the order that they are asked for."""
+    """The parts of the document. In ordering (i), equations carry the paper's numbers."""
 
     def __init__(self, derived: Derived) -> None:
         self.derived, self.model = derived, derived.model
         self.like_paper = derived.ordering == "i" and self.model.is_ramp and len(derived.pays) == 2
-        self._numbers = count(1)
-        self.tags: dict[str, str] = {}
-        self.written: list[Formula] = []
+        self.sheet = Sheet(typeset, "A" if self.like_paper else "")
 
     def _printed_tag(self, mark: Mark, chain: Chain | None) -> str:
         def same(paper: Mark) -> bool:
@@ -86,19 +67,19 @@ class _Writer:
         return next((tag for tag, paper in _paper_marks() if self.like_paper and same(paper)), "")
 
     def _tag(self, name: str, mark: Mark, chain: Chain | None) -> str:
-        printed = self._printed_tag(mark, chain)
-        self.tags[name] = printed or f"{'A' * self.like_paper}{next(self._numbers)}"
-        return self.tags[name]
+        return self.sheet.tag(name, self._printed_tag(mark, chain))
+
+    def _show(self, line: Line, branch: Branch | None, ending: str) -> str:
+        printed = self._printed_tag(line.mark, branch.chain if branch else None)
+        return self.sheet.show(line, ending, printed)
 
     def show(self, formula: Formula, branch: Branch | None = None, ending: str = ".") -> str:
-        self.written.append(formula)
-        return formula_display(
-            formula, ending, self._tag(formula.name, formula.mark, branch.chain if branch else None)
-        )
+        return self._show(formula.lines[0], branch, ending)
 
     def cases(self, quantity: str, name: str, pay: str | None) -> str:
         parts = (self.derived.formula(quantity, pay, b.number) for b in self.derived.branches(pay))
-        rows = [f"{part.name}, & {typeset.relations(part.mark.when)}" for part in parts]
+        lines = (part.lines[0] for part in parts)
+        rows = [f"{line.name}, & {typeset.relations(line.mark.when)}" for line in lines]
         body = "\\begin{cases}\n  " + ", \\\\\n  ".join(rows) + ".\n\\end{cases}"
         mark = Mark(quantity, pay)
         return display(name, [body], mark, tag=self._tag(name, mark, None))
@@ -114,11 +95,11 @@ class _Writer:
         )
         for part in formulas:
             title = part.mark.quantity.replace("_", " ")
-            if part.name in self.tags:
-                yield f"The {title} is ${part.name}$, from ({self.tags[part.name]})."
+            if part.name in self.sheet.tags:
+                yield f"The {title} is ${part.name}$, from ({self.sheet.tags[part.name]})."
             else:
-                yield f"The {title} is\n{self.show(part, branch)}"
-        total = self.derived.formula("total_cost", branch.pay, branch.number)
+                yield f"The {title} is\n{self._show(part, branch, '.')}"
+        total = self.derived.formula("total_cost", branch.pay, branch.number).lines[0]
         terms = " ".join(f"{'+' if sign > 0 else '-'} {part.name}" for sign, part in parts)
         tag = self._tag(total.name, total.mark, branch.chain)
         yield "So the total cost is\n" + display(
@@ -158,7 +139,7 @@ def document(derived: Derived) -> str:
         for name, cost in COSTS.items()
         if (cost.rate.xreplace(PAYMENTS["M2"]).xreplace(derived.zeros)) != 0
     ]
-    body = template("derivation_body.tex").render(
+    body = template("derivation_body.tex", _TEMPLATES).render(
         derived=derived,
         writer=writer,
         model=model,
@@ -177,13 +158,12 @@ def document(derived: Derived) -> str:
             for pay, terms in PAYMENTS.items()
         },
     )
-    text = template("derivation.tex").render(
+    forms = [line.form for line in writer.sheet.written if derived.scenario]
+    text = template("derivation.tex", _TEMPLATES).render(
         derived=derived,
         like_paper=writer.like_paper,
         order=typeset.relations(derived.assumed),
-        divisors=[typeset(base) for base in divisors(writer.written, model)]
-        if derived.scenario
-        else [],
+        divisors=[typeset(base) for base in divisors(forms, model.symbols - set(model.edges))],
         body=body,
     )
-    return re.sub(r"\n{3,}", "\n\n", text)
+    return without_blank_runs(text)

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from typing import Any
 
-from sympy import Expr, Pow, S
+from sympy import Expr, S
 
 from ramp_sym.audit.marks import Mark
 from ramp_sym.audit.regions import describe
+from ramp_sym.bundled import PAPER_EXAMPLE
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.model.closed_form import closed_form
-from ramp_sym.output.lines import broken
+from ramp_sym.notation.plain_sympy import with_letters
+from ramp_sym.notation.toml import read_toml
+from ramp_sym.output.displays import Line
+from ramp_sym.output.formula import Formula, Vocabulary
+from ramp_sym.output.keywords import KeywordFunction
 from ramp_sym.paper.assumptions import COSTS, PAYMENTS
 from ramp_sym.paper.derivation import (
     IN_TIME,
@@ -23,11 +28,12 @@ from ramp_sym.paper.derivation import (
 from ramp_sym.paper.orderings import ORDERINGS, Branch, branches, ordering_chain
 from ramp_sym.paper.rates import Rates
 from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.scenario_file import scenario_from
 from ramp_sym.paper.solver import ordering_name
 from ramp_sym.paper.style import typeset
-from ramp_sym.paper.symbols import M1, M2, POSITIVE, I, T, mu, t, t1
+from ramp_sym.paper.symbols import M1, M2, PARAMETERS, POSITIVE, I, T, mu, t, t1
 from ramp_sym.proof.evaluate import Evaluator
-from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.functions import instantiate, symbol
 from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.order import Chain, Relation, chains, increasing
 
@@ -41,26 +47,6 @@ _BY_PHASE = {
     "operating_cost": "C",
 }
 _BY_BRANCH = {"interest_charged": "P_{T%s}", "interest_earned": "I_{T%s}"}
-_SCREEN_WIDTH = 44
-
-
-@dataclass(frozen=True)
-class Formula:
-    """One quantity on one branch. `expr` is a SymPy expression, in real symbols."""
-
-    name: str  # the left side, in LaTeX
-    expr: Expr
-    mark: Mark = field(repr=False)
-
-    @property
-    def latex(self) -> str:
-        return f"{self.name} = {typeset(self.expr)}"
-
-    def _repr_latex_(self) -> str:
-        lines = broken(typeset.pieces(self.expr), _SCREEN_WIDTH)
-        where = typeset.relations(self.mark.when)
-        body = r" \\ &".join(lines) + rf", \qquad {where}" * bool(where)
-        return rf"$\displaystyle \begin{{aligned}} {self.name} ={{}}& {body} \end{{aligned}}$"
 
 
 class Derived:
@@ -83,6 +69,28 @@ class Derived:
         elif M1 not in self.zeros:
             ordering = ordering_name(scenario) if scenario else "i"
         self.ordering = ordering
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Derived, (self.scenario, self.ordering)
+
+    @cached_property
+    def _vocabulary(self) -> Vocabulary:
+        numbers = frozenset({*PARAMETERS, *(s.name for s in (t, t1, *self.model.symbols))})
+        return Vocabulary(typeset, numbers, frozenset(() if self.scenario else ("f", "beta")))
+
+    def _function(self, mark: Mark, undone: Expr | Branch) -> KeywordFunction:
+        """With no scenario, the rates and the values are those of the paper's example."""
+        chosen = self.scenario or scenario_from(read_toml(PAPER_EXAMPLE), "the paper's example")
+        if isinstance(undone, Branch):
+            undone = self._derivation.quantity(mark.quantity, undone.chain, undone.pay)
+        undone = instantiate(undone.xreplace(self.zeros), derivation_of(chosen.model).functions)
+        aliases = {mark.root: t1.name} if mark.root else {}
+        return KeywordFunction(undone, chosen.parameters, frozenset({t.name, t1.name}), aliases)
+
+    def _formula(self, name: str, form: Expr, mark: Mark, undone: Expr | Branch) -> Formula:
+        in_time = any(t in (r.low, r.high) for r in mark.when)
+        line = Line(name, with_letters(form), mark, mark.when if in_time else ())
+        return Formula((line,), line.form, self._vocabulary, partial(self._function, mark, undone))
 
     @cached_property
     def _times(self) -> Chain:
@@ -163,24 +171,24 @@ class Derived:
         root = f"t_1,{chosen.number}" if at_root else None
         expr = self._finished(expr).xreplace({t1: symbol(root)} if root else {})
         mark = Mark(quantity, None if free else chosen.pay, when, root)
-        return Formula(self._name(quantity, chosen, at_root), expr, mark)
+        return self._formula(self._name(quantity, chosen, at_root), expr, mark, chosen)
 
     def _in_time(self, quantity: str, branch: int | None) -> Formula:
         if quantity == "demand":
-            return Formula("D(t)", self.model.demand, Mark(quantity))
+            return self._formula("D(t)", self.model.demand, Mark(quantity), self.model.demand)
         if quantity == "inventory":
             pieces = self.inventory()
             if branch is None or not 1 <= branch <= len(pieces):
                 listed = "; ".join(
-                    f"{n} for {p.mark.conditions}" for n, p in enumerate(pieces, start=1)
+                    f"{n} for {p.lines[0].mark.conditions}" for n, p in enumerate(pieces, start=1)
                 )
                 raise InputError(f"give the piece of I(t) as the branch: {listed}")
             return pieces[branch - 1]
         ode = self._derivation.ode(quantity)
         decay = ode.lhs - I(t).diff(t)
-        name = r"\frac{dI(t)}{dt}" + f" + {typeset(decay)}" * (decay != 0)
+        name = r"\frac{dI(t)}{dt}" + (f" + {typeset(decay)}" if decay != 0 else "")
         span = increasing(S.Zero, t, t1) if quantity == "stock_ode" else increasing(t1, t, T)
-        return Formula(name, ode.rhs, Mark(quantity, when=span))
+        return self._formula(name, ode.rhs, Mark(quantity, when=span), ode.rhs)
 
     def inventory(self) -> list[Formula]:
         """The solution of the two ODEs, piece by piece."""
@@ -191,22 +199,19 @@ class Derived:
         for chain in universe:
             pieces.setdefault(self._derivation.quantity("inventory", chain), []).append(chain)
         return [
-            Formula("I(t)", self._finished(expr), Mark("inventory", when=describe(group, universe)))
+            self._formula(
+                "I(t)",
+                self._finished(expr),
+                Mark("inventory", when=describe(group, universe)),
+                expr,
+            )
             for expr, group in pieces.items()
         ]
 
-    def parts(self, branch: Branch) -> list[tuple[int, Formula]]:
+    def parts(self, branch: Branch) -> list[tuple[int, Line]]:
         """The terms of the total cost that are not zero, with their signs."""
         signs = {"operating_cost": 1} | {n: c.sign for n, c in COSTS.items() if n not in _BY_PHASE}
         parts = [
             (sign, self.formula(name, branch.pay, branch.number)) for name, sign in signs.items()
         ]
-        return [(sign, part) for sign, part in parts if part.expr != 0]
-
-
-def divisors(formulas: list[Formula], model: Rates) -> list[Expr]:
-    """The rates that closed forms divide by."""
-    powers = (power for formula in formulas for power in formula.expr.atoms(Pow))
-    bases = {power.base for power in powers if power.exp.is_negative}
-    rates = (base for base in bases if base.free_symbols <= model.symbols - set(model.edges))
-    return sorted(rates, key=lambda base: (base.count_ops(), str(base)))
+        return [(sign, part.lines[0]) for sign, part in parts if part.form != 0]

@@ -1,13 +1,15 @@
-"""The templates of the LaTeX document and of the HTML report."""
+"""The templates of the LaTeX documents and of the HTML report."""
 
 from functools import cache
 from pathlib import Path
 
 import jinja2
 
+_OWN = Path(__file__).parent
+
 
 @cache
-def template(name: str) -> jinja2.Template:
+def template(name: str, folder: Path = _OWN) -> jinja2.Template:
     """HTML is escaped. LaTeX has delimiters of its own, as braces and % are taken."""
     is_html = name.endswith(".html")
     block, variable = (("{%", "%}"), ("{{", "}}")) if is_html else (("<%", "%>"), ("<<", ">>"))
@@ -16,7 +18,7 @@ def template(name: str) -> jinja2.Template:
         *variable,
         comment_start_string="<#",
         comment_end_string="#>",
-        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        loader=jinja2.FileSystemLoader([folder, _OWN]),
         autoescape=is_html,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

@@ -1,0 +1,267 @@
+"""The formulas of a model file, one quantity at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import sympy
+from sympy import Expr, ImmutableMatrix, S, Symbol
+
+from ramp_sym.errors import InputError, located
+from ramp_sym.model.closed_form import closed_form
+from ramp_sym.model.derivation import Variant
+from ramp_sym.model.instance import Instance
+from ramp_sym.model.model import OBJECTIVE, Choices, t
+from ramp_sym.model.regions import Region
+from ramp_sym.notation.plain_sympy import with_letters
+from ramp_sym.output.cases import Case, When, cases_of, in_a_row, stage_cases
+from ramp_sym.output.displays import Line
+from ramp_sym.output.formula import Formula
+from ramp_sym.output.keywords import KeywordFunction
+from ramp_sym.output.labels import conditions_text, determinant, label_of, mark_of
+from ramp_sym.output.request import Choose, Conditions, Request, read_request
+from ramp_sym.output.style import vocabulary_of
+from ramp_sym.proof.calculus import free_symbols, substitute
+from ramp_sym.proof.cases import Cases
+from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.order import Relation
+from ramp_sym.proof.roots import Root, linear_solution
+
+_MOST_LISTED = 12
+
+
+class Branch(NamedTuple):
+    """A region, as `formula` and a mark select it."""
+
+    choose: Mapping[str, str]
+    when: str
+
+    def __str__(self) -> str:
+        chosen = ", ".join(f"{option}={label}" for option, label in self.choose.items())
+        clauses = {"choose": chosen, "when": self.when}
+        return "; ".join(f"{word} {text}" for word, text in clauses.items() if text)
+
+
+class _Value(NamedTuple):
+    """A quantity with its integrals undone, and the conditions for the unknowns that it holds."""
+
+    entries: tuple[Expr, ...]  # one, or a Hessian's row by row
+    unknowns: tuple[tuple[Symbol, Expr, Expr, Expr], ...]
+
+    def combined(self, entries: Sequence[Expr]) -> Expr:
+        size = round(len(entries) ** 0.5)
+        return determinant([entries[row * size : (row + 1) * size] for row in range(size)])
+
+
+class _Found(NamedTuple):
+    variant: Variant
+    case: Case[_Value]
+
+    @property
+    def branch(self) -> Branch:
+        return Branch(dict(self.variant.choices), conditions_text(self.case.when))
+
+
+def _value(request: Request, variant: Variant, keep: Sequence[str], region: Region) -> _Value:
+    decisions = variant.model.continuous
+    orders = [request.variables]
+    if request.is_hessian:
+        orders = [tuple(sorted((x, y), key=decisions.index)) for x in decisions for y in decisions]
+    entries = tuple(variant.derivative(request.formula, region, *xs, keep=keep) for xs in orders)
+    used, needed = set().union(*map(free_symbols, entries)), []
+    for x, *parts in reversed(variant.unknowns(region)):
+        if x in used:
+            equation, low, high = (variant.specialise(part, keep) for part in parts)
+            needed.append((x, equation, low, high))
+            used |= free_symbols(equation) | free_symbols(low) | free_symbols(high)
+    return _Value(entries, tuple(reversed(needed)))
+
+
+def _stable_solutions(variant: Variant, region: Region) -> dict[Symbol, Expr]:
+    """The names in [find] as roots, since a closed form divides by rates that may be 0."""
+    values: dict[Symbol, Expr] = {}
+    for x, *parts in variant.unknowns(region):
+        equation, low, high = (substitute(variant.specialise(g), values) for g in parts)
+        solution = linear_solution(equation, x)
+        values[x] = Root.of(equation, x, low, high) if solution is None else solution
+    return values
+
+
+def _by_cases(rows: Sequence[tuple[Expr, When]]) -> Expr:
+    """The last row needs no condition."""
+    return Cases.of([*rows[:-1], (rows[-1][0], ())]) if len(rows) > 1 else rows[0][0]
+
+
+def _listed(found: Sequence[_Found]) -> str:
+    rows = [f"{n} for `{entry.branch}`" for n, entry in enumerate(found[:_MOST_LISTED], start=1)]
+    return ", ".join(rows) + (f", and so on to {len(found)}" if found[_MOST_LISTED:] else "")
+
+
+@dataclass(frozen=True)
+class DerivedModel:
+    """The formulas of a model file. Get one from `ramp_sym.derive`."""
+
+    instance: Instance
+
+    def _choices(self, request: Request) -> list[Choices]:
+        every = self.instance.model.every_choice()
+        return [choices for choices in every if set(request.choices) <= set(choices)]
+
+    def _cases(self, request: Request, keep: Sequence[str] = ()) -> Iterator[_Found]:
+        for choices in self._choices(request):
+            variant = self.instance.derivation.under(choices)
+            value = partial(_value, request, variant, keep)
+            if request.level:
+                cases = [c for _, c in stage_cases(variant, request.level, value, request.when)]
+            else:
+                cases = cases_of(variant, (request.formula,), value, request.when)
+            yield from (_Found(variant, case) for case in cases)
+
+    def _regions(self, request: Request) -> list[_Found]:
+        whole = Request(OBJECTIVE, self.instance.model.objective, choices=request.choices)
+        return list(self._cases(whole))
+
+    @property
+    def regions(self) -> tuple[Branch, ...]:
+        """Where the objective has one formula. `branch` counts them from 1."""
+        with located(source=self.instance.source):
+            whole = Request(OBJECTIVE, self.instance.model.objective)
+            return tuple(found.branch for found in self._regions(whole))
+
+    def _in_branch(self, request: Request, number: int) -> Request:
+        """A level's branches are its own pieces; any other quantity's are the regions."""
+        found = self._regions(request)
+        if request.level:
+            found = self._settled(request, list(self._cases(replace(request, when=()))))
+        if not isinstance(number, int) or not 1 <= number <= len(found):
+            listed = f"it takes {_listed(found)}" if found[1:] else "there is only 1"
+            raise InputError(f"there is no branch {number!r}; {listed}")
+        variant, case = found[number - 1]
+        choices = request.choices if request.level else variant.choices
+        return replace(request, choices=choices, when=(*request.when, *case.when))
+
+    def _settled(self, request: Request, found: Sequence[_Found]) -> list[_Found]:
+        """The cases of one choice, if all the choices that are left give the same formulas."""
+        by_choice: dict[Choices, list[_Found]] = {}
+        for entry in found:
+            by_choice.setdefault(entry.variant.choices, []).append(entry)
+        if not by_choice:
+            raise InputError("no point of the model meets these choices and conditions")
+        forms = {
+            choices: tuple((case.value, case.conditions) for _, case in entries)
+            for choices, entries in by_choice.items()
+        }
+        if len(set(forms.values())) == 1:
+            return next(iter(by_choice.values()))
+        differing = [
+            {name for (name, label), (_, other) in zip(a, b, strict=True) if label != other}
+            for a in forms
+            for b in forms
+            if forms[a] != forms[b]
+        ]
+        # An option matters if changing it alone changes the formula.
+        names = set().union(*([d for d in differing if len(d) == 1] or differing))
+        options = [option for option in self.instance.model.options if option.name in names]
+        listed = (" or ".join(f"{o.name}={label}" for label in o.names) for o in options)
+        raise InputError(f"{request.quantity} depends on a choice: choose {', and '.join(listed)}")
+
+    def _function(self, request: Request) -> KeywordFunction:
+        with located(source=self.instance.source):
+            rows = []
+            for variant, case in self._settled(request, list(self._cases(request))):
+                values = _stable_solutions(variant, case.region)
+                conditions = tuple(
+                    Relation(substitute(low, values), sign, substitute(high, values))
+                    for low, sign, high in case.conditions
+                )
+                rows.append(
+                    (substitute(case.value.combined(case.value.entries), values), conditions)
+                )
+            model = self.instance.model
+            free = {t.name, *(v.symbol.name for v in (*model.decisions, *model.unknowns))}
+            return KeywordFunction(_by_cases(rows), self.instance.parameters, frozenset(free))
+
+    def _written(self, request: Request, found: _Found, closed: bool) -> tuple[Line, Expr, When]:
+        """A case as it is displayed; then its form and conditions, with unknowns solved for."""
+        variant, (value, when, conditions, region) = found
+        model = variant.model
+        taken = frozenset({t, *map(symbol, model.names)})
+
+        def finished(expr: Expr) -> Expr:
+            return with_letters(closed_form(expr, variant.positive) if closed else expr, taken)
+
+        solutions = variant.solutions(region) if closed else {}
+        explicit = {x: g for x, g in solutions.items() if not g.has(Root)}
+        name = label_of(request, model)
+        shown = value.combined([finished(entry) for entry in value.entries])
+        form = substitute(shown, explicit, taken)
+        if request.formula in explicit:
+            shown = form
+        elif not request.variables and request.formula in (v.symbol for v in model.unknowns):
+            condition = finished(next(e for x, e, *_ in value.unknowns if x == request.formula))
+            name, shown, form = "0", condition, sympy.Eq(condition, S.Zero, evaluate=False)
+        when = in_a_row((*when, *request.when))
+        mark = mark_of(request.quantity, request.choices, when)
+        sides = ((finished(a), sign, finished(b)) for a, sign, b in conditions)
+        own = (Relation(substitute(a, explicit), s, substitute(b, explicit)) for a, s, b in sides)
+        return Line(name, shown, mark, when), form, tuple(own)
+
+    def formula(
+        self,
+        quantity: str,
+        pay: str | None = None,
+        branch: int | None = None,
+        *,
+        choose: Choose = None,
+        when: Conditions = None,
+        closed: bool = True,
+    ) -> Formula:
+        """One quantity, in the parameters and the decisions. Several regions give a `Piecewise`.
+
+        `quantity` is a name in [define], [levels] or [find], `objective`, `slope T`,
+        `curvature T`, `curvature T t1` or `hessian`; or a whole mark with its clauses.
+        `choose` picks alternatives, as "terms=credit" or {"terms": "credit"}, and `pay` that of
+        an option named pay. `when` gives conditions, such as "T <= delay". `branch` counts, from
+        1, the regions that `choose` leaves; for a level, its pieces. Without `closed`, integrals
+        stay undone and the names in `functions` stay as they are.
+        """
+        model = self.instance.model
+        with located(source=self.instance.source):
+            if pay is not None and all(option.name != "pay" for option in model.options):
+                raise InputError("the model has no option pay; pick a region by choose and when")
+            text = quantity if pay is None else f"{quantity}; choose pay={pay}"
+            request = read_request(text, choose, when, model)
+            if branch is not None:
+                request = self._in_branch(request, branch)
+            found = self._cases(request, () if closed else model.functions)
+            rows = [self._written(request, f, closed) for f in self._settled(request, list(found))]
+            if len(rows) > 1 and any(form.is_Equality for _, form, _ in rows):
+                listed = " or ".join(f"`{conditions_text(line.shown)}`" for line, _, _ in rows)
+                raise InputError(f"the condition for {request.quantity} needs a `when`: {listed}")
+        return Formula(
+            tuple(line for line, _, _ in rows),
+            _by_cases([row[1:] for row in rows]),
+            vocabulary_of(model),
+            partial(self._function, request),
+        )
+
+    def gradient(self, **region: Any) -> ImmutableMatrix:
+        """The slopes in the continuous decisions, as a column. It takes `formula`'s keywords."""
+        decisions = self.instance.model.continuous
+        return ImmutableMatrix([self._entry(f"slope {x}", region) for x in decisions])
+
+    def hessian(self, **region: Any) -> ImmutableMatrix:
+        """The matrix of second derivatives. It takes `formula`'s keywords."""
+        decisions = self.instance.model.continuous
+        upper = {
+            frozenset((x, y)): self._entry(f"curvature {x} {y}", region)
+            for index, x in enumerate(decisions)
+            for y in decisions[index:]
+        }
+        return ImmutableMatrix([[upper[frozenset((x, y))] for y in decisions] for x in decisions])
+
+    def _entry(self, quantity: str, region: Mapping[str, Any]) -> Expr:
+        return self.formula(quantity, **region).expr

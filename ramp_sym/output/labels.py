@@ -1,0 +1,127 @@
+"""What stands around a model's formulas: their left sides, their marks, and names for cases."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from itertools import chain, permutations
+from string import ascii_lowercase
+
+from sympy import Add, Expr, Mul, Symbol
+from sympy.combinatorics import Permutation
+
+from ramp_sym.audit.marks import Mark
+from ramp_sym.model.model import OBJECTIVE, Choices, Model
+from ramp_sym.notation.formula_text import formula_text
+from ramp_sym.notation.typeset import Typesetter
+from ramp_sym.output.request import Request
+from ramp_sym.output.style import vocabulary_of
+from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.order import Relation
+
+
+def conditions_text(when: Sequence[Relation]) -> str:
+    text, last = "", None
+    for low, operator, high in when:
+        if low != last:
+            text += f", {formula_text(low)}" if text else formula_text(low)
+        text, last = f"{text} {operator} {formula_text(high)}", high
+    return text
+
+
+def mark_of(quantity: str, choices: Choices = (), when: tuple[Relation, ...] = ()) -> Mark:
+    chosen = ", ".join(f"{option}={label}" for option, label in choices)
+    return Mark(f"{quantity}; choose {chosen}" if chosen else quantity, when=when)
+
+
+def objective_symbol(model: Model) -> Symbol:
+    """Its name in the model, or one that the model does not use."""
+    if model.objective.is_Symbol and model.objective.name in model.quantities:
+        return model.objective
+    return symbol(OBJECTIVE)
+
+
+def derivative_tex(name: str, variables: Sequence[str], is_partial: bool) -> str:
+    """All in LaTeX already."""
+    d = r"\partial " if is_partial else "d"
+    if len(variables) == 1:
+        return rf"\frac{{{d.strip()}\,{name}}}{{{d}{variables[0]}}}"
+    x, y = variables
+    below = f"{d}{x}^2" if x == y else rf"{d}{x}\,{d}{y}"
+    return rf"\frac{{{d.strip()}^2\,{name}}}{{{below}}}"
+
+
+def label_of(request: Request, model: Model) -> str:
+    """The left side of a quantity that stands alone."""
+    typeset = vocabulary_of(model).typeset
+    objective = typeset(objective_symbol(model))
+    if request.is_hessian:
+        return r"\mathrm{hessian}"
+    if request.variables:
+        variables = [typeset(x) for x in request.variables]
+        return derivative_tex(objective, variables, len(model.continuous) > 1)
+    return objective if request.quantity == OBJECTIVE else typeset(request.formula)
+
+
+def determinant(rows: Sequence[Sequence[Expr]]) -> Expr:
+    """By Leibniz's formula, which leaves each entry as it is."""
+    return Add(
+        *(
+            Permutation(list(order)).signature() * Mul(*map(lambda row, i: row[i], rows, order))
+            for order in permutations(range(len(rows)))
+        )
+    )
+
+
+class Labels:
+    """The names that a document adds to a model's own: for cases, and for derivatives."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self._typeset = model, vocabulary_of(model).typeset
+        self._spellings: dict[str, str] = {}
+        self._origins: dict[str, str] = {}
+        self._taken = {name.replace("_", "") for name in model.names}
+        self.gradient = self._free_letter("GFJKLUVW")
+        self.hessian = self._free_letter("HKJLVWUF")
+        self.determinant = self._added(self._free_letter(("Delta", "Lambda", "Omega", "Xi")))
+
+    def _free_letter(self, letters: Iterable[str]) -> str:
+        """One that begins no name of the model; if there is none, a word."""
+        words = chain(letters, (f"deriv{letter}" for letter in ascii_lowercase))
+        free = next(w for w in words if not any(name.startswith(w) for name in self._taken))
+        self._taken.add(free)
+        return free
+
+    def _added(self, stem: str, index: str = "") -> Symbol:
+        tex = self._typeset.name(stem)
+        if index:
+            # A name that has a subscript takes the index into it.
+            own = re.fullmatch(r"(.*[^\\])_(?:\{(.*)\}|(.))", tex)
+            tex = f"{own[1]}_{{{own[2] or own[3]},{index}}}" if own else f"{tex}_{{{index}}}"
+        self._spellings[name := f"{stem}#{index}"] = tex
+        self._origins[name] = stem
+        return symbol(name)
+
+    def case(self, name: Symbol, number: int) -> Symbol:
+        """Q_2 for the second case of Q; or Q_{0,2} where the model has a Q_1 of its own."""
+        stem = name.name.replace("_", "")
+        is_taken = any(re.fullmatch(rf"{stem}\d+", other) for other in self._taken)
+        return self._added(name.name, f"0,{number}" if is_taken else str(number))
+
+    def derivative(self, *variables: Symbol) -> Symbol:
+        """Of the objective, in one decision or two."""
+        ordered = sorted(variables, key=self._model.continuous.index)
+        index = ",".join(map(self._typeset, ordered))
+        return self._added(self.hessian if variables[1:] else self.gradient, index)
+
+    def tex(self, left: Expr) -> str:
+        return self._spellings.get(str(left)) or self._typeset(left)
+
+    def typesetter(self) -> Typesetter:
+        """One that sets each case of a cost where it would set the cost."""
+        style = self._typeset.style
+        costs = [
+            name
+            for cost in style.costs
+            for name in (cost, *(case for case, stem in self._origins.items() if stem == cost))
+        ]
+        return Typesetter(self._spellings, replace(style, costs=tuple(costs)))

@@ -1,0 +1,240 @@
+"""Which equations a model's derivation has. What regions share is stated once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from functools import cache, partial
+from itertools import combinations_with_replacement
+from typing import NamedTuple, TypeVar
+
+from sympy import Expr, S, Symbol
+
+from ramp_sym.model.derivation import Variant
+from ramp_sym.model.instance import Instance
+from ramp_sym.model.model import Choices, Definition, Level, Variable, t
+from ramp_sym.model.regions import Region, regions_of
+from ramp_sym.model.unfolding import stays_open
+from ramp_sym.notation.plain_sympy import with_letters
+from ramp_sym.output.cases import Case, When, cases_of, stage_cases
+from ramp_sym.output.displays import Line
+from ramp_sym.output.labels import Labels, determinant, mark_of, objective_symbol
+from ramp_sym.output.optimality import Optimality
+from ramp_sym.output.shorthand import Shorthand
+from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.cases import two_sides
+from ramp_sym.proof.functions import arbitrary, symbol
+from ramp_sym.proof.linear import Facts
+from ramp_sym.proof.order import Relation
+
+Value = TypeVar("Value", bound=Hashable)
+_LARGEST_DETERMINANT = 2  # a larger one is no clearer than its entries
+
+
+class Fixing(NamedTuple):
+    """What fixes a name in [find], in one case."""
+
+    unknown: Variable
+    choices: Choices
+    when: When
+    sides: tuple[Expr, Expr]
+    solution: Line | None
+
+
+class Optimum(NamedTuple):
+    """The objective in one region, and its derivatives."""
+
+    choices: Choices
+    when: When
+    uses: list[Symbol]  # the cases of named quantities that hold in it
+    objective: Line
+    slopes: list[Line]
+    curvatures: list[Line]
+    determinant: Line | None
+
+
+class Outline:
+    """An option that only sets values is not split up: its names stay in the formulas."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.model = model = instance.model
+        self._derivation = instance.derivation
+        self._open = {option.name for option in model.options if stays_open(option, model)}
+        closed = (tuple(c for c in way if c[0] not in self._open) for way in model.every_choice())
+        self._variants = [self._derivation.under(choices) for choices in dict.fromkeys(closed)]
+        self._short = cache(Shorthand)
+        self.labels, self._value = Labels(model), objective_symbol(model)
+        self._cases: dict[Symbol, dict[Expr, Symbol]] = {}  # of the names that have several
+
+        self.definitions = [self._stated(d) for d in model.definitions]
+        self.stages = {level.name: self._stages(level) for level in model.levels}
+        self.fixings = [fixing for unknown in model.unknowns for fixing in self._fixings(unknown)]
+        self.quantities = [line for name in self._in_order() for line in self._quantity(name)]
+        self.has_cases = bool(self._cases)
+        self.regions = list(self._regions())
+        self.typeset = self.labels.typesetter()
+
+    def _line(
+        self,
+        left: Expr,
+        form: Expr,
+        quantity: str,
+        choices: Choices = (),
+        when: When = (),
+        shown: bool = False,
+    ) -> Line:
+        form = with_letters(form, frozenset({t, *map(symbol, self.model.names)}))
+        mark = mark_of(quantity, choices, when)
+        return Line(
+            self.labels.tex(left), form, mark, when if shown else (), choices if shown else ()
+        )
+
+    def _stated(self, definition: Definition) -> Line:
+        name, variables, body, _ = definition
+        return self._line(arbitrary(name)(*variables) if variables else symbol(name), body, name)
+
+    def _signs(self, variant: Variant) -> When:
+        """The names of options that are left open, where no alternative makes them negative."""
+        facts, values = Facts((), variant.positive), dict[Symbol, list[Expr]]()
+        for option in (o for o in self.model.options if o.name in self._open):
+            for definition in (d for a in option.alternatives for d in a.definitions):
+                values.setdefault(symbol(definition.name), []).append(definition.body)
+        names = (name for name, each in values.items() if all(map(facts.shows_nonnegative, each)))
+        return tuple(Relation(S.Zero, "<=", name) for name in names)
+
+    def _occurs(self, variant: Variant, when: When) -> bool:
+        """Whether some alternative of the open options leaves room for these conditions."""
+        ways = (way for way in self.model.every_choice() if set(variant.choices) <= set(way))
+        return any(regions_of(self._derivation.under(way), (), when) for way in ways)
+
+    def _shared(
+        self, find: Callable[[Variant, When], Iterable[Case[Value]]]
+    ) -> list[tuple[Choices, Variant, Case[Value]]]:
+        """The cases under each choice. One that is the same under all comes once, with none."""
+        found: dict[tuple[Value, When], list[tuple[Variant, Case[Value]]]] = {}
+        for variant in self._variants:
+            for case in find(variant, self._signs(variant)):
+                if not self._open or self._occurs(variant, case.when):
+                    found.setdefault((case.value, case.when), []).append((variant, case))
+        shared: list[tuple[Choices, Variant, Case[Value]]] = []
+        for group in found.values():
+            is_general = len(group) == len(self._variants)
+            shared += [((), *group[0])] if is_general else [(v.choices, v, c) for v, c in group]
+        return shared
+
+    def _own(self, variant: Variant, formula: Expr, region: Region) -> Expr:
+        return variant.specialise(self._short(variant, region).form(formula))
+
+    def _stages(self, level: Level) -> list[list[Line]]:
+        call = arbitrary(level.name)(t)
+
+        def find(variant: Variant, signs: When) -> Iterator[Case[tuple[int, Expr]]]:
+            for index, case in stage_cases(
+                variant, level, partial(self._own, variant, call), signs
+            ):
+                yield Case((index, case.value), *case[1:])
+
+        stages: list[list[Line]] = [[] for _ in level.stages]
+        for choices, variant, ((index, form), when, _, region) in self._shared(find):
+            closed = self._short(variant, region).closed(form)
+            stages[index].append(self._line(call, closed, level.name, choices, when, shown=True))
+        return stages
+
+    def _fixings(self, variable: Variable) -> Iterator[Fixing]:
+        x = variable.symbol
+
+        def solved(variant: Variant, region: Region) -> tuple[Expr, Expr | None]:
+            short = self._short(variant, region)
+            unknown = next(unknown for unknown in short.unknowns if unknown.symbol == x)
+            return short.closed(unknown.equation), short.solution(unknown)
+
+        def find(variant: Variant, signs: When) -> list[Case[tuple[Expr, Expr | None]]]:
+            return cases_of(variant, (x,), partial(solved, variant), signs)
+
+        cases = self._shared(find)
+        for number, (choices, _, ((equation, solution), when, _, _)) in enumerate(cases, start=1):
+            left = self.labels.case(x, number) if cases[1:] else x
+            line = None if solution is None else self._line(left, solution, x.name, choices, when)
+            yield Fixing(variable, choices, when, two_sides(with_letters(equation)), line)
+
+    def _in_order(self) -> list[Symbol]:
+        """The named quantities as the file lists them, but each after those that it names."""
+        bodies = {symbol(d.name): d.body for d in self.model.every_definition if not d.variables}
+        ordered: dict[Symbol, None] = {}
+
+        def visit(name: Symbol, path: frozenset[Symbol]) -> None:
+            if name not in ordered and name not in path:
+                for other in (n for n in bodies if n in free_symbols(bodies[name])):
+                    visit(other, path | {name})
+                ordered[name] = None
+
+        for name in bodies:
+            visit(name, frozenset())
+        return [n for n in ordered if n in self._variants[0].unfolding.numbers and n != self._value]
+
+    def _quantity(self, name: Symbol) -> list[Line]:
+        """Its closed form in each case, unless its definition says all."""
+
+        def find(variant: Variant, signs: When) -> list[Case[Expr]]:
+            return cases_of(variant, (name,), partial(self._own, variant, name), signs)
+
+        cases, lines = self._shared(find), []
+        forms = dict.fromkeys(case.value for _, _, case in cases)
+        if len(forms) > 1:
+            numbered = enumerate(forms, start=1)
+            self._cases[name] = {form: self.labels.case(name, n) for n, form in numbered}
+        for choices, variant, (form, when, _, region) in cases:
+            left = self._cases[name][form] if name in self._cases else name
+            closed = self._short(variant, region).closed(form)
+            if name not in self._cases and closed == variant.unfolding.numbers[name].body:
+                return []
+            lines.append(self._line(left, closed, name.name, choices, when, shown=True))
+        return lines
+
+    def _regions(self) -> Iterator[Optimum]:
+        objective = self.model.objective
+
+        def everything(variant: Variant, region: Region) -> Hashable:
+            return variant.quantity(objective, region), variant.unknowns(region)
+
+        def find(variant: Variant, signs: When) -> list[Case[Hashable]]:
+            return cases_of(variant, (objective,), partial(everything, variant), signs)
+
+        cases = self._shared(find)
+        for number, (choices, variant, case) in enumerate(cases, start=1):
+            short = self._short(variant, case.region)
+            yield self._optimum(short, choices, case.when, number if cases[1:] else None)
+
+    def _optimum(
+        self, short: Shorthand, choices: Choices, when: When, number: int | None
+    ) -> Optimum:
+        labels, decisions = self.labels, self.model.continuous
+        value = self._value if number is None else labels.case(self._value, number)
+        derivatives = Optimality(short, value, lambda x: labels.derivative(x))
+        forms = {
+            n: short.variant.specialise(short.form(n)) for n in short.needs(derivatives.objective)
+        }
+        cased = {n: self._cases[n].get(form, n) for n, form in forms.items() if n in self._cases}
+
+        def line(left: Expr, form: Expr, quantity: str) -> Line:
+            return self._line(left, form.xreplace(cased), quantity, choices, when)
+
+        pairs = list(combinations_with_replacement(decisions, 2))
+        matrix = [[labels.derivative(x, y) for y in decisions] for x in decisions]
+        return Optimum(
+            choices,
+            when,
+            [case for name, case in cased.items() if case != name],
+            line(value, short.closed(derivatives.objective), self._value.name),
+            [line(labels.derivative(x), derivatives.slope(x), f"slope {x}") for x in decisions],
+            [
+                line(
+                    labels.derivative(x, y),
+                    derivatives.curvature(x, y),
+                    f"curvature {x}" if x == y else f"curvature {x} {y}",
+                )
+                for x, y in pairs
+            ],
+            line(labels.determinant, determinant(matrix), "hessian")
+            if len(decisions) == _LARGEST_DETERMINANT
+            else None,
+        )
