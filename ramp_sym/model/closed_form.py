@@ -53,7 +53,7 @@ def closed_form(
     apart = expr.func(*(closed_form(part, positive, special) for part in expr.args))
     if _is_open(apart) or not _may_combine(expr):
         return apart
-    whole = _collected(expr, positive, special, _MOST_TERMS_TO_JOIN)
+    whole = _collected(expr, positive, special, joining=True)
     is_shorter = whole is not None and length(whole) < _GAIN_FROM_JOINING * length(apart)
     return whole if is_shorter else _joined(apart)
 
@@ -106,15 +106,20 @@ def _closed_inside(expr: Expr, positive: frozenset[Symbol], special: bool) -> Ex
 
 
 def _collected(
-    expr: Expr, positive: frozenset[Symbol], special: bool, most_terms: int | None = None
+    expr: Expr, positive: frozenset[Symbol], special: bool, joining: bool = False
 ) -> Expr | None:
-    """The shortest form of the whole expression that holds no integral or sum and is proved."""
+    """The shortest form of the whole expression that holds no integral or sum and is proved.
+
+    With `joining`, its parts have forms already, so it is left where that would take long.
+    """
     form = NormalForm(positive)
     with suppress(Unsupported, RecursionError):
         value = form(expr)
-        closed = cancelled(evaluated(form.algebra, value))
-        if has_atoms(closed) or len(closed) > (most_terms or len(closed)):
+        if joining and len(value) > _MOST_TERMS_TO_JOIN:
             return None
+        if has_atoms(closed := evaluated(form.algebra, value)):
+            return None
+        closed = cancelled(closed)
         unwanted = [f for f in (sympy.Abs, *(() if special else _SPECIAL)) if not expr.has(f)]
         for result in sorted(map(_joined, _arrangements(expr, closed, form)), key=length):
             if not result.has(*unwanted) and form.is_zero(form(result) - value):
@@ -131,12 +136,17 @@ def _arrangements(expr: Expr, closed: Poly, form: NormalForm) -> Iterator[Expr]:
             yield _by_standard_series(expr, write, form)
             return
     yield write(closed)
-    bases = (g.parts[0] for g in closed.generators if g.kind is Kind.BASE)
-    if any(g.kind is Kind.EXP for base in bases for g in base.generators):  # a geometric series
+    if expr.has(Sum) and _divides_by_exponentials(closed):
         for direction in (-1, 1):
             with suppress(Unsupported):
                 writer = RealForm(form.algebra, logarithms, wholes, direction)
                 yield writer(closed)
+
+
+def _divides_by_exponentials(poly: Poly) -> bool:
+    powers = (power for monomial in poly.terms for power in monomial)
+    bases = {g.parts[0] for g, e in powers if g.kind is Kind.BASE and e < 0}
+    return any(g.kind is Kind.EXP for base in bases for g in base.generators)
 
 
 def _by_standard_series(total: Sum, write: RealForm, form: NormalForm) -> Expr:

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from math import floor
 
 import sympy
@@ -33,6 +34,7 @@ Powers = frozenset[tuple[Ratio, Poly]]  # each base with its exponent
 _CALLS = {"erf": sympy.erf, "erfi": sympy.erfi, "atan": sympy.atan}
 
 
+@lru_cache(maxsize=4096)
 def _letter(expr: Expr) -> Poly:
     """A function value as a variable, so that it can be collected like any other."""
     number, rest = expr.as_coeff_Mul()
@@ -218,6 +220,11 @@ def _is_polynomial(poly: Poly) -> bool:
 
 def _arranged(poly: Poly, wholes: Sequence[Poly]) -> Expr:
     """A rational function, in the shortest arrangement that is found."""
+    return _shortest(poly, tuple(whole for whole in wholes if whole.free <= poly.free))
+
+
+@lru_cache(maxsize=4096)
+def _shortest(poly: Poly, wholes: tuple[Poly, ...]) -> Expr:
     if (number := poly.constant) is not None:
         return Rational(number.numerator, number.denominator)
     above, bases = cleared(poly)

@@ -15,7 +15,7 @@ from ramp_sym.proof.budget import check_time
 Polynomial: TypeAlias = Any  # FLINT's fmpq_mpoly
 
 # What each mark costs to read, where a letter costs 1.
-_SIGN, _BRACKETS, _FRACTION, _EXPONENT, _FUNCTION = 1.0, 1.4, 0.6, 0.4, 1.5
+_SIGN, _BRACKETS, _FRACTION, _EXPONENT, _FUNCTION = 1.0, 1.4, 1.2, 0.4, 1.5
 _PAIR = 2 + _SIGN  # brackets around as little as a + b cost nothing
 _SHARE_OF_A_WHOLE = 0.7  # a sum that the reader knows is taken in at a glance
 _FEW_TERMS = 8  # up to this many, the two most promising splits are both followed
@@ -80,7 +80,8 @@ class Arranger:
         return Add(*map(self._expression, self._arranged(above, below)))
 
     def _product(self, number: Fraction, powers: Sequence[tuple[int | _Bracket, int]]) -> _Product:
-        size = (abs(number.numerator) != 1 or not powers) + (number.denominator != 1) + 0.0
+        shows_numerator = abs(number.numerator) != 1 or all(n < 0 for _, n in powers)
+        size = float(shows_numerator + (number.denominator != 1))
         for base, n in powers:
             size += self._weights[base] if isinstance(base, int) else base.length
             size += _EXPONENT * (abs(n) > 1)

@@ -174,6 +174,7 @@ class Typesetter:
         # What varies, and what is long, stands beside the fraction.
         limit = max(8 if whole else 3, *(self._order(g)[0] for g in below))
         top = [g for g in above if self._order(g)[0] <= limit and not g.has(Integral, Sum)]
+        top = [g for g in top if not (g.is_Add and any(piece.tall for piece in self.pieces(g)))]
         while sum(width_of(self.pieces(g)) for g in top) > _WIDEST_FRACTION:
             top.remove(max(top, key=lambda g: width_of(self.pieces(g))))
         beside = [g for g in above if g not in top]
