@@ -58,6 +58,13 @@ def closed_form(
     return whole if is_shorter else _joined(apart)
 
 
+@lru_cache(maxsize=4096)
+def collected(expr: Expr, positive: frozenset[Symbol] = frozenset()) -> Expr:
+    """A formula with no integral, such as a derivative, in a shorter form if one is found."""
+    whole = None if _is_open(expr) else _collected(expr, positive, True, _MOST_TERMS_TO_JOIN)
+    return min(_joined(expr), expr if whole is None else whole, key=length)
+
+
 def _joined(expr: Expr) -> Expr:
     """With one exponential to a product, and ln a - ln b as ln(a/b)."""
     if not (expr.is_Add or expr.is_Mul):

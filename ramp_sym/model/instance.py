@@ -28,13 +28,16 @@ class Instance:
     model: Model = field(repr=False)
     parameters: Mapping[str, float]
     source: str = field(default="", repr=False)
+    title: str = field(default="", repr=False, compare=False)
+    description: str = field(default="", repr=False, compare=False)
 
     def with_values(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Instance:
         """A copy with some parameters changed. A value is a number, or text such as "2%"."""
         changes = read_values({**(values or {}), **named}, self.source, self.parameters)
         for name in changes:
             self.require_parameter(name)
-        return _instance(self.model, {**self.parameters, **changes}, self.source)
+        changed = _instance(self.model, {**self.parameters, **changes}, self.source)
+        return replace(self, model=changed.model, parameters=changed.parameters)
 
     def require_parameter(self, name: str) -> str:
         """The name as this model spells it."""
@@ -105,4 +108,6 @@ def make_instance(tables: Mapping[str, Any], source: str = "") -> Instance:
         if not isinstance(given, Mapping):
             raise InputError("must be a table of names and values", place="[parameters]")
         values = read_values({str(name): value for name, value in given.items()}, source)
-        return _instance(read_model(tables, list(values)), values, source)
+        instance = _instance(read_model(tables, list(values)), values, source)
+    title = tables.get("title", tables.get("name", ""))
+    return replace(instance, title=str(title), description=str(tables.get("description", "")))

@@ -91,4 +91,6 @@ def ordered_terms(total: Expr, style: Style) -> list[Expr]:
             default_sort_key(term),
         )
 
-    return sorted(terms, key=key)
+    first, second, *others = sorted(terms, key=key)
+    is_backwards = is_negative(first) and not is_negative(second)  # p - c, and not -c + p
+    return [second, first, *others] if is_backwards else [first, second, *others]

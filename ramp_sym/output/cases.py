@@ -12,9 +12,11 @@ from sympy import Abs, Expr, S
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.model import Level, t
 from ramp_sym.model.regions import Region, regions_of
+from ramp_sym.notation.plain_sympy import with_letters
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import SWITCHES, Cases, has_switch
 from ramp_sym.proof.functions import arbitrary, symbol
+from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved
 
@@ -91,22 +93,25 @@ def _points(variant: Variant) -> list[Expr]:
 class _Namer:
     """Says a region's conditions in the model's names: Q <= W, where Q is an integral."""
 
-    def __init__(self, variant: Variant, region: Region) -> None:
+    def __init__(self, variant: Variant, region: Region, regions: Sequence[Region]) -> None:
         self._values: dict[Expr, Expr] = {}
         self._stated: list[tuple[Expr, str]] = []
         for point in _points(variant):
-            with suppress(Unresolved):  # it has several formulas in this region
-                self._values[point] = variant.quantity(point, region)
+            with suppress(Unresolved):
+                # A name with a formula of its own on each side cannot tell the sides apart.
+                if len(values := {variant.quantity(point, other) for other in regions}) == 1:
+                    self._values[point] = values.pop()
         for low, operator, high in _stated_comparisons(variant):
             with suppress(Unresolved):
                 self._stated.append((variant.quantity(low - high, region), operator))
 
     def _side(self, value: Expr) -> Expr:
         named = (point for point, known in self._values.items() if known == value)
-        return min(value, *named, value, key=lambda side: side.count_ops())
+        return min([with_letters(value), *named], key=lambda side: side.count_ops())
 
     def named(self, relation: Relation) -> Relation:
-        low, operator, high = relation
+        low, high = map(constants_outside, (relation.low, relation.high))
+        operator = relation.operator
         options = [Relation(self._side(low), operator, self._side(high))]
         options += [
             Relation(a, operator, b)
@@ -117,7 +122,7 @@ class _Namer:
 
     def as_stated(self, relation: Relation) -> Relation:
         """With the boundary on the side that `cases` gives it, as the value may jump there."""
-        gap = relation.low - relation.high
+        gap = constants_outside(relation.low - relation.high)
         for stated, operator in self._stated:
             if operator != "=" and stated in (gap, -gap):
                 is_strict = (operator == "<") == (stated == gap)
@@ -151,7 +156,7 @@ def cases_of(
         apart = _merged(regions, lambda region: (value(region), variant.unknowns(region)))
         merged = [(pair[0], when, region) for pair, when, region in apart]
     for shared, conditions, region in merged:
-        namer = _Namer(variant, region) if conditions else None
+        namer = _Namer(variant, region, regions) if conditions else None
         stated = in_a_row(map(namer.as_stated, conditions)) if namer else ()
         named = tuple(map(namer.named, stated)) if namer else ()
         cases.append(Case(shared, named, stated, region))

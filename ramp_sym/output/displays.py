@@ -11,7 +11,7 @@ from sympy import Expr, Pow, Symbol
 
 from ramp_sym.audit.marks import Mark
 from ramp_sym.model.model import Choices
-from ramp_sym.notation.typeset import Typesetter, tex_width, width_of
+from ramp_sym.notation.typeset import Typesetter, tex_width
 from ramp_sym.output.lines import broken
 from ramp_sym.proof.order import Relation
 
@@ -19,6 +19,7 @@ TEXT_WIDTH = 39.5  # in em, less room for the tag
 _SCREEN_WIDTH = 44
 _LINES_KEPT_TOGETHER = 8
 _NARROWEST_NAME, _WIDEST_NAME = 5.5, 13.0  # a wider left side gets a line of its own
+_WIDEST_INLINE = 20.0
 _NARROWEST_RANGE, _WIDEST_RANGE = 9.0, 12.0
 
 
@@ -72,9 +73,9 @@ def line_display(line: Line, typeset: Typesetter, ending: str = "", tag: str = "
 
 def inline(expr: Expr, typeset: Typesetter) -> str:
     """Mathematics for a sentence, without its dollars. A long formula may break across lines."""
-    if width_of(typeset.pieces(expr)) < _WIDEST_NAME:
-        return typeset(expr)
-    return r" \allowbreak ".join(rows_of(expr, typeset, _WIDEST_NAME)).replace(r"\times ", "")
+    # A break may fall between two factors, where a display would put a sign.
+    rows = (row.removeprefix(r"\times ") for row in rows_of(expr, typeset, _WIDEST_INLINE))
+    return re.sub(r"\\bigg(?=[lr])", r"\\big", r" \allowbreak ".join(rows))
 
 
 def on_screen(lines: Iterable[Line], typeset: Typesetter) -> str:
@@ -110,6 +111,7 @@ def divisors(forms: Iterable[Expr], rates: Iterable[Symbol]) -> list[Expr]:
     """What the forms divide by, as far as it is made of these symbols."""
     allowed = set(rates)
     bases = {power.base for form in forms for power in form.atoms(Pow) if power.exp.is_negative}
+    bases -= {base for base in bases if -base in bases and base.could_extract_minus_sign()}
     found = (base for base in bases if base.free_symbols and base.free_symbols <= allowed)
     return sorted(found, key=lambda base: (base.count_ops(), str(base)))
 

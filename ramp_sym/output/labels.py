@@ -119,9 +119,11 @@ class Labels:
     def typesetter(self) -> Typesetter:
         """One that sets each case of a cost where it would set the cost."""
         style = self._typeset.style
+        added = {name for name, stem in self._origins.items() if stem in style.costs}
         costs = [
             name
             for cost in style.costs
             for name in (cost, *(case for case, stem in self._origins.items() if stem == cost))
         ]
-        return Typesetter(self._spellings, replace(style, costs=tuple(costs)))
+        times = (*style.times, *(name for name in self._origins if name not in added))
+        return Typesetter(self._spellings, replace(style, costs=tuple(costs), times=times))

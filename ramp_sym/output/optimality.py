@@ -6,15 +6,11 @@ from collections.abc import Callable, Iterable
 
 from sympy import Add, Expr, Integral, Mul, S, Symbol
 
+from ramp_sym.model.shortest import length
 from ramp_sym.model.slope import Part, slope_of
-from ramp_sym.notation.typeset import typeset, width_of
 from ramp_sym.output.shorthand import Shorthand
 from ramp_sym.proof.calculus import differentiate, free_symbols
 from ramp_sym.proof.integrals import constants_outside
-
-
-def _shortest(forms: Iterable[Expr]) -> Expr:
-    return min(forms, key=lambda form: width_of(typeset.pieces(form)))
 
 
 class Optimality:
@@ -55,8 +51,8 @@ class Optimality:
         lengths = {self._divisor(g) for g in heavy} - {S.One}
         if len(lengths) != 1:
             return Add(*terms), S.One
-        length = lengths.pop()
-        return Add(*(term * length for term in terms)), length
+        below = lengths.pop()
+        return Add(*(term * below for term in terms)), below
 
     def _is_heavy(self, expr: Expr) -> bool:
         names = (self.short.form(name) for name in self.short.needs(expr))
@@ -70,7 +66,8 @@ class Optimality:
             speed = self._derivative(form, x, closed, fixed=name)
             if name in self._unknowns:
                 speed = -speed / differentiate(form, name)
-            self._speeds[name, x, closed] = constants_outside(speed)
+            speed = constants_outside(speed)
+            self._speeds[name, x, closed] = self.short.collected(speed) if closed else speed
         return self._speeds[name, x, closed]
 
     def _moved(
@@ -105,26 +102,33 @@ class Optimality:
         moved = self._moved(Add(*(amount for _, amount in parts)), x, closed=False)
         slope = slope_of(parts, x, moved, short, short.unfolding.variable)
         ways = [short.closed(form) for form in (slope.expr, slope.compact)]
-        return slope.expr, [*ways, self._derivative(short.closed(expr), x, closed=True)]
+        ways.append(self._derivative(short.closed(expr), x, closed=True))
+        return slope.expr, ways
+
+    def _shortest(self, forms: Iterable[Expr]) -> Expr:
+        return self.short.collected(min(map(self._termwise, forms), key=length))
+
+    def _termwise(self, total: Expr) -> Expr:
+        return Add(*map(self.short.collected, Add.make_args(total)))
 
     def _first(self, expr: Expr, x: Symbol) -> Expr:
-        return _shortest(self._forms(expr, x)[1])
+        return self._shortest(self._forms(expr, x)[1])
 
     def _second(self, expr: Expr, x: Symbol, y: Symbol) -> Expr:
         ways = []
         for first, second in dict.fromkeys([(x, y), (y, x)]):
             undone, forms = self._forms(expr, first)
             ways.append(self.short.closed(self._derivative(undone, second, closed=False)))
-            ways.append(self._derivative(_shortest(forms), second, closed=True))
-        return _shortest(ways)
+            ways.append(self._derivative(self._shortest(forms), second, closed=True))
+        return self._shortest(ways)
 
     def slope(self, x: Symbol) -> Expr:
         above = self._first(self.numerator, x) - self.value * self._first(self.length, x)
         return above / self.short.closed(self.length)
 
     def curvature(self, x: Symbol, y: Symbol) -> Expr:
-        length = self.length
-        above = self._second(self.numerator, x, y) - self.value * self._second(length, x, y)
-        above -= self.slope_name(x) * self._first(length, y)
-        above -= self.slope_name(y) * self._first(length, x)
-        return above / self.short.closed(length)
+        below = self.length
+        above = self._second(self.numerator, x, y) - self.value * self._second(below, x, y)
+        above -= self.slope_name(x) * self._first(below, y)
+        above -= self.slope_name(y) * self._first(below, x)
+        return above / self.short.closed(below)

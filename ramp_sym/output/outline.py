@@ -9,6 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from sympy import Expr, S, Symbol
 
+from ramp_sym.errors import InputError
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import Choices, Definition, Level, Variable, t
@@ -27,6 +28,7 @@ from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 
 Value = TypeVar("Value", bound=Hashable)
+MOST_DISPLAYS = 600  # for the objective and its derivatives, in all regions
 _LARGEST_DETERMINANT = 2  # a larger one is no clearer than its entries
 
 
@@ -199,7 +201,12 @@ class Outline:
         def find(variant: Variant, signs: When) -> list[Case[Hashable]]:
             return cases_of(variant, (objective,), partial(everything, variant), signs)
 
-        cases = self._shared(find)
+        cases, decisions = self._shared(find), len(self.model.continuous)
+        if len(cases) * (decisions + 1) * (decisions + 2) // 2 > MOST_DISPLAYS:
+            raise InputError(
+                f"{len(cases)} regions need more than the limit of {MOST_DISPLAYS} equations; "
+                "ask for one quantity at a time"
+            )
         for number, (choices, variant, case) in enumerate(cases, start=1):
             short = self._short(variant, case.region)
             yield self._optimum(short, choices, case.when, number if cases[1:] else None)

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Collection
 from functools import cached_property
 
-from sympy import Dummy, Expr, Symbol
+from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, log
 
-from ramp_sym.model.closed_form import closed_form
+from ramp_sym.model.closed_form import closed_form, collected
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.regions import Region
 from ramp_sym.model.unknowns import Unknown, in_order
@@ -17,6 +17,22 @@ from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.resolution import Unresolved, resolve
 from ramp_sym.proof.roots import explicit_solution
+
+
+def _without_minus_signs(expr: Expr) -> Expr:
+    """-(a + b)·c for (-a - b)·c."""
+    if expr.is_Add or isinstance(expr, exp):
+        return expr.func(*map(_without_minus_signs, expr.args))
+    factors = []
+    for factor in Mul.make_args(expr):
+        base, power = factor.as_base_exp()
+        if base.is_Add and power.is_Integer:
+            base = _without_minus_signs(base)
+            is_negative = all(term.could_extract_minus_sign() for term in Add.make_args(base))
+            factors += [S.NegativeOne**power, (-base) ** power] if is_negative else [base**power]
+        else:
+            factors.append(_without_minus_signs(factor) if isinstance(factor, exp) else factor)
+    return Mul(*factors)
 
 
 class Shorthand:
@@ -83,6 +99,10 @@ class Shorthand:
         """In the model's own terms, with each integral done that can be."""
         return closed_form(constants_outside(self.variant.specialise(general)), self._positive)
 
+    def collected(self, closed: Expr) -> Expr:
+        """A closed form that has been differentiated, put in order again."""
+        return _without_minus_signs(collected(closed, self._positive))
+
     @cached_property
     def unknowns(self) -> tuple[Unknown, ...]:
         """The names in [find], each with the equation that fixes it."""
@@ -95,4 +115,10 @@ class Shorthand:
         return in_order(equations, model.unknowns)
 
     def solution(self, unknown: Unknown) -> Expr | None:
-        return explicit_solution(self.closed(unknown.equation), unknown.symbol)
+        found = explicit_solution(self.closed(unknown.equation), unknown.symbol)
+        logarithms = found.atoms(log) if found is not None else ()
+        return (
+            None
+            if found is None
+            else found.xreplace({g: log(self.collected(g.args[0])) for g in logarithms})
+        )

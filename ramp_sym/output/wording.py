@@ -60,7 +60,7 @@ class Wording:
     @property
     def title(self) -> str:
         stem = PurePath(self.instance.source).stem.replace("-", " ").replace("_", " ")
-        return text(stem[:1].upper() + stem[1:]) or "An inventory model"
+        return text(self.instance.title or stem[:1].upper() + stem[1:]) or "An inventory model"
 
     def math(self, *parts: Expr | str) -> str:
         """Inline, of expressions and of signs in LaTeX."""
@@ -81,7 +81,7 @@ class Wording:
 
     def values(self) -> list[str]:
         values = self.instance.parameters.items()
-        return [self.math(symbol(name), "=", _number(value)) for name, value in values]
+        return [self.math(symbol(name), _equals(value)) for name, value in values]
 
     def label(self, label: str) -> str:
         return rf"\emph{{{text(label)}}}"
@@ -156,6 +156,7 @@ class Wording:
         return [self.math(base, r"\ne 0") for base in found if base not in own]
 
 
-def _number(value: float) -> str:
-    digits, _, exponent = f"{value:.10g}".partition("e")
-    return rf"{digits} \times 10^{{{int(exponent)}}}" if exponent else digits
+def _equals(value: float) -> str:
+    digits, _, exponent = (rounded := f"{value:.8g}").partition("e")
+    sign = "=" if float(rounded) == value else r"\approx"
+    return rf"{sign} {digits} \times 10^{{{int(exponent)}}}" if exponent else f"{sign} {digits}"
