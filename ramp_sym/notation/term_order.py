@@ -91,6 +91,6 @@ def ordered_terms(total: Expr, style: Style) -> list[Expr]:
             default_sort_key(term),
         )
 
-    first, second, *others = sorted(terms, key=key)
-    is_backwards = is_negative(first) and not is_negative(second)  # p - c, and not -c + p
-    return [second, first, *others] if is_backwards else [first, second, *others]
+    ordered = sorted(terms, key=key)
+    first = next((term for term in ordered if not is_negative(term)), ordered[0])
+    return [first, *(term for term in ordered if term is not first)]  # p - c, and not -c + p

@@ -166,11 +166,12 @@ class Typesetter:
         if number.is_Rational and _decimal(number) is None:
             below, number = [sympy.Integer(number.q), *below], sympy.Integer(number.p)
         above = [number, *above] if number != 1 or not above else above
+        while below and not self._fits(self._factors(below, script, True), script):
+            below.remove(widest := max(below, key=lambda g: width_of(self.pieces(g))))
+            base, power = widest.as_base_exp()
+            above = [*(g for g in above if g != 1), Pow(base, -power, evaluate=False)]
         if not below:
             return self._factors(above, script, bare=False)
-        if not self._fits(self._factors(below, script, True), script):
-            inverses = [Pow(g, -n, evaluate=False) for g, n in (g.as_base_exp() for g in below)]
-            return self._factors([*(g for g in above if g != 1), *inverses], script, bare=False)
         # What varies, and what is long, stands beside the fraction.
         limit = max(8 if whole else 3, *(self._order(g)[0] for g in below))
         top = [g for g in above if self._order(g)[0] <= limit and not g.has(Integral, Sum)]

@@ -14,7 +14,7 @@ from ramp_sym.model.model import Level, t
 from ramp_sym.model.regions import Region, regions_of
 from ramp_sym.notation.plain_sympy import with_letters
 from ramp_sym.proof.calculus import free_symbols
-from ramp_sym.proof.cases import SWITCHES, Cases, has_switch
+from ramp_sym.proof.cases import SWITCHES, Cases, has_switch, two_sides
 from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.order import Relation
@@ -111,6 +111,7 @@ class _Namer:
 
     def named(self, relation: Relation) -> Relation:
         low, high = map(constants_outside, (relation.low, relation.high))
+        low, high = two_sides(low - high) if S.Zero in (low, high) else (low, high)
         operator = relation.operator
         options = [Relation(self._side(low), operator, self._side(high))]
         options += [

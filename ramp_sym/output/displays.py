@@ -16,6 +16,7 @@ from ramp_sym.output.lines import broken
 from ramp_sym.proof.order import Relation
 
 TEXT_WIDTH = 39.5  # in em, less room for the tag
+SIGNS = {"<": "<", "<=": r"\le", "=": "="}
 _SCREEN_WIDTH = 44
 _LINES_KEPT_TOGETHER = 8
 _NARROWEST_NAME, _WIDEST_NAME = 5.5, 13.0  # a wider left side gets a line of its own
@@ -68,7 +69,19 @@ def line_display(line: Line, typeset: Typesetter, ending: str = "", tag: str = "
         rows = rows_of(line.form, typeset, width - room)
         return display(line.name, rows, line.mark, rf", \quad {where}{ending}", tag)
     *rows, last = rows_of(line.form, typeset, width)
-    return display(line.name, [*rows, f"{last},", rf"\qquad {where}"], line.mark, ending, tag)
+    ranges = [where] if room <= width - 2 else _relation_rows(line.shown, typeset, width - 4)
+    rows += [f"{last},", *(rf"\qquad {row}" for row in ranges)]
+    return display(line.name, rows, line.mark, ending, tag)
+
+
+def _relation_rows(relations: Sequence[Relation], typeset: Typesetter, width: float) -> list[str]:
+    """Each side of each relation on lines of its own."""
+    rows: list[str] = []
+    for low, sign, high in relations:
+        rows[-1:] = [f"{row}," for row in rows[-1:]]
+        first, *others = rows_of(high, typeset, width)
+        rows += [*rows_of(low, typeset, width), f"{SIGNS[sign]} {first}", *others]
+    return rows
 
 
 def inline(expr: Expr, typeset: Typesetter) -> str:

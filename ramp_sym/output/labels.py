@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, permutations
+from itertools import chain, count, permutations
 from string import ascii_lowercase
 
 from sympy import Add, Expr, Mul, Symbol
@@ -12,11 +12,15 @@ from sympy.combinatorics import Permutation
 from ramp_sym.audit.marks import Mark
 from ramp_sym.model.model import OBJECTIVE, Choices, Model
 from ramp_sym.notation.formula_text import formula_text
+from ramp_sym.notation.names import name_tex
 from ramp_sym.notation.typeset import Typesetter
 from ramp_sym.output.request import Request
 from ramp_sym.output.style import vocabulary_of
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
+
+_LONGEST_NAME = 20  # a document gives a longer one by its initials
+_SMALL_WORDS = ("a", "at", "by", "for", "in", "of", "on", "per", "the", "to")
 
 
 def conditions_text(when: Sequence[Relation]) -> str:
@@ -73,16 +77,27 @@ def determinant(rows: Sequence[Sequence[Expr]]) -> Expr:
 
 
 class Labels:
-    """The names that a document adds to a model's own: for cases, and for derivatives."""
+    """The names that a document adds to a model's own: for cases, derivatives and long names."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self._typeset = model, vocabulary_of(model).typeset
-        self._spellings: dict[str, str] = {}
+        self._model, self._style = model, vocabulary_of(model).typeset.style
         self._origins: dict[str, str] = {}
         self._taken = {name.replace("_", "") for name in model.names}
+        long = sorted(name for name in model.names if len(name) > _LONGEST_NAME)
+        self.initials = {name: self._initials(name) for name in long}
+        self._spellings = {name: name_tex(short) for name, short in self.initials.items()}
+        self._typeset = Typesetter(dict(self._spellings), self._style)
         self.gradient = self._free_letter("GFJKLUVW")
         self.hessian = self._free_letter("HKJLVWUF")
         self.determinant = self._added(self._free_letter(("Delta", "Lambda", "Omega", "Xi")))
+
+    def _initials(self, name: str) -> str:
+        words = re.findall(r"[A-Z]?[a-z]+|[A-Z]", name)
+        letters = "".join(word[0] for word in words if word not in _SMALL_WORDS) or name[0]
+        stem = (letters if letters[1:] else name[0] + words[0][-1])[:4].upper()
+        options = (stem + "X" * extra for extra in count())
+        self._taken.add(short := next(word for word in options if word not in self._taken))
+        return short
 
     def _free_letter(self, letters: Iterable[str]) -> str:
         """One that begins no name of the model; if there is none, a word."""
@@ -103,7 +118,7 @@ class Labels:
 
     def case(self, name: Symbol, number: int) -> Symbol:
         """Q_2 for the second case of Q; or Q_{0,2} where the model has a Q_1 of its own."""
-        stem = name.name.replace("_", "")
+        stem = self.initials.get(name.name, name.name).replace("_", "")
         is_taken = any(re.fullmatch(rf"{stem}\d+", other) for other in self._taken)
         return self._added(name.name, f"0,{number}" if is_taken else str(number))
 
@@ -118,7 +133,7 @@ class Labels:
 
     def typesetter(self) -> Typesetter:
         """One that sets each case of a cost where it would set the cost."""
-        style = self._typeset.style
+        style = self._style
         added = {name for name, stem in self._origins.items() if stem in style.costs}
         costs = [
             name

@@ -12,7 +12,7 @@ from ramp_sym.model.derivation import Variant
 from ramp_sym.model.regions import Region
 from ramp_sym.model.unknowns import Unknown, in_order
 from ramp_sym.proof.calculus import free_symbols
-from ramp_sym.proof.cases import has_switch
+from ramp_sym.proof.cases import Cases, has_switch
 from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.resolution import Unresolved, resolve
@@ -97,7 +97,10 @@ class Shorthand:
 
     def closed(self, general: Expr) -> Expr:
         """In the model's own terms, with each integral done that can be."""
-        return closed_form(constants_outside(self.variant.specialise(general)), self._positive)
+        own = self.variant.specialise(general)
+        alike = (c for c in own.atoms(Cases) if len({value for value, _ in c.rows}) == 1)
+        own = own.xreplace({cases: cases.rows[0][0] for cases in alike})
+        return closed_form(constants_outside(own), self._positive)
 
     def collected(self, closed: Expr) -> Expr:
         """A closed form that has been differentiated, put in order again."""

@@ -15,11 +15,11 @@ from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import Alternative, Choices, Level, Stage, Variable, t
 from ramp_sym.notation.names import GREEK, greek_name
 from ramp_sym.notation.typeset import Typesetter, tex_width
-from ramp_sym.output.displays import Line, Sheet, divisors, inline
+from ramp_sym.output.displays import SIGNS, Line, Sheet, divisors, inline
 from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.order import Relation
 
-_LONGEST_WORD = 20
+_LONGEST_WORD, _WIDE_NAME = 20, 8  # in characters
 _WIDEST_RUN = 25.0  # of inequalities, in em
 
 
@@ -62,6 +62,11 @@ class Wording:
         stem = PurePath(self.instance.source).stem.replace("-", " ").replace("_", " ")
         return text(self.instance.title or stem[:1].upper() + stem[1:]) or "An inventory model"
 
+    @property
+    def has_wide_names(self) -> bool:
+        """They cannot be hyphenated, so lines cannot be justified."""
+        return any(len(name) > _WIDE_NAME for name in self.instance.model.names)
+
     def math(self, *parts: Expr | str) -> str:
         """Inline, of expressions and of signs in LaTeX."""
         texts = (p if isinstance(p, str) else inline(p, self.typeset) for p in parts)
@@ -71,8 +76,7 @@ class Wording:
         run = self.typeset.relations(relations)
         if tex_width(run) < _WIDEST_RUN:
             return listing(f"${part}$" for part in run.split(r",\ "))
-        signs = {"<=": r"\le"}
-        return listing(self.math(low, signs.get(sign, sign), high) for low, sign, high in relations)
+        return listing(self.math(low, SIGNS[sign], high) for low, sign, high in relations)
 
     def span(self, variable: Variable) -> str:
         x, low, high, whole = variable
