@@ -13,8 +13,7 @@ from ramp_sym.audit.manuscript import read_manuscript_file
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.statement import Reader, Statement
 from ramp_sym.bundled import PAPER_EQUATIONS
-from ramp_sym.paper.derivation import derivation_of
-from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.audit.subject import Paper
 from ramp_sym.proof.budget import OutOfTime, time_limit
 
 ROUNDS = 3
@@ -45,11 +44,11 @@ def identities(count):
 
 def with_simplify():
     """How many of the same comparisons `simplify` reduces to 0. It cannot refute any."""
-    manuscript = read_manuscript_file(PAPER_EQUATIONS)
-    reader, proved = Reader(manuscript, derivation_of(Rates())), 0
+    manuscript = read_manuscript_file(PAPER_EQUATIONS, Paper())
+    reader, proved = Reader(manuscript), 0
     start = time.perf_counter()
     for equation in (equation for equation in manuscript.equations if equation.mark):
-        pairs = Claim(Statement(reader, equation, equation.mark), None).obligations()
+        pairs = Claim(Statement(reader, equation, equation.mark)).obligations
         try:
             with time_limit(SIMPLIFY_LIMIT):
                 proved += all(sympy.simplify(pair.printed - pair.expected) == 0 for pair in pairs)

@@ -17,6 +17,7 @@ from ramp_sym.progress import Progress, silent
 
 if TYPE_CHECKING:
     from ramp_sym.audit.findings import Audit
+    from ramp_sym.audit.subject import Subject
     from ramp_sym.numeric.results import Table
     from ramp_sym.output.derived import DerivedModel
     from ramp_sym.output.plots import Plot
@@ -129,6 +130,22 @@ def latex(
     return of_paper.snippet(derived, derived.formula(quantity, pay, branch))
 
 
+def _subject(model: Source, manuscript: File | None) -> Subject:
+    from ramp_sym.model.instance import Instance
+
+    chosen = _model(model)
+    if not isinstance(chosen, Instance):
+        from ramp_sym.paper.audit.subject import Paper
+
+        return Paper(chosen)
+    if manuscript is None:
+        raise InputError("name the manuscript to check against this model", source=chosen.source)
+    from ramp_sym.audit.model_file.subject import ModelFile
+    from ramp_sym.output.style import vocabulary_of
+
+    return ModelFile(chosen, vocabulary_of(chosen.model).typeset)
+
+
 def verify(
     manuscript: File | None = None,
     *,
@@ -142,11 +159,8 @@ def verify(
     from ramp_sym.audit.manuscript import read_manuscript_file
     from ramp_sym.bundled import PAPER_EQUATIONS
 
-    chosen = _model(model)
-    parsed = read_manuscript_file(
-        Path(manuscript or PAPER_EQUATIONS), chosen.model if chosen else None
-    )
-    audit = audit_manuscript(parsed, chosen, identify, time_limit, progress)
+    parsed = read_manuscript_file(Path(manuscript or PAPER_EQUATIONS), _subject(model, manuscript))
+    audit = audit_manuscript(parsed, identify, time_limit, progress)
     if manuscript is not None:
         return audit
     from ramp_sym.paper.claims.whole import with_statements
@@ -166,9 +180,8 @@ def verify_text(
     from ramp_sym.audit.auditor import audit_manuscript
     from ramp_sym.audit.manuscript import read_manuscript
 
-    chosen = _model(model)
-    parsed = read_manuscript(text, "the text", chosen.model if chosen else None)
-    return audit_manuscript(parsed, chosen, identify, time_limit, silent)
+    parsed = read_manuscript(text, "the text", _subject(model, text))
+    return audit_manuscript(parsed, identify, time_limit, silent)
 
 
 def solve(source: Source = None, /, **changes: float | str) -> Policy:

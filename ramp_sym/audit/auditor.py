@@ -5,30 +5,24 @@ from dataclasses import dataclass, replace
 
 from sympy import exp
 
-from ramp_sym.audit.correction import correct, difference
-from ramp_sym.audit.edits import proportion
+from ramp_sym.audit.correction import correct
+from ramp_sym.audit.difference import difference, proportion
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, check
-from ramp_sym.audit.findings import Audit, Counterexample, EquationFinding
-from ramp_sym.audit.identify import Guess, Identifier
+from ramp_sym.audit.findings import Audit, EquationFinding
+from ramp_sym.audit.identify import Guess
 from ramp_sym.audit.manuscript import Equation, Manuscript
 from ramp_sym.audit.marked_copy import marked_copy
-from ramp_sym.audit.marks import Mark
-from ramp_sym.audit.sampling import deterioration_scale
+from ramp_sym.audit.marks import SKIP, Mark
 from ramp_sym.audit.series import agreeing_order
 from ramp_sym.audit.statement import Reader
+from ramp_sym.audit.witness import counterexample
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.notation.typeset import plain
-from ramp_sym.paper.derivation import derivation_of
-from ramp_sym.paper.rates import Rates
-from ramp_sym.paper.scenario import Scenario
-from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.progress import Progress
 from ramp_sym.proof.budget import OutOfTime, time_limit
 from ramp_sym.proof.decide import Decision, Verdict
-from ramp_sym.proof.evaluate import Evaluator
-from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.resolution import Unresolved
 
 _WORTH_A_REPAIR, _WORTH_NAMING, _NEARLY_ALL = 0.15, 0.6, 0.9  # likeness to the closest quantity
@@ -46,35 +40,16 @@ def _skipped(equation: Equation, reason: str) -> _Checked:
     return _Checked(equation, None, Outcome(Decision(Verdict.SKIPPED, reason)))
 
 
-def _counterexample(outcome: Outcome) -> Counterexample:
-    found, failure, claim = outcome.decision.counterexample, outcome.failure, outcome.claim
-    assert found is not None and failure is not None and claim is not None
-    evaluate = Evaluator(found.point, found.rule)
-    used = failure.printed.free_symbols | failure.expected.free_symbols
-    names = [s for s in found.point.values if s in used or (claim.model and s.name != "t")]
-    order = [*PARAMETERS, *sorted(s.name for s in names)]
-    stems = {call.stem for e in (failure.printed, failure.expected) for call in e.atoms(Arbitrary)}
-    functions = {
-        f"{stem}({', '.join(map(str, g.variables))})": plain(g.expr, decimals=True)
-        for stem, g in found.point.functions.items()
-        if stem in stems or claim.model
-    }
-    parameters = {
-        s.name: float(evaluate(s)) for s in sorted(names, key=lambda s: order.index(s.name))
-    }
-    return Counterexample(
-        parameters, functions, found.text(found.left), found.text(found.right), failure.pay
-    )
-
-
 class _Auditor:
-    def __init__(self, manuscript: Manuscript, scenario: Scenario | None, seconds: float) -> None:
-        self.scenario, self.seconds = scenario, seconds
-        self.reader = Reader(manuscript, derivation_of(scenario.model if scenario else Rates()))
-        self.identifier = Identifier(self.reader, scenario)
+    def __init__(self, manuscript: Manuscript, seconds: float) -> None:
+        self.subject, self.seconds = manuscript.subject, seconds
+        self.reader = Reader(manuscript)
+        self.identifier = self.subject.identifier(self.reader)
 
     def check(self, equation: Equation, identify: bool) -> _Checked:
         mark, guess = equation.mark, None
+        if mark and mark.quantity == SKIP:
+            return _skipped(equation, "marked skip")
         if mark is None:
             if not identify:
                 return _skipped(equation, "not marked")
@@ -90,9 +65,7 @@ class _Auditor:
             if guess is None or guess.likeness < _WORTH_A_REPAIR:
                 return _skipped(equation, "not identified: it is close to no quantity of the model")
             mark = guess.mark
-        return _Checked(
-            equation, mark, check(self.reader, equation, mark, self.scenario, self.seconds), guess
-        )
+        return _Checked(equation, mark, check(self.reader, equation, mark, self.seconds), guess)
 
     def explain(self, checked: _Checked, refuted: set[Equation]) -> EquationFinding:
         equation, mark, outcome = checked.equation, checked.mark, checked.outcome
@@ -103,7 +76,7 @@ class _Auditor:
             at.file,
             at.line,
             outcome.verdict,
-            mark.quantity if mark else None,
+            mark.name if mark else None,
             str(mark or ""),
             bool(mark and mark.erratum),
             likeness if checked.guess else None,
@@ -111,45 +84,48 @@ class _Auditor:
             at.column if outcome.trouble else None,
             unparse(equation.tree) if outcome.claim else "",
             outcome.decision.conditions,
+            typeset=self.subject.typesetter({}),
         )
-        if outcome.claim and not outcome.claim.model and outcome.claim.statement.uses:
+        if outcome.claim and outcome.claim.statement.is_identity and outcome.claim.statement.uses:
             # In an identity, a reader would take these letters for free symbols.
             tags = ", ".join(f"({used.tag})" for used in outcome.claim.statement.uses)
             finding = replace(finding, reason=finding.reason or f"it takes names from {tags}")
         if outcome.claim is None or outcome.failure is None:
             return finding
-        sources = [f"({used.tag})" for used in outcome.claim.statement.uses if used in refuted]
+        claim, failure = outcome.claim, outcome.failure
+        example = counterexample(outcome.decision, failure, claim.territory)
+        sources = [f"({used.tag})" for used in claim.statement.uses if used in refuted]
         finding = replace(
             finding,
             reason=f"it uses {', '.join(sources)}, which is refuted" if sources else finding.reason,
-            difference=outcome.failure.printed - outcome.failure.expected,
-            counterexample=_counterexample(outcome),
+            difference=failure.printed - failure.expected,
+            counterexample=self.subject.counterexample(example, failure.branch.choices),
             correction=correct(outcome, self.seconds, search=not sources),
         )
         with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(self.seconds):
-            finding = replace(finding, difference=difference(outcome.claim, outcome.failure))
+            finding = replace(finding, difference=difference(claim.territory, failure))
             finding = _with_series_order(finding, outcome)
         if checked.guess:
             return _as_near_miss(finding, checked.guess, outcome, inherited=bool(sources))
-        if finding.correction is None and not finding.reason and len(outcome.claim.pays) > 1:
-            return replace(finding, reason="the mark leaves both payment dates open: add `pay`")
-        return finding
+        remark = ""
+        with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(self.seconds):
+            known = finding.correction is not None, bool(finding.reason)
+            remark = claim.territory.remark(claim.obligations, *known)
+        return replace(finding, reason="; ".join(filter(None, (finding.reason, remark))))
 
 
 def _with_series_order(finding: EquationFinding, outcome: Outcome) -> EquationFinding:
     claim, failure, found = outcome.claim, outcome.failure, outcome.decision.counterexample
     assert claim is not None and failure is not None and found is not None
-    rate = deterioration_scale(claim.model or Rates())
+    rate = claim.subject.small_parameter
     if rate is None or finding.difference is None or rate not in finding.difference.free_symbols:
         return finding
-    order = agreeing_order(failure.printed, failure.expected, found.point, rate)
+    sides = [failure.branch.concrete(side) for side in (failure.printed, failure.expected)]
+    order = agreeing_order(sides[0], sides[1], found.point, rate)
     if order is None:
         return finding
-    # Almost any slip beside a θ vanishes with θ, so order 0 is told only of a series.
-    printed, derived = (
-        any(power.has(rate) for power in side.atoms(exp))
-        for side in (failure.printed, failure.expected)
-    )
+    # Almost any slip beside the rate vanishes with it, so order 0 is told only of a series.
+    printed, derived = (any(power.has(rate) for power in side.atoms(exp)) for side in sides)
     if order == 0 and (printed or not derived):
         return replace(finding, series_order=0)
     note = f"it is right to order {order} in {rate}: the error is O({rate}^{order + 1})"
@@ -163,7 +139,7 @@ def _as_near_miss(
 ) -> EquationFinding:
     """Nobody claimed that this equation is the quantity, so it takes a single slip to refute it."""
     assert outcome.claim is not None and outcome.failure is not None
-    factor = proportion(outcome.claim, outcome.failure)
+    factor = proportion(outcome.claim.territory, outcome.failure)
     fix = finding.correction
     # A formula that only lacks a term may well be meant as that part of the quantity.
     slip = (
@@ -185,7 +161,6 @@ def _as_near_miss(
 
 def audit_manuscript(
     manuscript: Manuscript,
-    scenario: Scenario | None,
     identify: bool,
     seconds: float,
     progress: Progress,
@@ -196,7 +171,7 @@ def audit_manuscript(
     if not equations:
         raise InputError("nothing to check: it has no displayed equation", source=manuscript.source)
     identify = identify or not any(equation.mark for equation in equations)
-    auditor, results = _Auditor(manuscript, scenario, seconds), []
+    auditor, results = _Auditor(manuscript, seconds), []
     for equation in equations:
         results.append(auditor.check(equation, identify))
         progress(len(results), len(equations))

@@ -3,81 +3,28 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
-from sympy import Dummy, Expr, Integral, S, Symbol, factor_terms
+from sympy import Expr, Integral, S
 
 from ramp_sym.audit.edits import Edit, Editor
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
-from ramp_sym.audit.obligations import Claim, Obligation
-from ramp_sym.audit.regions import describe
+from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.statement import Statement
+from ramp_sym.audit.territory import Obligation
 from ramp_sym.notation.latex.source import expand
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
-from ramp_sym.paper.symbols import I, t
 from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.decide import Verdict
-from ramp_sym.proof.integrals import constants_outside, peel
 from ramp_sym.proof.normal_form import to_expr
-from ramp_sym.proof.order import Chain
-from ramp_sym.proof.polynomial import Kind, Unsupported, cancelled
+from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.resolution import Unresolved
 
 _SMALL = 24  # an edit of this size is taken without looking further
-_LONGEST_DIFFERENCE = 40
 _MOST_WRONG_ROWS = 4
-_VARIABLES = tuple(Dummy(name, real=True) for name in "xyz")
-
-
-def _compact(claim: Claim, failure: Obligation) -> Expr:
-    """What the formula should be, as an author would write it."""
-    if claim.model is None or failure.values:
-        return failure.expected
-    at_root = bool(claim.mark.root)
-    return claim.derivation.compact(claim.mark.quantity, failure.chains[0], failure.pay, at_root)
-
-
-def _closest_target(claim: Claim, failure: Obligation) -> Expr:
-    """At a root, the curvature has a short form and a long one. Take the one that was meant."""
-    if failure.slope is None:
-        return failure.expected
-    form = claim.domain(failure).normal_form()
-    with suppress(Unsupported):
-        targets = (_compact(claim, failure), failure.expected)
-        return min(targets, key=lambda e: len(cancelled(form(failure.printed) - form(e))))
-    return failure.expected
-
-
-def _with_common_variables(expr: Expr) -> Expr:
-    """Name each integral's variable by its depth, so that equal integrals cancel on sight."""
-    if not expr.has(Integral):
-        return expr
-    if not isinstance(expr, Integral):
-        return expr.func(*map(_with_common_variables, expr.args))
-    integrand, variable, *ends = peel(expr)
-    integrand = _with_common_variables(integrand)
-    taken = {s.name for s in (integrand.atoms(Symbol) | expr.free_symbols) - {variable}}
-    new = next((v for v in _VARIABLES if v.name not in taken), variable)
-    return Integral(integrand.xreplace({variable: new}), (new, *ends))
-
-
-def difference(claim: Claim, failure: Obligation) -> Expr:
-    """Printed minus derived: as written or in normal form, whichever is shorter."""
-    target, form = _closest_target(claim, failure), claim.domain(failure).normal_form()
-    sides = [_with_common_variables(constants_outside(side)) for side in (failure.printed, target)]
-    masks = {integral: Dummy() for integral in (sides[0] - sides[1]).atoms(Integral)}
-    masked = factor_terms((sides[0] - sides[1]).xreplace(masks))  # else it splits the integrals
-    options = [masked.xreplace({mask: integral for integral, mask in masks.items()})]
-    with suppress(Unsupported):
-        reduced = cancelled(form(failure.printed) - form(target))
-        # An atom is an integral from 0, which a kernel with a pole may not have.
-        atoms = any(g.kind is Kind.PRIMITIVE for g in reduced.walk())
-        if not (atoms and form.algebra.partial) and len(reduced) <= _LONGEST_DIFFERENCE:
-            options.insert(0, to_expr(reduced))
-    return min((e for e in options if not e.has(S.ImaginaryUnit)), key=lambda e: len(str(e)))
 
 
 def _formula_tex(statement: Statement, sides: tuple[Node, ...], marked: Node | None = None) -> str:
@@ -88,6 +35,8 @@ def _formula_tex(statement: Statement, sides: tuple[Node, ...], marked: Node | N
         return f"{sign} {HIGHLIGHT}{{{tex.removeprefix(sign).strip()}}}".strip()
 
     formula = " = ".join(unparse(side, decorate) for side in sides)
+    if statement.is_condition and statement.ends_in_zero:
+        formula += " = 0"
     return r", \quad ".join([formula, *map(unparse, statement.trailing)])
 
 
@@ -98,9 +47,7 @@ def _reread(claim: Claim, tex: str) -> Claim:
     display = replace(
         old.equation.display, tokens=tuple(expand(label + tex, old.chain.at.file, None))
     )
-    return Claim(
-        Statement(old.reader, replace(old.equation, display=display), old.mark), claim.scenario
-    )
+    return Claim(Statement(old.reader, replace(old.equation, display=display), old.mark))
 
 
 def _local_edits(editor: Editor, outcome: Outcome) -> Iterator[Edit]:
@@ -113,45 +60,39 @@ def _local_edits(editor: Editor, outcome: Outcome) -> Iterator[Edit]:
     yield from sorted((edit for edit in larger if edit.size <= room), key=lambda edit: edit.size)
 
 
-def _as_cases(claim: Claim, failure: Obligation) -> Expr:
-    """The quantity on every branch that the mark leaves open."""
-    universe = claim.chains()
-    groups: dict[Expr, list[Chain]] = {}
-    for chain in universe:
-        value = claim.derivation.compact(claim.mark.quantity, chain, failure.pay)
-        groups.setdefault(value, []).append(chain)
-    return Cases.of((value, describe(group, universe)) for value, group in groups.items())
-
-
 def _in_place(claim: Claim, value: Expr) -> Expr:
-    """For an ODE, the right side that goes with the author's left side, if I'(t) has this value."""
-    if not claim.statement.is_ode:
+    """The last side that goes with the author's first, if the equation as a whole has this value."""
+    statement = claim.statement
+    if not statement.is_ode and not (statement.is_condition and len(statement.formulas) == 2):
         return value
-    left, change = claim.statement.value(claim.statement.formulas[0]), I(t).diff(t)
+    left = statement.value(statement.formulas[0])
+    if statement.is_condition:
+        return left - value
+    change = statement.change
     return left.xreplace({change: value}) if left.has(change) else left + change - value
 
 
-def _replacements(editor: Editor, claim: Claim, failure: Obligation) -> Iterator[Edit]:
+def _replacements(editor: Editor, claim: Claim, failure: Obligation[Any]) -> Iterator[Edit]:
     """The whole row, then the whole side, as derived."""
     sides, index = claim.statement.formulas, failure.side
-    value = _compact(claim, failure)
-    if claim.model is None:
+    value = claim.territory.compact(failure)
+    if claim.statement.is_identity:
         value = claim.statement.value(failure.row.sides[index - 1])
         with suppress(Unsupported):
             reduced = to_expr(editor.form(value))
-            is_plain = not reduced.has(Integral, S.ImaginaryUnit) and len(str(reduced)) < 2 * len(
-                str(value)
-            )
-            value = reduced if is_plain else value
+            is_short = len(str(reduced)) < 2 * len(str(value))
+            value = reduced if is_short and not reduced.has(Integral, S.ImaginaryUnit) else value
     rows = [node.children[0] for node in sides[index].walk() if node.kind == "row"]
     chosen = {id(node) for node in editor.side.walk()}
     for old in (*(row for row in rows if id(row) in chosen), sides[index]):
         new = editor.tree(_in_place(claim, value))
         yield Edit(old, new, old, new, 0)
-    if claim.model:
-        new = editor.tree(_in_place(claim, _as_cases(claim, failure)))
-    else:
+    if claim.statement.is_identity:
         new = sides[index - 1]
+    elif (cases := claim.territory.as_cases(failure)) is not None:
+        new = editor.tree(_in_place(claim, cases))
+    else:
+        return
     yield Edit(sides[index], new, sides[index], new, 0)
 
 
@@ -189,7 +130,7 @@ def _position(outcome: Outcome) -> tuple[int, int]:
 def _correct(outcome: Outcome, local: bool, rounds: int) -> Correction | None:
     claim, failure = outcome.claim, outcome.failure
     assert claim is not None and failure is not None
-    editor = Editor(claim, failure, _closest_target(claim, failure))
+    editor = Editor(claim, failure)
     edits = _local_edits(editor, outcome) if local else _replacements(editor, claim, failure)
     try:
         return _try(outcome, edits, local, rounds)
@@ -200,7 +141,7 @@ def _correct(outcome: Outcome, local: bool, rounds: int) -> Correction | None:
 def correct(outcome: Outcome, seconds: float, search: bool = True) -> Correction | None:
     """A local correction if one is found in time, else the derived formula."""
     for local in (True, False) if search else (False,):
-        with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(seconds / 2):
+        with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds / 2):
             if correction := _correct(outcome, local, _MOST_WRONG_ROWS):
                 return correction
     return None

@@ -1,13 +1,16 @@
 """Small changes to a printed formula that might make it right."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import sympy
 from sympy import Expr, Mul
 
-from ramp_sym.audit.obligations import Claim, Obligation
+from ramp_sym.audit.difference import aim, short_quotient
+from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.territory import Obligation
 from ramp_sym.notation.latex.meaning import Bound
 from ramp_sym.notation.latex.source import expand
 from ramp_sym.notation.latex.syntax import Node, parse
@@ -15,17 +18,12 @@ from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import name_tex
-from ramp_sym.notation.typeset import Typesetter
-from ramp_sym.paper.style import SPELLINGS, STYLE
-from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
-from ramp_sym.proof.functions import symbol
-from ramp_sym.proof.normal_form import NormalForm, to_expr
+from ramp_sym.proof.normal_form import to_expr
 from ramp_sym.proof.polynomial import Poly, Unsupported, cancelled, divide_exactly
-from ramp_sym.proof.resolution import Unresolved, resolve
+from ramp_sym.proof.resolution import Unresolved
 
-_TIMES = ("M1", "M2", "mu", "T", "t1")
 _NO_LUCK = (Unreadable, Unresolved, Unsupported, Undefined, NotEvaluable)
 
 
@@ -42,7 +40,7 @@ class Edit:
 
 def _signed(term: Node, negative: bool, leading: bool) -> Node:
     sign = "-" if negative else "" if leading else "+"
-    return replace(term, words=(Word("SIGN", term.at, sign, sign),) * bool(sign))
+    return replace(term, words=(Word("SIGN", term.at, sign, sign),) if sign else ())
 
 
 def _sum_of(parent: Node, terms: list[Node]) -> Node:
@@ -51,42 +49,41 @@ def _sum_of(parent: Node, terms: list[Node]) -> Node:
     return replace(parent, children=tuple(terms))
 
 
-def _terms(node: Node, linear: bool) -> Iterator[tuple[Node, Node]]:
+def _terms(node: Node, linear: bool, functions: Container[str] = ()) -> Iterator[tuple[Node, Node]]:
     """(sum, term) pairs; if `linear`, not those in exponents, limits, denominators or arguments."""
     inner = node.children
     if node.kind == "sum":
         yield from ((node, term) for term in inner)
     if linear and node.kind == "term":
-        calls = [
-            a.kind in ("name", "function") and a.words[0].name in ("f", "beta", "exp")
-            for a in inner
-        ]
+        calls = [a.kind in ("name", "function") and a.words[0].name in functions for a in inner]
         inner = tuple(
             child for child, skip in zip(inner, [False, *calls], strict=False) if not skip
         )
     elif linear:
         inner = {"integral": inner[2:], "fraction": inner[:1], "power": ()}.get(node.kind, inner)
     for child in inner:
-        yield from _terms(child, linear)
+        yield from _terms(child, linear, functions)
 
 
 class Editor:
     """Looks for edits to the side of an equation that fails an obligation."""
 
-    def __init__(self, claim: Claim, failure: Obligation, expected: Expr) -> None:
-        self.claim, self.failure, self.expected = claim, failure, expected
+    def __init__(self, claim: Claim, failure: Obligation[Any]) -> None:
+        self.claim, self.failure, statement = claim, failure, claim.statement
+        self.expected, self.form, _ = aim(claim.territory, failure)
         self.side = failure.row.sides[failure.side]
-        if claim.statement.is_ode:  # either side may hold the slip
-            self.side = Node("chain", self.side.at, failure.row.sides, claim.statement.chain.words)
-        self.form: NormalForm = claim.domain(failure).normal_form()
-        statement = claim.statement
-        names = {meant: name for name, meant in statement.equation.context.aliases.items()}
-        names |= {"t1": claim.mark.root} if claim.mark.root else {}
+        if statement.is_ode or (statement.is_condition and len(failure.row.sides) == 2):
+            # Either side may hold the slip.
+            self.side = Node("chain", self.side.at, failure.row.sides, statement.chain.words)
         spelling = {
             w.name: w.tex for n in statement.chain.walk() for w in n.words if w.kind == "NAME"
         }
-        own = {k: spelling.get(v, name_tex(v)) for k, v in names.items()}
-        self.typeset = Typesetter(SPELLINGS | own, STYLE)
+        written = (*statement.equation.context.aliases, *(claim.mark.root or "").split())
+        own = {statement.meant(name): spelling.get(name, name_tex(name)) for name in written}
+        self.typeset = claim.subject.typesetter(own)
+
+    def _linear_terms(self) -> Iterator[tuple[Node, Node]]:
+        return _terms(self.side, linear=True, functions={"exp", *self.claim.subject.functions})
 
     def tree(self, expr: Expr) -> Node:
         """An expression as a sum in the author's letters."""
@@ -97,8 +94,8 @@ class Editor:
     def value(self, old: Node, new: Node) -> Expr:
         check_time()
         sides = tuple(side.replaced(old, new) for side in self.failure.row.sides)
-        (value,) = (v for index, v, _ in self.claim.formulas(sides) if index == self.failure.side)
-        return resolve(value, self.failure.chains[0]).xreplace(self.failure.values)
+        (value,) = (v for index, v, _ in self.claim.sides(sides) if index == self.failure.side)
+        return self.failure.branch.value(value)
 
     @cached_property
     def printed(self) -> Poly:
@@ -114,15 +111,15 @@ class Editor:
         return cancelled(self.form(self.value(parent, longer)) - self.printed)
 
     def rescalings(self) -> Iterator[Edit]:
-        """Terms that are right but for a factor: a sign, a lost (1 - r), M1 for M2."""
-        for parent, term in _terms(self.side, linear=True):
+        """Terms that are right but for a factor: a sign, a lost bracket, one symbol for another."""
+        for parent, term in self._linear_terms():
             try:
                 share = self._weight(parent, term)
                 wanted = cancelled(share - self.excess)
                 if not wanted and len(parent.children) > 1:
                     rest = [other for other in parent.children if other is not term]
                     yield Edit(parent, _sum_of(parent, rest), term, None, 2)
-                elif share and wanted and (factor := _quotient(wanted, share)) is not None:
+                elif share and wanted and (factor := short_quotient(wanted, share)) is not None:
                     yield self._rescaled(parent, term, factor)
             except _NO_LUCK:
                 continue
@@ -143,7 +140,7 @@ class Editor:
         count = next((i for i, n in enumerate(nodes) if self._stays(n)), len(nodes))
         count -= count > 0 and nodes[count - 1].kind == "operator"
         head = interpreter.value(Node("term", term.at, nodes[:count]), scope) * factor
-        head = _tidy(head)
+        head = _with_one_exponential(self.claim.subject.finished(head))
         negative = head.could_extract_minus_sign() and not head.is_Add
         front = self._factors(-head if negative else head, nodes[count:])
         new = _signed(
@@ -159,7 +156,7 @@ class Editor:
     def _stays(self, node: Node) -> bool:
         """Integrals, long brackets and defined names stay as they were typed."""
         statement, inside = self.claim.statement, list(node.walk())
-        defined = {*statement.reader.manuscript.definitions, "D", "I", "S"}
+        defined = {*statement.reader.manuscript.definitions, *self.claim.subject.derived}
         return len(inside) > 24 or any(
             n.kind in ("integral", "cases")
             or (n.kind == "name" and statement.meant(n.words[0].name) in defined)
@@ -178,14 +175,14 @@ class Editor:
     def additions(self) -> Iterator[Edit]:
         """Terms that are missing from a sum."""
         one = self.tree(sympy.S.One).children[0]
-        for parent in dict.fromkeys(parent for parent, _ in _terms(self.side, linear=True)):
+        for parent in dict.fromkeys(parent for parent, _ in self._linear_terms()):
             try:
                 weight = self._weight(parent, one)
                 missing = divide_exactly(-self.excess, weight, most_terms=4) if weight else None
                 if missing:
                     terms = [
                         _signed(n, n.negative, False)
-                        for n in self.tree(_tidy(to_expr(missing))).children
+                        for n in self.tree(_with_one_exponential(to_expr(missing))).children
                     ]
                     new = replace(parent, children=(*parent.children, *terms))
                     added = terms[0] if len(terms) == 1 else new
@@ -231,22 +228,27 @@ class Editor:
             return
         word = node.words[0]
         meant = self.claim.statement.meant(word.name)
-        if meant in ("f", "beta"):
+        subject = self.claim.subject
+        if meant in subject.functions - subject.derived:
             for primes in {word.primes + 1, abs(word.primes - 1)}:
                 yield replace(node, words=(replace(word, primes=primes),))
             return
-        if self.claim.model is None:
-            options = [*self.failure.expected.free_symbols, *scope.values(), 0, 1, 2]
-        elif meant in _TIMES or meant in scope or node.kind == "number":
-            options = [*map(symbol, _TIMES), *scope.values(), 0, 1, 2]
+        if self.claim.statement.is_identity:
+            names, numbers = self.failure.expected.free_symbols, True
         else:
-            options = [symbol(name) for name in PARAMETERS if name not in _TIMES]
+            is_name = node.kind == "name" and meant not in scope
+            names, numbers = subject.mistakable(meant if is_name else None)
+        options = [*names, *scope.values(), 0, 1, 2] if numbers else names
         for option in sorted(map(sympy.S, options), key=str):
             yield self.tree(option).children[0].children[0]
 
     def slips(self, point: Point) -> Iterator[Edit]:
         """One symbol, sign, prime or limit changed, where that gives the right value."""
-        evaluate = Evaluator(point)
+        evaluator = Evaluator(point)
+
+        def evaluate(expr: Expr) -> Any:
+            return evaluator(self.failure.branch.concrete(expr))
+
         for edit in self._swaps():
             try:
                 target = evaluate(self.expected)
@@ -271,27 +273,9 @@ def _without(nodes: tuple[Node, ...], index: int) -> tuple[Node, ...]:
     return tuple(kept)
 
 
-def _tidy(expr: Expr) -> Expr:
-    """One exponential for a product of them, with θ outside its bracket."""
+def _with_one_exponential(expr: Expr) -> Expr:
+    """One exponential for a product of them, with a common rate outside its bracket."""
     factors = Mul.make_args(expr)
     growth = [factor.exp for factor in factors if isinstance(factor, sympy.exp)]
     exponent = sympy.factor_terms(sympy.expand(sum(growth)))
     return Mul(*(f for f in factors if not isinstance(f, sympy.exp)), sympy.exp(exponent))
-
-
-def _quotient(wanted: Poly, share: Poly) -> Expr | None:
-    """wanted/share, if it or its inverse is short."""
-    for top, bottom, exponent in ((wanted, share, 1), (share, wanted, -1)):
-        if ratio := divide_exactly(top, bottom, most_terms=2):
-            return to_expr(ratio) ** exponent
-    return None
-
-
-def proportion(claim: Claim, failure: Obligation) -> Expr | None:
-    """The short factor, if there is one, that the printed formula is the derived one times."""
-    form = claim.domain(failure).normal_form()
-    try:
-        printed, expected = form(failure.printed), form(failure.expected)
-        return _quotient(cancelled(printed), cancelled(expected)) if printed and expected else None
-    except Unsupported:
-        return None

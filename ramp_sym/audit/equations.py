@@ -1,19 +1,19 @@
 """The verdict on one marked equation."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
-from sympy import Expr
-
+from ramp_sym.audit.definitions import BrokenDefinition
 from ramp_sym.audit.manuscript import Equation
-from ramp_sym.audit.marks import Mark
-from ramp_sym.audit.obligations import Claim, Obligation
-from ramp_sym.audit.statement import BrokenDefinition, Reader, Statement
+from ramp_sym.audit.marks import SLOPE, Mark
+from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.territory import Obligation, Row, Territory
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
-from ramp_sym.paper.scenario import Scenario
-from ramp_sym.paper.symbols import t, t1
 from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.proof.decide import Decision, Verdict, decide
+from ramp_sym.proof.decide import Decision, Verdict
 from ramp_sym.proof.resolution import Unresolved
 
 # What SymPy raises on a formula that it cannot handle. One such formula must not end an audit.
@@ -24,7 +24,7 @@ ALGEBRA_FAILURES = (ArithmeticError, MemoryError, RuntimeError, TypeError, Value
 class Outcome:
     decision: Decision
     claim: Claim | None = None
-    failure: Obligation | None = None
+    failure: Obligation[Any] | None = None
     trouble: Unreadable | None = None
 
     @property
@@ -36,57 +36,46 @@ def _undecided(reason: str, claim: Claim | None = None) -> Outcome:
     return Outcome(Decision(Verdict.UNDECIDED, reason), claim)
 
 
-def _jumps_there(failure: Obligation, proved: list[Obligation]) -> bool:
-    """On a breakpoint, a formula may be right from one side only."""
-    on_breakpoint = any(point in (t, t1) for tie in failure.chains[0].ties for point in tie)
-    same = (failure.row, failure.side, failure.pay, failure.values)
-    return on_breakpoint and any((o.row, o.side, o.pay, o.values) == same for o in proved)
-
-
-def judge(claim: Claim) -> Outcome:
+def discharge(
+    territory: Territory[Any], obligations: Sequence[Obligation[Any]], rows: Sequence[Row]
+) -> Outcome:
     """Refuted if any branch is; proved only if every branch is."""
-    obligations = claim.obligations()
     if not obligations:
-        return _undecided("the conditions contradict each other, so nothing is claimed", claim)
-    decisions: list[tuple[Obligation, Decision]] = []
+        return _undecided("the conditions contradict each other, so nothing is claimed")
+    decisions: list[tuple[Obligation[Any], Decision]] = []
     for obligation in obligations:
-        decision = decide(obligation.printed, obligation.expected, claim.domain(obligation))
-        if decision.verdict is Verdict.REFUTED and not obligation.chains[0].ties:
-            return Outcome(decision, claim, obligation)
+        decision = territory.decide(obligation)
+        if decision.verdict is Verdict.REFUTED and not territory.on_breakpoint(obligation):
+            return Outcome(decision, failure=obligation)
         decisions.append((obligation, decision))
     proved = [obligation for obligation, d in decisions if d.verdict is Verdict.PROVED]
     for obligation, decision in decisions:
         if decision.verdict is Verdict.REFUTED:
-            if claim.model and _jumps_there(obligation, proved):
-                return _undecided("the quantity jumps here; the formula gives one side", claim)
-            return Outcome(decision, claim, obligation)
-    if gap := claim.gap():
-        return _undecided(gap, claim)
+            if territory.may_jump(obligation, proved):
+                return _undecided("the quantity jumps here; the formula gives one side")
+            return Outcome(decision, failure=obligation)
+    if gap := territory.gap(rows):
+        return _undecided(gap)
     for verdict in (Verdict.UNDECIDED, Verdict.CONSISTENT):
         for _, decision in decisions:
             if decision.verdict is verdict:
-                return Outcome(decision, claim)
-    conditions: dict[Expr, None] = {c: None for _, d in decisions for c in d.conditions}
-    return Outcome(Decision(Verdict.PROVED, conditions=tuple(conditions)), claim)
+                return Outcome(decision)
+    if not proved:
+        return _undecided("no point was found that meets the conditions")
+    conditions = dict.fromkeys(c for _, d in decisions for c in d.conditions)
+    notes = dict.fromkeys(d.reason for _, d in decisions if d.reason)
+    return Outcome(Decision(Verdict.PROVED, "; ".join(notes), tuple(conditions)))
 
 
-def _as_condition(outcome: Outcome) -> Outcome:
-    """`A = B` under `slope` may be the first-order condition with terms moved across."""
-    claim, failure = outcome.claim, outcome.failure
-    if not (claim and failure and claim.mark.quantity == "slope" and failure.side == 0):
-        return outcome
-    if claim.statement.has_label or len(claim.statement.formulas) != 2:
-        return outcome
-    reason = "neither side is a name or the slope: write the condition as `… = 0`"
-    return _undecided(reason, claim)
+def judge(claim: Claim) -> Outcome:
+    return replace(discharge(claim.territory, claim.obligations, claim.rows), claim=claim)
 
 
-def check(
-    reader: Reader, equation: Equation, mark: Mark, scenario: Scenario | None, seconds: float
-) -> Outcome:
+def within_limits(work: Callable[[], Outcome], seconds: float) -> Outcome:
+    """The outcome of the work, or why there is none."""
     try:
         with time_limit(seconds):
-            outcome = _as_condition(judge(Claim(Statement(reader, equation, mark), scenario)))
+            return work()
     except BrokenDefinition as error:
         return _undecided(error.cause)
     except Unreadable as error:
@@ -99,11 +88,46 @@ def check(
         raise
     except ALGEBRA_FAILURES as error:
         return _undecided(f"the algebra failed on it, with {type(error).__name__}")
-    if (
-        outcome.verdict is Verdict.REFUTED
-        and outcome.claim
-        and outcome.claim.statement.is_approximate
-    ):
+
+
+def _as_condition(outcome: Outcome) -> Outcome:
+    """`A = B` under `slope` may be the first-order condition with terms moved across."""
+    claim, failure = outcome.claim, outcome.failure
+    if not (claim and failure and claim.mark.quantity == SLOPE and failure.side == 0):
+        return outcome
+    if claim.statement.has_label or len(claim.statement.formulas) != 2:
+        return outcome
+    reason = "neither side is a name or the slope: write the condition as `… = 0`"
+    return _undecided(reason, claim)
+
+
+def _on_second_reading(outcome: Outcome, seconds: float) -> Outcome:
+    """A refutation must hold under every reading. One that makes the formula right stands."""
+    assert outcome.claim is not None
+    first = outcome.claim.statement
+    involved = (first.equation, *first.uses)
+    doubts = [what for equation in involved for what in first.reader.doubts.get(equation, ())]
+    if not doubts:
+        return outcome
+    reader = Reader(first.reader.manuscript, second=True)
+    other = within_limits(
+        lambda: judge(Claim(Statement(reader, first.equation, first.mark))), seconds
+    )
+    if other.verdict in (Verdict.REFUTED, Verdict.UNREADABLE):
+        return outcome
+    reading = f"it is read with {', '.join(dict.fromkeys(doubts))}"
+    reason = "; ".join(filter(None, (reading, other.decision.reason)))
+    return replace(other, decision=replace(other.decision, reason=reason))
+
+
+def check(reader: Reader, equation: Equation, mark: Mark, seconds: float) -> Outcome:
+    outcome = within_limits(
+        lambda: _as_condition(judge(Claim(Statement(reader, equation, mark)))), seconds
+    )
+    if outcome.verdict is Verdict.REFUTED:
+        outcome = _on_second_reading(outcome, seconds)
+    is_approximate = outcome.claim and outcome.claim.statement.is_approximate
+    if outcome.verdict is Verdict.REFUTED and is_approximate:
         reason = "it is written as an approximation, and is not exact"
         return replace(
             outcome, decision=replace(outcome.decision, verdict=Verdict.UNDECIDED, reason=reason)

@@ -10,7 +10,7 @@ from typing import Any
 from sympy import Expr
 
 from ramp_sym.markup import markdown_table, markdown_text
-from ramp_sym.notation.typeset import typeset
+from ramp_sym.notation.typeset import Typesetter
 from ramp_sym.proof.decide import Verdict
 
 HIGHLIGHT = r"\underline"  # wraps the wrong term, and its replacement
@@ -24,12 +24,15 @@ class Counterexample:
     functions: Mapping[str, str]
     printed: str
     derived: str
-    pay: str | None = None
+
+    def alternatives(self) -> list[str]:
+        """Those of the model's options, in words."""
+        return []
 
     def __str__(self) -> str:
         settings = [f"{name} = {value:.12g}" for name, value in self.parameters.items()]
         settings += [f"{name} = {body}" for name, body in self.functions.items()]
-        return ", ".join(settings + [f"paying at {self.pay}"] * bool(self.pay))
+        return ", ".join(settings + self.alternatives())
 
 
 @dataclass(frozen=True)
@@ -61,7 +64,16 @@ class EquationFinding:
     difference: Expr | None = None  # printed minus derived
     correction: Correction | None = None
     counterexample: Counterexample | None = None
-    series_order: int | None = None  # the formula is right up to this power of θ
+    series_order: int | None = None  # the formula is right up to this power of the decay
+    typeset: Typesetter = field(default_factory=Typesetter, repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        # A relation that is unpickled may come back as plain True.
+        return vars(self) | {"conditions": [(type(c), *c.args) for c in self.conditions]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        conditions = tuple(kind(*sides, evaluate=False) for kind, *sides in state["conditions"])
+        vars(self).update(state, conditions=conditions)
 
     @property
     def as_marked(self) -> bool:
@@ -70,7 +82,7 @@ class EquationFinding:
         return self.verdict is (Verdict.REFUTED if self.erratum else Verdict.PROVED)
 
     def as_dict(self) -> dict[str, Any]:
-        fix = self.correction
+        fix, typeset = self.correction, self.typeset
         return {
             "tag": self.tag,
             "file": self.file,
@@ -93,7 +105,7 @@ class EquationFinding:
 
     def _repr_markdown_(self) -> str:
         heading = f"**({markdown_text(self.tag)}) {self.verdict}** {markdown_text(self.mark)}"
-        parts = [heading, markdown_text(self.reason)]
+        parts, typeset = [heading, markdown_text(self.reason)], self.typeset
         if self.correction:
             parts += [f"Printed: ${self.correction.printed_marked}$"]
             parts += [f"Corrected: ${self.correction.corrected_marked}$"]
@@ -205,6 +217,5 @@ class Audit:
         ]
         counts = "\n".join(f"- {what}: {text}" for what, text in self.summary())
         cells = [[markdown_text(cell) for cell in row] for row in rows]
-        return counts + ("\n\n" + markdown_table(("Finding", "Verdict", "About"), cells)) * bool(
-            rows
-        )
+        table = markdown_table(("Finding", "Verdict", "About"), cells)
+        return f"{counts}\n\n{table}" if rows else counts

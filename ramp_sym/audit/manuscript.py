@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
-from ramp_sym.audit.marks import IDENTITY, Context, Mark, read_marks
+from ramp_sym.audit.mark_reading import read_marks
+from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
+from ramp_sym.audit.subject import Subject
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.notation.latex.calculus import closing
 from ramp_sym.notation.latex.displays import Display, find_displays
@@ -17,15 +19,13 @@ from ramp_sym.notation.latex.syntax import Node, lex, parse
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.names import canonical
 from ramp_sym.notation.text import read_text
-from ramp_sym.paper.rates import Rates
-from ramp_sym.paper.symbols import PARAMETERS
 
 MOST_EQUATIONS = 5000
 
 
 @dataclass(frozen=True)
 class Heading:
-    """A left side that is a name: TC_1(t_1). `formals` is None for a value such as I(0)."""
+    """A left side that is a name: TC_1(T). `formals` is None for a value such as I(0)."""
 
     name: str
     formals: tuple[str, ...] | None
@@ -58,22 +58,30 @@ class Manuscript:
     source: str
     text: str
     equations: tuple[Equation, ...]
-    known: frozenset[str]  # the names of the model's symbols
+    subject: Subject
 
     @cached_property
     def definitions(self) -> dict[str, list[Equation]]:
         """The equations that define each name. None can redefine a symbol of the model."""
+        subject = self.subject
+        fixed = {*subject.symbols, *(subject.functions - subject.derived), "e", "pi"}
         found: dict[str, list[Equation]] = {}
         for equation in self.equations:
             heading, quantity = equation.heading, equation.mark and equation.mark.quantity
             if heading and heading.formals is not None and quantity != IDENTITY:
                 name = equation.context.aliases.get(heading.name, heading.name)
-                if name not in (*self.known, "f", "beta", "e", "pi"):
+                if name not in fixed:
                     found.setdefault(name, []).append(equation)
         return found
 
 
-def _heading(display: Display, known: frozenset[str]) -> Heading | None:
+def _indexed(subject: Subject) -> frozenset[str]:
+    """The names that a letter with a subscript may stand for."""
+    return subject.symbols | subject.numbers | subject.spelt_out
+
+
+def _heading(display: Display, subject: Subject) -> Heading | None:
+    known = _indexed(subject)
     texts = [token.text for token in display.tokens]
     depths = [texts[:i].count("{") - texts[:i].count("}") for i in range(min(len(texts), 120))]
     signs = [
@@ -85,14 +93,14 @@ def _heading(display: Display, known: frozenset[str]) -> Heading | None:
     left = list(display.tokens[: signs[0]])
     left += [left[0]._replace(text="}") for _ in range(depths[signs[0]])] if left else []
     with suppress(Unreadable):
-        words = lex([token for token in left if token.text != ":"], (), known)
+        words = lex([token for token in left if token.text != ":"], subject.spelt_out, known)
         count = next((i for i, word in enumerate(words) if word.kind != "NAME"), len(words))
         letters, rest = words[:count], words[count:]
         if not letters or any(len(w.tex) > 1 for w in letters[:-1]) or letters[-1].primes:
             return None
         lower_case = not rest and all(w.name.islower() and len(w.name) == 1 for w in letters)
         if len(letters) > 1 and (lower_case or all(w.name in known for w in letters)):
-            return None  # a product, such as uv or p I_e
+            return None  # a product, such as uv or h T
         stem = "".join(word.name for word in letters[:-1])
         name = (
             canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name), known)
@@ -123,41 +131,42 @@ def _check_symbols(mark: Mark, context: Context, display: Display, known: frozen
 
 
 def read_manuscript(
-    text: str, source: str, model: Rates | None, folder: Path | None = None
+    text: str, source: str, subject: Subject, folder: Path | None = None
 ) -> Manuscript:
-    known = frozenset({*PARAMETERS, "t", "t1", *(s.name for s in (model or Rates()).symbols)})
     entries: list[tuple[Display, Mark | None, Context]] = []
-    context = Context()
+    context = Context(subject.functions)
     for display in find_displays(expand(text, source, folder)):
-        mark, context = read_marks(display.marks, context, known | {"f", "beta", "D", "I", "S"})
+        mark, context = read_marks(display.marks, context, subject)
         if not display.tokens:
             if mark:
                 raise display.start.refusal("no displayed equation follows this mark")
             continue
-        if mark and mark.quantity != IDENTITY:
-            _check_symbols(mark, context, display, known)
+        if mark and mark.quantity not in (IDENTITY, SKIP):
+            _check_symbols(mark, context, display, subject.condition_names(mark))
         entries.append((display, mark, context))
         if len(entries) > MOST_EQUATIONS:
             raise InputError(f"more than the limit of {MOST_EQUATIONS} equations", source=source)
     headings = [
-        None if mark and mark.quantity == IDENTITY else _heading(display, known)
+        None if mark and mark.quantity == IDENTITY else _heading(display, subject)
         for display, mark, _ in entries
     ]
     defined = frozenset(heading.name for heading in headings if heading)
+    known = _indexed(subject)
     equations = (
-        Equation(index, display, mark, context, heading, _names(defined, context), known)
+        Equation(index, display, mark, context, heading, _names(defined, context, subject), known)
         for index, ((display, mark, context), heading) in enumerate(
             zip(entries, headings, strict=True)
         )
     )
-    return Manuscript(source, text, tuple(equations), known)
+    return Manuscript(source, text, tuple(equations), subject)
 
 
-def _names(defined: frozenset[str], context: Context) -> frozenset[str]:
-    # Greek names are left out: the letters b, e, t, a never spell β.
-    declared = [*context.aliases, *(context.functions - {"f", "beta"})]
-    return defined.union(declared) if declared else defined
+def _names(defined: frozenset[str], context: Context, subject: Subject) -> frozenset[str]:
+    """Those that may be typed as a run of letters."""
+    declared = (*context.aliases, *context.abbreviations, *(context.functions - subject.functions))
+    extra = subject.spelt_out.union(declared)
+    return defined | extra if extra else defined
 
 
-def read_manuscript_file(path: Path, model: Rates | None = None) -> Manuscript:
-    return read_manuscript(read_text(path, LARGEST_FILE), str(path), model, path.parent)
+def read_manuscript_file(path: Path, subject: Subject) -> Manuscript:
+    return read_manuscript(read_text(path, LARGEST_FILE), str(path), subject, path.parent)

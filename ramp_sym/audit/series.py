@@ -1,9 +1,16 @@
-"""To which order in θ a refuted formula is right. Many papers cut a series in θ short."""
+"""To which order in the rate of decay a refuted formula is right. Many papers cut a series short."""
 
 from sympy import Expr, Rational, Symbol
 
+from ramp_sym.model.model import t
 from ramp_sym.proof.counterexample import compare
 from ramp_sym.proof.evaluate import NotEvaluable, Point, Undefined
+
+
+def scale_of(rate: Expr, first: Symbol | None = None) -> Symbol | None:
+    """The parameter that a rate is proportional to, such as Weibull's α; `first`, if it is one."""
+    candidates = sorted(rate.free_symbols - {t}, key=lambda s: (s != first, s.name))
+    return next((s for s in candidates if s not in (rate / s).free_symbols), None)
 
 
 def agreeing_order(printed: Expr, derived: Expr, point: Point, rate: Symbol) -> int | None:

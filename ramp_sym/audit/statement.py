@@ -2,23 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import sympy
-from sympy import Dummy, Expr, Lambda, S
+from sympy import Dummy, Expr
 
+from ramp_sym.audit.definitions import BrokenDefinition, Definition
 from ramp_sym.audit.manuscript import Equation, Manuscript
-from ramp_sym.audit.marks import IDENTITY, Mark
+from ramp_sym.audit.marks import IDENTITY, SKIP, Mark
+from ramp_sym.audit.shapes import as_call, differentiated_name, is_derivative_of_name, is_zero
+from ramp_sym.audit.subject import Kind, Role
 from ramp_sym.errors import nearest
-from ramp_sym.notation.latex.meaning import Interpreter, Operator, differentiate
+from ramp_sym.model.model import t
+from ramp_sym.notation.latex.meaning import Interpreter, Operator
+from ramp_sym.notation.latex.reading import constant
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import name_tex
-from ramp_sym.paper.derivation import Derivation
-from ramp_sym.paper.symbols import I, t, t1
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.order import Relation
@@ -26,59 +27,29 @@ from ramp_sym.proof.order import Relation
 _LONGEST_CHAIN_OF_NAMES = 25
 
 
-class BrokenDefinition(Unreadable):
-    """The equation is readable, but uses a name whose definition is not."""
-
-
-@dataclass(frozen=True)
-class Definition:
-    formals: tuple[Expr, ...]
-    body: Expr
-    uses: tuple[Equation, ...] = ()
-
-    def operator(self, word: Word) -> Expr | Operator:
-        formals, body = self.formals, self.body
-        if word.primes and len(formals) != 1:
-            raise Unreadable(f"{word.tex} is not a function of one variable", word.at)
-        for _ in range(word.primes):
-            body = differentiate(body, formals[0], word)
-        if not formals:
-            # C_{A2,2} may be written with its (t_1); before any other bracket it is a factor.
-            return Operator(lambda _: body, lambda given: given == [t1] and body.has(t1), body)
-
-        def call(arguments: list[Expr]) -> Expr:
-            if len(arguments) != len(formals):
-                raise Unreadable(f"{word.tex} takes {len(formals)} argument(s)", word.at)
-            changed = {old: new for old, new in zip(formals, arguments, strict=True) if old != new}
-            return _fresh(body).xreplace(changed) if changed else body
-
-        return Operator(call, alone=None if any(f.is_Dummy for f in formals) else body)
-
-
-def _fresh(body: Expr) -> Expr:
-    """Rename bound variables, so that g(g(x)) and ∫ I(x) dx cannot capture one."""
-    bound = {limit[0] for integral in body.atoms(sympy.Integral) for limit in integral.limits}
-    return body.xreplace({v: Dummy(v.name, real=True) for v in bound if v not in body.free_symbols})
-
-
 @dataclass
 class Reader:
-    """Reads the equations of one manuscript against one model."""
+    """Reads the equations of one manuscript.
+
+    Where the text allows a second reading of a name of the model, `second` takes that one.
+    """
 
     manuscript: Manuscript
-    derivation: Derivation
+    second: bool = False
+    doubts: dict[Equation, dict[str, None]] = field(default_factory=dict)  # those readings
     _definitions: dict[tuple[Equation, bool], Definition | Unreadable] = field(default_factory=dict)
     _open: list[Equation] = field(default_factory=list)
 
     def definition(self, equation: Equation, word: Word, any_letter: bool) -> Definition:
         """With `any_letter`, as for an identity, an unmarked equation needs no model."""
-        key = equation, any_letter and equation.mark is None
+        mark = None if equation.mark and equation.mark.quantity == SKIP else equation.mark
+        key = equation, any_letter and mark is None
         if equation in self._open or len(self._open) > _LONGEST_CHAIN_OF_NAMES:
             raise Unreadable(f"{word.tex} is defined in terms of itself, or too deeply", word.at)
         if key not in self._definitions:
             self._open.append(equation)
             try:
-                self._definitions[key] = Statement(self, equation, equation.mark, key[1]).definition
+                self._definitions[key] = Statement(self, equation, mark, key[1]).definition
             except Unreadable as error:
                 self._definitions[key] = error
             finally:
@@ -97,64 +68,111 @@ class Statement:
         self, reader: Reader, equation: Equation, mark: Mark | None, any_letter: bool = False
     ) -> None:
         self.reader, self.equation, self.mark = reader, equation, mark
-        self.quantity = mark.quantity if mark else ""
-        self._any_letter = any_letter or self.quantity == IDENTITY
+        self.subject = subject = reader.manuscript.subject
+        self.is_identity = mark is not None and mark.quantity == IDENTITY
+        self.role = subject.role(mark) if mark and not self.is_identity else Role()
+        self._any_letter = any_letter or self.is_identity
         self.uses: dict[Equation, None] = {}  # the definitions that it rests on, in order
         self.interpreter = Interpreter(self)
         self.chain, *self.trailing = equation.tree.children
         self._formals: dict[str, Expr] = {}
-        if self.quantity != IDENTITY and equation.heading:
+        if not self.is_identity and equation.heading:
             for name in equation.heading.formals or ():
-                known = self.meant(name) in reader.manuscript.known
+                known = self.meant(name) in subject.symbols | subject.numbers
                 self._formals[name] = symbol(self.meant(name)) if known else Dummy(name, real=True)
 
     def meant(self, name: str) -> str:
-        if self.mark and name == self.mark.root:
-            return "t1"
-        return self.equation.context.aliases.get(name, name)
+        root = self.subject.at_root(name, self.mark) if self.mark else None
+        return root or self.equation.context.aliases.get(name, name)
+
+    # ---- The parts of the equation
+
+    @cached_property
+    def is_ode(self) -> bool:
+        if self.role.kind is Kind.ODE:
+            return True
+        return bool(self.role.level and differentiated_name(self.chain.children[0]))
 
     @property
-    def is_ode(self) -> bool:
-        return self.quantity.endswith("_ode")
+    def change(self) -> Expr:
+        """In an ODE, the level's derivative."""
+        assert self.role.level is not None
+        return arbitrary(self.role.level, 1)(t)
 
     @cached_property
     def unknown_function(self) -> str | None:
-        """In an ODE, the author's name for the inventory level: the one that is differentiated."""
-        for node in self.chain.walk() if self.is_ode else ():
-            names = (
-                [n for n in node.walk() if n.kind == "name"] if node.kind == "derivative" else []
-            )
-            if names or (node.kind == "name" and node.words[0].primes):
-                return (names or [node])[0].words[0].name
-        return "I" if self.is_ode else None
+        """In an ODE, the author's name for the level: the one that is differentiated."""
+        if not self.is_ode:
+            return None
+        name = differentiated_name(self.chain)
+        is_another = name is not None and self.meant(name) in self.subject.levels - {
+            self.role.level
+        }
+        return self.role.level if name is None or is_another else name
+
+    @cached_property
+    def arguments(self) -> tuple[Node, ...] | None:
+        """Where a function is claimed, the arguments that the left side gives it."""
+        call = as_call(self.chain.children[0])
+        if call is None or self.role.kind is not Kind.FUNCTION or len(self.chain.children) < 2:
+            return None
+        is_product = self.meant(call[0]) in self.subject.symbols | self.subject.numbers
+        return None if is_product else call[1]
 
     @cached_property
     def has_label(self) -> bool:
-        """Whether the left side only names the formula: TC(t_1), TC'(t_1) or dTC/dt_1."""
-        if self.quantity == IDENTITY or self.is_ode or len(self.chain.children) < 2:
+        """Whether the left side only names the formula: TC(T), TC'(T) or dTC/dT."""
+        if self.is_identity or self.is_ode or len(self.chain.children) < 2:
             return False
-        return self.equation.heading is not None or _is_derivative_of_name(self.chain.children[0])
+        heading = self.equation.heading
+        if heading and self.role.kind in (Kind.FIRST_ORDER, Kind.UNKNOWN):
+            name = self.meant(heading.name)
+            return name not in self.subject.names or (bool(self.mark) and name == self.mark.name)
+        if self.role.kind is Kind.UNKNOWN:
+            return False
+        return heading is not None or self.arguments is not None or self._names_a_derivative
+
+    @property
+    def _names_a_derivative(self) -> bool:
+        return is_derivative_of_name(
+            self.chain.children[0], self.subject.functions - self.subject.derived
+        )
+
+    @cached_property
+    def ends_in_zero(self) -> bool:
+        """Whether a last `= 0` or `> 0` follows the formulas, and is none of them."""
+        sides = self.chain.children
+        if len(sides) < 2 or not is_zero(sides[-1]) or (self.is_ode and len(sides) == 2):
+            return False
+        if self.role.kind is Kind.UNKNOWN:
+            return len(sides) - self.has_label == 2 or self.chain.words[-1].name not in "=~"
+        is_derivative = self.role.kind in (Kind.DERIVATIVE, Kind.FIRST_ORDER)
+        return len(sides) > 2 or is_derivative or not (self.has_label or self.is_identity)
+
+    @cached_property
+    def is_condition(self) -> bool:
+        """Whether the equation is one to solve, and its sides need not be any quantity."""
+        is_solved = self.ends_in_zero and self.chain.words[-1].name in "=~"
+        if self.role.kind is Kind.UNKNOWN:
+            return is_solved or (not self.has_label and len(self.formulas) > 1)
+        if self.role.kind is not Kind.FIRST_ORDER or self._names_a_derivative:
+            return False
+        if any(node.kind == "derivative" for node in self.chain.children[0].walk()):
+            return False
+        if self.ends_in_zero:
+            return is_solved and len(self.formulas) == 1
+        return not self.has_label and len(self.formulas) == 2
 
     @cached_property
     def formulas(self) -> tuple[Node, ...]:
         """The sides of the equation, without its label and without a trailing `= 0` or `> 0`."""
         sides, signs = list(self.chain.children), list(self.chain.words)
-        last = sides[-1].lone_factor
-        zero = last is not None and last.kind == "number" and not float(last.words[0].tex)
-        condition = self.quantity in ("slope", "curvature") or not (
-            self.has_label or self.is_ode or self.quantity == IDENTITY
-        )
-        if (
-            zero
-            and signs
-            and (len(sides) > 2 or condition)
-            and not (self.is_ode and len(sides) == 2)
-        ):
+        if self.ends_in_zero:
             del sides[-1], signs[-1]
         for sign in signs:
             if sign.name not in ("=", "~"):
                 raise Unreadable("an inequality between formulas is not checked", sign.at)
-        if len(sides) - self.has_label < (2 if self.quantity == IDENTITY or self.is_ode else 1):
+        if len(sides) - self.has_label < (2 if self.is_identity or self.is_ode else 1):
             raise Unreadable("there is no formula to compare", self.chain.at)
         return tuple(sides[self.has_label :])
 
@@ -164,17 +182,21 @@ class Statement:
 
     @cached_property
     def _renamed(self) -> dict[Expr, Expr]:
-        """An author may write I(s) for I(t), or TC(x) for TC(t_1)."""
-        formals = list(self._formals.values())
-        if len(formals) != 1 or not formals[0].is_Dummy or not self.mark:
+        """An author may write I(s) for I(t), or TC(x) for the cost in the one decision."""
+        formals, variables = list(self._formals.values()), self.role.variables
+        if len(formals) != len(variables):
             return {}
-        return {formals[0]: t if self.quantity in ("demand", "inventory") else t1}
+        return {old: new for old, new in zip(formals, variables, strict=True) if old.is_Dummy}
+
+    def _finished(self, formula: Expr) -> Expr:
+        return self.subject.finished(formula.xreplace(self._renamed))
 
     def value(self, node: Node) -> Expr:
-        return self.interpreter.value(node).xreplace(self._renamed)
+        return self._finished(self.interpreter.value(node))
 
     def conditions_in(self, chains: tuple[Node, ...]) -> tuple[Relation, ...]:
-        return tuple(r.replace(self._renamed) for r in self.interpreter.conditions(chains))
+        relations = self.interpreter.conditions(chains)
+        return tuple(Relation(self._finished(a), s, self._finished(b)) for a, s, b in relations)
 
     @cached_property
     def conditions(self) -> tuple[Relation, ...]:
@@ -183,15 +205,15 @@ class Statement:
         for chain in self.trailing:
             for relation in self.conditions_in((chain,)):
                 low, sign, high = relation
-                if self.is_ode and relation == (I(t1), "=", S.Zero):
+                if self.role.level and self.subject.is_given(relation):
                     continue
-                if sign == "=" and not (
-                    self.quantity != IDENTITY and low.is_Symbol and high.is_Atom
-                ):
+                if sign == "=" and (self.is_identity or not (low.is_Symbol and high.is_Atom)):
                     cause = "a second equation here is not checked: display it on its own"
                     raise Unreadable(cause, chain.at)
                 relations.append(relation)
         return tuple(relations)
+
+    # ---- The names in it
 
     @property
     def definition(self) -> Definition:
@@ -199,12 +221,11 @@ class Statement:
         formals = tuple(self._formals.values())
         ranges = (*self.conditions, *(self.mark.when if self.mark else ()))
         if formals == (t,) and any(t in (r.low, r.high) for r in ranges):
-            # One piece of I(t): elsewhere the name keeps the meaning that it had.
+            # One piece of a function of time: elsewhere the name keeps the meaning that it had.
             assert self.equation.heading is not None
-            word = Word(
-                "NAME", self.chain.at, self.equation.heading.name, self.equation.heading.name
-            )
-            before = self._earlier(word) or self._from_model(self.meant(word.name), word)
+            name = self.equation.heading.name
+            word = Word("NAME", self.chain.at, name, name)
+            before = self.earlier(word) or self.subject.definition(self.meant(name), word)
             if before is not None and len(before.formals) == 1:
                 other = before.body.xreplace({before.formals[0]: t})
                 body = Cases.of([(body, ranges), (other, ())])
@@ -218,57 +239,47 @@ class Statement:
     def _defining(self, word: Word) -> list[Equation]:
         return self.reader.manuscript.definitions.get(self.meant(word.name), [])
 
-    def _earlier(self, word: Word) -> Definition | None:
-        earlier = [e for e in self._defining(word) if e.index < self.equation.index]
-        return self._use(earlier[-1], word) if earlier else None
+    def last_defining(self, word: Word) -> Equation | None:
+        """The latest equation before this one that has the name on its left."""
+        earlier = (e for e in reversed(self._defining(word)) if e.index < self.equation.index)
+        return next(earlier, None)
 
-    def _from_model(self, name: str, word: Word) -> Definition | None:
-        functions: Mapping[str, Lambda] = self.reader.derivation.functions
-        if name == "S":
-            return Definition((), functions["I"].expr.xreplace({t: S.Zero}))
-        if name in functions and (
-            word.font != "italic" or name not in self.reader.manuscript.known
-        ):
-            return Definition(
-                (t,), _fresh(functions[name].expr).xreplace({functions[name].variables[0]: t})
-            )
-        return None
+    def earlier(self, word: Word) -> Definition | None:
+        equation = self.last_defining(word)
+        return self._use(equation, word) if equation else None
+
+    def second_reading(self, what: str) -> bool:
+        """Note that the text could be read in this other way, and say whether it is to be."""
+        self.reader.doubts.setdefault(self.equation, {})[what] = None
+        return self.reader.second
 
     def lookup(self, word: Word) -> Expr | Operator:
-        name, known = self.meant(word.name), self.reader.manuscript.known
-        plain = not word.primes
-        if word.name == self.unknown_function:
-            level = arbitrary("I", word.primes)
+        name, subject = self.meant(word.name), self.subject
+        if self.role.level and word.name == self.unknown_function:
+            level = arbitrary(self.role.level, word.primes)
             return Operator(lambda arguments: _one(level, arguments, word), alone=level(t))
-        if word.name in self._formals and plain:
-            return self._formals[word.name]
-        if name in ("e", "pi") and plain and word.font != "italic":
-            return sympy.E if name == "e" else sympy.pi
+        if not word.primes:
+            if word.name in self._formals and name not in subject.numbers:
+                return self._formals[word.name]
+            if word.name in self.equation.context.abbreviations:
+                return subject.opened(self.equation.context.abbreviations[word.name])
+        taken = () if self.is_identity else subject.hiding_constants
+        if name == word.name and (number := constant(word, taken)) is not None:
+            return number
         if self._any_letter:
             return self._in_identity(name, word)
-        model = self.reader.derivation.model
-        rate_varies = t in model.deterioration.free_symbols and symbol(name) not in model.symbols
-        if name in known and plain and not (name == "theta" and rate_varies):
-            if name in ("D", "I") and word.font != "italic":
-                function = self._earlier(word) or self._from_model(name, word)
-                assert function is not None
-                meaning = function.operator(word)
-                assert isinstance(meaning, Operator)
-                return Operator(meaning.call, alone=symbol(name))
-            return symbol(name)
+        if (meaning := subject.meaning(name, word, self)) is not None:
+            return meaning
         later = [e for e in self._defining(word) if e.index > self.equation.index]
-        definition = self._earlier(word) or self._from_model(name, word)
+        definition = self.earlier(word) or subject.definition(name, word)
         definition = definition or (self._use(later[0], word) if later else None)
         if definition is None:
             raise Unreadable(self._unknown(word), word.at)
-        meaning = definition.operator(word)
-        if name in ("f", "beta") and isinstance(meaning, Operator):
-            return Operator(meaning.call)
-        return meaning
+        return definition.operator(word, subject.decisions)
 
     def _in_identity(self, name: str, word: Word) -> Expr | Operator:
-        if definition := self._earlier(word):
-            return definition.operator(word)
+        if name not in self.subject.numbers and (definition := self.earlier(word)):
+            return definition.operator(word, self.subject.decisions)
         if name not in self.equation.context.functions:
             return _primed(name, word) if word.primes else symbol(name)
         function = arbitrary(name, word.primes)
@@ -277,10 +288,9 @@ class Statement:
         )
 
     def _unknown(self, word: Word) -> str:
-        manuscript = self.reader.manuscript
-        options = sorted(
-            {*manuscript.known, *manuscript.definitions, *self.equation.context.aliases}
-        )
+        known = self.subject.symbols | self.subject.numbers
+        defined = self.reader.manuscript.definitions
+        options = sorted({*known, *defined, *self.equation.context.aliases})
         by_tex = {name_tex(name).replace(r"\mathit", ""): name for name in options}
         best = nearest(word.name, options) or by_tex.get(nearest(word.tex, by_tex, 0.0) or "", "")
         written = word.tex + "'" * word.primes
@@ -300,30 +310,3 @@ def _one(function: type, arguments: list[Expr], word: Word) -> Expr:
     if len(arguments) != 1:
         raise Unreadable(f"{word.tex} takes one argument", word.at)
     return function(*arguments)
-
-
-def _is_name(factors: tuple[Node, ...]) -> bool:
-    letters = factors[:-1] if factors and factors[-1].kind == "bracket" else factors
-    return bool(letters) and all(node.kind == "name" for node in letters)
-
-
-def _is_derivative_of_name(side: Node) -> bool:
-    if len(side.children) != 1 or side.children[0].negative:
-        return False
-    first, *rest = factors = side.children[0].children
-    if first.kind == "at" and not rest:
-        first = first.children[0]
-        if first.kind == "bracket":
-            return _is_derivative_of_name(first.children[0])
-    if first.kind == "derivative" and not first.children:
-        return _is_name(tuple(rest))
-    if first.kind == "derivative":
-        terms = first.children[0].children
-        return (
-            len(terms) == 1
-            and _is_name(terms[0].children)
-            and len(rest) <= 1
-            and all(n.kind == "bracket" for n in rest)
-        )
-    primed = [node.words[0] for node in factors if node.kind == "name" and node.words[0].primes]
-    return _is_name(factors) and any(word.name not in ("f", "beta") for word in primed)

@@ -21,6 +21,8 @@ from ramp_sym.output.displays import (
 from ramp_sym.output.formula import Formula
 from ramp_sym.output.templates import template
 from ramp_sym.paper.assumptions import COSTS, OPERATING_COSTS, ORDER_LEVEL, PAYMENTS
+from ramp_sym.paper.audit.marks import paper_mark
+from ramp_sym.paper.audit.subject import Paper
 from ramp_sym.paper.claims.signs import sufficient_condition
 from ramp_sym.paper.formulas import Derived
 from ramp_sym.paper.orderings import Branch
@@ -35,12 +37,12 @@ _TEMPLATES = Path(__file__).parent / "templates"
 @cache
 def _paper_marks() -> list[tuple[str, Mark]]:
     """The paper's marks alone: its formulas are never read here."""
-    equations = read_manuscript_file(PAPER_EQUATIONS).equations
+    equations = read_manuscript_file(PAPER_EQUATIONS, Paper()).equations
     return [(equation.tag, equation.mark) for equation in equations if equation.mark]
 
 
 def _assume(derived: Derived) -> str:
-    conditions = Mark("", when=derived.assumed).conditions
+    conditions = paper_mark("", when=derived.assumed).conditions
     return f"% ramp-sym: assume {conditions}\n" if conditions else ""
 
 
@@ -58,7 +60,7 @@ class _Writer:
 
     def _printed_tag(self, mark: Mark, chain: Chain | None) -> str:
         def same(paper: Mark) -> bool:
-            if (paper.quantity, paper.pay) != (mark.quantity, mark.pay):
+            if (paper.quantity, paper.choices) != (mark.quantity, mark.choices):
                 return False
             return (
                 bool(paper.when) and all(map(chain.holds, paper.when)) if chain else not paper.when
@@ -81,7 +83,7 @@ class _Writer:
         lines = (part.lines[0] for part in parts)
         rows = [f"{line.name}, & {typeset.relations(line.mark.when)}" for line in lines]
         body = "\\begin{cases}\n  " + ", \\\\\n  ".join(rows) + ".\n\\end{cases}"
-        mark = Mark(quantity, pay)
+        mark = paper_mark(quantity, pay)
         return display(name, [body], mark, tag=self._tag(name, mark, None))
 
     def costs(self, branch: Branch) -> Iterator[str]:

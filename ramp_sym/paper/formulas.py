@@ -8,7 +8,6 @@ from typing import Any
 from sympy import Expr, S
 
 from ramp_sym.audit.marks import Mark
-from ramp_sym.audit.regions import describe
 from ramp_sym.bundled import PAPER_EXAMPLE
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.model.closed_form import closed_form
@@ -18,6 +17,8 @@ from ramp_sym.output.displays import Line
 from ramp_sym.output.formula import Formula, Vocabulary
 from ramp_sym.output.keywords import KeywordFunction
 from ramp_sym.paper.assumptions import COSTS, PAYMENTS
+from ramp_sym.paper.audit.marks import paper_mark
+from ramp_sym.paper.audit.regions import describe
 from ramp_sym.paper.derivation import (
     IN_TIME,
     QUANTITIES,
@@ -170,12 +171,12 @@ class Derived:
         when = (self._phase(chosen) if free or quantity == "purchase_cost" else chosen).relations
         root = f"t_1,{chosen.number}" if at_root else None
         expr = self._finished(expr).xreplace({t1: symbol(root)} if root else {})
-        mark = Mark(quantity, None if free else chosen.pay, when, root)
+        mark = paper_mark(quantity, None if free else chosen.pay, when, root)
         return self._formula(self._name(quantity, chosen, at_root), expr, mark, chosen)
 
     def _in_time(self, quantity: str, branch: int | None) -> Formula:
         if quantity == "demand":
-            return self._formula("D(t)", self.model.demand, Mark(quantity), self.model.demand)
+            return self._formula("D(t)", self.model.demand, paper_mark(quantity), self.model.demand)
         if quantity == "inventory":
             pieces = self.inventory()
             if branch is None or not 1 <= branch <= len(pieces):
@@ -188,7 +189,7 @@ class Derived:
         decay = ode.lhs - I(t).diff(t)
         name = r"\frac{dI(t)}{dt}" + (f" + {typeset(decay)}" if decay != 0 else "")
         span = increasing(S.Zero, t, t1) if quantity == "stock_ode" else increasing(t1, t, T)
-        return self._formula(name, ode.rhs, Mark(quantity, when=span), ode.rhs)
+        return self._formula(name, ode.rhs, paper_mark(quantity, when=span), ode.rhs)
 
     def inventory(self) -> list[Formula]:
         """The solution of the two ODEs, piece by piece."""
@@ -202,7 +203,7 @@ class Derived:
             self._formula(
                 "I(t)",
                 self._finished(expr),
-                Mark("inventory", when=describe(group, universe)),
+                paper_mark("inventory", when=describe(group, universe)),
                 expr,
             )
             for expr, group in pieces.items()

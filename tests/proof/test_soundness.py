@@ -14,8 +14,7 @@ from sympy import Dummy, Integral
 from ramp_sym.audit.manuscript import read_manuscript
 from ramp_sym.audit.statement import Reader, Statement
 from ramp_sym.notation.typeset import typeset
-from ramp_sym.paper.derivation import derivation_of
-from ramp_sym.paper.rates import Rates
+from ramp_sym.paper.audit.subject import Paper
 from ramp_sym.paper.symbols import M2, T, mu
 from ramp_sym.proof.integrals import peel
 
@@ -69,9 +68,9 @@ SLIPS = [
 
 
 def read(mark, formula):
-    manuscript = read_manuscript(marked(mark, formula), "test", None)
+    manuscript = read_manuscript(marked(mark, formula), "test", Paper())
     (equation,) = manuscript.equations
-    statement = Statement(Reader(manuscript, derivation_of(Rates())), equation, equation.mark)
+    statement = Statement(Reader(manuscript), equation, equation.mark)
     return statement.value(statement.formulas[0])
 
 

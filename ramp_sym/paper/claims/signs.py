@@ -7,10 +7,10 @@ from typing import Any
 from sympy import Expr, Integral, Mul, S, exp
 
 from ramp_sym.audit.findings import ClaimFinding
-from ramp_sym.audit.obligations import KNOWN_VALUES
 from ramp_sym.notation.term_order import is_negative
 from ramp_sym.notation.typeset import joined, plain
 from ramp_sym.paper.assumptions import PAYMENTS
+from ramp_sym.paper.audit.territory import KNOWN_VALUES
 from ramp_sym.paper.claims.counterexample import negative_curvature
 from ramp_sym.paper.derivation import derivation_of
 from ramp_sym.paper.orderings import Branch, paper_branch

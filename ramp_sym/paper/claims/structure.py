@@ -6,9 +6,9 @@ from itertools import pairwise
 from sympy import Expr, S
 
 from ramp_sym.audit.findings import ClaimFinding
-from ramp_sym.audit.obligations import KNOWN_VALUES, POSITIVE
 from ramp_sym.notation.typeset import plain
 from ramp_sym.paper.assumptions import PAYMENTS
+from ramp_sym.paper.audit.territory import KNOWN_VALUES, POSITIVE
 from ramp_sym.paper.claims.signs import certified, prove_positive
 from ramp_sym.paper.derivation import derivation_of
 from ramp_sym.paper.orderings import branches, ordering_chain

@@ -1,0 +1,1 @@
+"""Any model file as the subject of an audit."""

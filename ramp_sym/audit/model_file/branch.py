@@ -1,0 +1,244 @@
+"""One region of a model, with all that holds in it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from sympy import Expr, Lambda, Mul, S, Sum, Symbol, factor_terms, together
+
+from ramp_sym.audit.model_file.elimination import Constraint, Solver, Values
+from ramp_sym.audit.model_file.held import Held
+from ramp_sym.audit.model_file.points import Points
+from ramp_sym.audit.territory import Rewriting
+from ramp_sym.model.closed_form import closed_form
+from ramp_sym.model.dependence import rests_on
+from ramp_sym.model.derivation import Variant
+from ramp_sym.model.instance import Instance
+from ramp_sym.model.model import Choices, t
+from ramp_sym.model.regions import Region
+from ramp_sym.proof.calculus import free_symbols, substitute
+from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
+from ramp_sym.proof.functions import Arbitrary, arbitrary, instantiate, symbol
+from ramp_sym.proof.linear import Facts
+from ramp_sym.proof.order import Relation
+from ramp_sym.proof.resolution import Unresolved
+from ramp_sym.proof.roots import Root
+
+_BAND = 10  # a parameter that is solved for stays within this factor of the file's value
+_LEVEL = symbol("#level")
+
+
+@dataclass(frozen=True, eq=False)
+class RegionBranch:
+    instance: Instance
+    region: Region
+    variables: tuple[tuple[Symbol, Expr, Expr], ...]  # those of a function, with where to draw them
+    level: str | None = None  # in an ODE, this level stays by name
+    stationary: tuple[Symbol, ...] = ()  # the slope in each of these vanishes
+    is_optimum: bool = False  # and the curvature has the sign of an optimum
+
+    @property
+    def choices(self) -> Choices:
+        return self.region.choices
+
+    @cached_property
+    def variant(self) -> Variant:
+        return self.instance.derivation.under(self.choices)
+
+    def at_stationary_points(self, decisions: Sequence[Symbol]) -> RegionBranch:
+        return replace(self, stationary=tuple(decisions))
+
+    # ---- Formulas
+
+    @cached_property
+    def kept(self) -> dict[str, Lambda]:
+        """The functions that stay by name, as a proof for any function is the quickest."""
+        placeholders = self.variant.unfolding.placeholders
+        kept = (name for name in self.instance.model.functions if name in placeholders)
+        return {name: placeholders[name].xreplace(self.variant.terms) for name in kept}
+
+    def value(self, formula: Expr) -> Expr:
+        slots = {held: symbol(f"#held{i}") for i, held in enumerate(formula.atoms(Held))}
+        values = {slot: self._derivative(held, formula) for held, slot in slots.items()}
+        if self.level:
+            slots[arbitrary(self.level)(t)], values[_LEVEL] = _LEVEL, arbitrary(self.level)(t)
+        value = self.variant.quantity(formula.xreplace(slots), self.region, self.kept)
+        return value.xreplace(values)
+
+    def _derivative(self, held: Held, whole: Expr) -> Expr:
+        formula, _, _, variables = held.args
+        if not free_symbols(formula) <= free_symbols(whole):
+            raise Unresolved(f"a derivative of {formula} under an integral is not supported")
+        return self.variant.derivative(formula, self.region, *variables, keep=self.kept)
+
+    def concrete(self, expr: Expr) -> Expr:
+        if self.level and expr.has(call := arbitrary(self.level)(t)):
+            expr = expr.xreplace({call: self.variant.quantity(call, self.region)})
+        return instantiate(expr, self.kept) if self.kept else expr
+
+    def holds(self, relation: Relation) -> bool | None:
+        variant, (low, operator, high) = self.variant, relation
+        low, high = (variant.specialise(variant.general(g, self.region)) for g in (low, high))
+        return self.region.facts.holds(Relation(low, operator, high))
+
+    # ---- What holds
+
+    @cached_property
+    def positive(self) -> frozenset[Symbol]:
+        signed = self.variant.positive - {t, self.variant.unfolding.variable}
+        return signed | self.region.facts.nonnegative
+
+    @cached_property
+    def _whole(self) -> frozenset[Symbol]:
+        """Whole decisions, and the whole parameters that count the terms of a sum."""
+        model = self.instance.model
+        formulas = (model.objective, *(d.body for d in model.every_definition))
+        sums = (total for formula in formulas for total in formula.atoms(Sum))
+        counting = rests_on(model, (end for s in sums for limit in s.limits for end in limit[1:]))
+        counts = (n for n, v in self.instance.parameters.items() if n in counting and v == int(v))
+        return frozenset({*(d.symbol for d in model.decisions if d.whole), *map(symbol, counts)})
+
+    @cached_property
+    def _relations(self) -> list[Relation]:
+        stated = (*(c.relation for c in self.region.constraints), *self.region.conditions)
+        return [r for r in dict.fromkeys(stated) if r.low != r.high or r.operator == "<"]
+
+    @cached_property
+    def _ties(self) -> list[Relation]:
+        """The inequalities that can hold only as equalities."""
+        shows = self.region.facts.shows_nonnegative
+        return [r for r in self._relations if r.operator != "=" and shows(r.low - r.high)]
+
+    @property
+    def is_contradictory(self) -> bool:
+        return any(r.operator == "<" for r in self._ties)
+
+    @cached_property
+    def is_thin(self) -> bool:
+        """Whether inequalities leave it no interior, beyond what its equalities take."""
+        equalities = Facts(tuple(r for r in self._relations if r.operator == "="))
+        margins = (r.high - r.low for r in self._ties)
+        continuous = (m for m in margins if not free_symbols(m) <= self._whole)
+        return any(not equalities.shows_nonnegative(-margin) for margin in continuous)
+
+    @cached_property
+    def has_no_interior(self) -> bool:
+        """The same, or empty, once integrals are done and positive factors are cancelled."""
+
+        def cancelled(margin: Expr) -> Expr:
+            factors = Mul.make_args(factor_terms(together(closed_form(margin, self.positive))))
+            return Mul(*(g for g in factors if g.as_base_exp()[0] not in self.positive))
+
+        inequalities = (r for r in self._relations if r.operator != "=" and r not in self._ties)
+        margins = [cancelled(r.high - r.low) for r in inequalities]
+        known = (*self.region.facts.relations, *(Relation(S.Zero, "<=", m) for m in margins))
+        facts = Facts(known, self.positive)
+        continuous = (m for m in margins if not free_symbols(m) <= self._whole)
+        return any(facts.shows_nonnegative(-margin) for margin in continuous)
+
+    @cached_property
+    def constraints(self) -> tuple[Constraint, ...]:
+        """The equations that hold, in the order in which to solve them."""
+        variant, model = self.variant, self.instance.model
+        equalities = (*(r for r in self._relations if r.operator == "="), *self._ties)
+        stated = [Constraint(r.high - r.low, stated=True) for r in equalities]
+        unknowns = {u.symbol for u in model.unknowns}
+        early = [c for c in stated if unknowns.isdisjoint(free_symbols(c.equation))]
+        fixing = [
+            Constraint(variant.specialise(u.equation), u.symbol)
+            for u in variant.unknowns(self.region)
+        ]
+        slopes = [Constraint(self._partial(x)) for x in self.stationary]
+        return (*early, *fixing, *(c for c in stated if c not in early), *slopes)
+
+    def _partial(self, *variables: Symbol) -> Expr:
+        return self.variant.derivative(self.instance.model.objective, self.region, *variables)
+
+    @property
+    def premises(self) -> Hashable:
+        level = self.level and self.concrete(arbitrary(self.level)(t))
+        return self.positive, self.constraints, level, *self.kept.items()
+
+    # ---- Points, and rewritings that hold at them
+
+    @cached_property
+    def _solver(self) -> Solver:
+        model, variant = self.instance.model, self.variant
+        decisions = sorted(model.decisions, key=lambda d: not d.whole)
+        ranges = {
+            x: (variant.quantity(low, self.region), variant.quantity(high, self.region))
+            for x, low, high, *_ in decisions
+        }
+        for x, _, low, high in variant.unknowns(self.region):
+            ranges[x] = variant.specialise(low), variant.specialise(high)
+        for x, low, high in self.variables:
+            ranges[x] = variant.quantity(low, self.region), variant.quantity(high, self.region)
+        return Solver(ranges, model.parameters, self._whole, self.positive)
+
+    def _signs_and_bands(self, solved: Values) -> Iterator[Relation]:
+        """A parameter that is solved for must still be one that the file could hold."""
+        stated = [c.equation for c in self.constraints if c.stated]
+        for name, value in self.instance.point.values.items():
+            if name not in solved or solved[name] == 0:
+                continue
+            size = -name if value < 0 else name
+            yield Relation(S.Zero, "<=", size)
+            if value != 0 and not any(equation.has(name) for equation in stated):
+                yield Relation(abs(value) / _BAND, "<=", size)
+                yield Relation(size, "<=", abs(value) * _BAND)
+
+    def _points(self, solved: Values) -> Points:
+        model = self.instance.model
+        relations = [r for r in self._relations if r.operator != "=" and r not in self._ties]
+        relations += [Relation(c.equation, "=", S.Zero) for c in self.constraints]
+        relations += self._signs_and_bands(solved)
+        for x in self.stationary if self.is_optimum else ():
+            curvature = self._partial(x, x)
+            relations.append(Relation(S.Zero, "<", -curvature if model.maximise else curvature))
+        formulas = (model.objective, *(d.body for d in model.every_definition))
+        counts = {call.stem: len(call.args) for g in formulas for call in g.atoms(Arbitrary)}
+        return Points(
+            {symbol(name): value for name, value in self.instance.parameters.items()},
+            self._solver.ranges,
+            self._whole,
+            {name: counts.get(name, 1) for name in model.undefined_functions},
+            relations,
+            solved,
+        )
+
+    def _ways_to_solve(self) -> Iterator[Values]:
+        is_free = all(constraint.stated for constraint in self.constraints)
+        for explicit, skip in ((True, 0), (False, 0), (False, 1))[: 1 if is_free else None]:
+            yield self._solver.solved(self.constraints, explicit, skip)
+
+    @cached_property
+    def points(self) -> Points:
+        for solved in self._ways_to_solve():
+            if (points := self._points(solved)).first is not None:
+                break
+        return points
+
+    def _holds_at_first_point(self, values: Values) -> bool:
+        """A solution may divide by something that is 0 throughout the region."""
+        if self.points.first is None:
+            return all(value.is_polynomial() for value in values.values())
+        evaluate = Evaluator(self.points.first)
+        with suppress(Undefined, NotEvaluable):
+            pairs = [(evaluate(x), evaluate(value)) for x, value in values.items()]
+            return all(abs(a - b) <= 1e-5 * abs(a) for a, b in pairs)
+        return False
+
+    @cached_property
+    def rewritings(self) -> list[Rewriting]:
+        found: list[Values] = [{}] if self.kept or self.level else []
+        for values in self._ways_to_solve() if self.constraints else ():
+            closed = {x: value for x, value in values.items() if not value.has(Root)}
+            if closed and closed not in found and self._holds_at_first_point(closed):
+                found.append(closed)
+        return [partial(self._rewritten, values) for values in found]
+
+    def _rewritten(self, values: Values, expr: Expr) -> Expr:
+        return substitute(self.concrete(expr), values)

@@ -1,0 +1,282 @@
+"""Where a claim on a model file must hold: each region that its conditions leave open."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import replace
+from functools import cached_property
+
+from sympy import Expr, Integral, S, Sum, Symbol
+
+from ramp_sym.audit.marks import Mark
+from ramp_sym.audit.model_file.branch import RegionBranch
+from ramp_sym.audit.model_file.held import Held
+from ramp_sym.audit.model_file.quantities import Quantity
+from ramp_sym.audit.model_file.verdicts import as_condition, compared, domain_of
+from ramp_sym.audit.model_file.wording import covering, in_words
+from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.subject import Kind
+from ramp_sym.audit.territory import Obligation, Rewriting, Row, Side, Territory
+from ramp_sym.errors import InputError
+from ramp_sym.model.closed_form import closed_form
+from ramp_sym.model.derivation import Variant
+from ramp_sym.model.instance import Instance
+from ramp_sym.model.model import t
+from ramp_sym.model.regions import regions_of
+from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.cases import Cases, has_switch
+from ramp_sym.proof.decide import Decision, Domain, Verdict
+from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.order import Relation
+from ramp_sym.proof.resolution import Unresolved
+from ramp_sym.proof.roots import Root
+
+Comparison = Obligation[RegionBranch]
+Branches = dict[object, RegionBranch]
+
+
+@contextmanager
+def _as_doubt() -> Iterator[None]:
+    """What the engine refuses in an author's formula leaves that one formula undecided."""
+    try:
+        yield
+    except InputError as error:
+        raise Unresolved(error.cause) from None
+
+
+def _indicator(rows: Sequence[tuple[Relation, ...]]) -> Expr:
+    """A formula that is smooth only where it is known which of the rows applies."""
+    return Cases.of([*((S.One, relations) for relations in rows), (S.Zero, ())])
+
+
+class Regions(Territory[RegionBranch]):
+    """`known` is shared by all claims on the model, so that each region's points are found once."""
+
+    def __init__(self, claim: Claim, instance: Instance, known: Branches) -> None:
+        self.instance, self.model, self._known = instance, instance.model, known
+        self.mark, self.statement = claim.mark, claim.statement
+        self.quantity, self.role = Quantity(self.model, self.mark), claim.statement.role
+        self.formula = self.quantity.formula
+        if self.statement.arguments and not self.statement.is_ode:
+            arguments = [self.statement.value(node) for node in self.statement.arguments]
+            # I(T, t) may list what the level rests on beside its variable.
+            if len(arguments) == len(self.role.variables):
+                self.formula = self.formula.func(*arguments)
+        ends = (end for relation in claim.every_relation for end in (relation.low, relation.high))
+        used = frozenset().union(*map(free_symbols, (self.formula, *claim.values, *ends)))
+        self._variables = sorted((s for s in used if s.name not in self.model.names), key=str)
+        self.relations = (*self._frame(), *claim.relations)
+        self._decisions: dict[int, Decision] = {}
+
+    @cached_property
+    def _span(self) -> tuple[Expr, Expr]:
+        """That of the claimed level, or else of the first."""
+        levels = sorted(self.model.levels, key=lambda level: level.name != self.role.level)
+        return (levels[0].start, levels[0].edges[-1]) if levels else (S.Zero, S.One)
+
+    def _frame(self) -> Iterator[Relation]:
+        """A level is claimed within its stages, and any other function from 0 on."""
+        for x in self._variables:
+            if not (self.role.level and x == t):
+                yield Relation(S.Zero, "<=", x)
+        if self.role.level:
+            yield Relation(self._span[0], "<=", self.formula.args[0])
+            yield Relation(self.formula.args[0], "<=", self._span[1])
+
+    def _with_cases(self, variant: Variant, formulas: Sequence[Expr]) -> Iterator[Expr]:
+        """Leaving the others out lets equations share their regions."""
+        for formula in formulas:
+            formula = formula.replace(Held, lambda inner, *_: inner)
+            if has_switch(variant.general(formula, None)):
+                yield formula
+
+    def _on(self, formulas: Sequence[Expr], given: Sequence[Relation]) -> list[RegionBranch]:
+        low, high = self._span
+        # A function may change its formula beyond the cycle, so it is drawn there too.
+        variables = tuple(
+            (x, low, high) if self.role.level and x == t else (x, S.Zero, 2 * high)
+            for x in self._variables
+        )
+        stationary = self.model.continuous if self.quantity.is_stationary else ()
+        level = self.role.level if self.statement.is_ode else None
+        setting = variables, level, stationary, self.quantity.is_decision
+        branches = []
+        for choices in self.model.every_choice():
+            if set(self.mark.choices) <= set(choices):
+                variant = self.instance.derivation.under(choices)
+                needed = (self.formula, *self._further(), *self._with_cases(variant, formulas))
+                for region in regions_of(variant, needed, (*self.relations, *given)):
+                    new = RegionBranch(self.instance, region, *setting)
+                    branches.append(self._known.setdefault((region, setting), new))
+        possible = [branch for branch in branches if not branch.is_contradictory]
+        return [branch for branch in possible if not branch.is_thin] or possible
+
+    def _further(self) -> Iterator[Expr]:
+        """What must be smooth beside the quantity."""
+        if self.quantity.is_stationary:
+            yield self.model.objective
+        if self.statement.is_ode and self.role.level:
+            solved = next(level for level in self.model.levels if level.name == self.role.level)
+            ends = [(Relation(t, "<=", stage.until),) for stage in solved.stages]
+            yield Cases.of(
+                [*zip((s.change for s in solved.stages), ends, strict=True), (S.Zero, ())]
+            )
+
+    def expected(self, branch: RegionBranch) -> Expr:
+        if self.quantity.is_derivative:
+            return self.quantity.derivative(branch.variant, branch.region, branch.kept)
+        if branch.level:
+            change = branch.variant.change(branch.level, branch.region)
+            return branch.variant.specialise(change, branch.kept)
+        return branch.value(self.formula)
+
+    def comparisons(self, row: Row, sides: Sequence[Side]) -> Iterator[Comparison]:
+        formulas = [g for side in sides for g in side[1:] if g is not None]
+        formulas += [_indicator(row.unless)] if row.unless else []
+        with _as_doubt():
+            for branch in self._on(formulas, row.relations):
+                if row.unless and row.covers(branch) is False:
+                    continue
+                for place, value, other in sides:
+                    expected = self.expected(branch) if other is None else branch.value(other)
+                    yield Obligation(branch.value(value), expected, row, place, [branch])
+
+    def obligations(self, rows: Iterable[tuple[Row, Sequence[Side]]]) -> list[Comparison]:
+        """Each with a branch first in which a point was found, if it has one."""
+        found = super().obligations(rows)
+        for obligation in found:
+            inhabited = (b for b in obligation.branches if b.points.first is not None)
+            first = next(inhabited, obligation.branch)
+            obligation.branches.sort(key=lambda branch: branch is not first)
+        return found
+
+    def domain(self, obligation: Comparison) -> Domain:
+        return domain_of(obligation.branch)
+
+    @property
+    def _may_cancel(self) -> bool:
+        return self.role.kind is Kind.FIRST_ORDER and self.statement.is_condition
+
+    def _decided(self, obligation: Comparison) -> Decision:
+        judge = as_condition if self._may_cancel else compared
+        decision = judge(obligation.printed, obligation.expected, obligation.branch)
+        if obligation.branch.points.first is not None or decision.verdict is Verdict.SKIPPED:
+            return decision
+        if all(branch.has_no_interior for branch in obligation.branches):
+            return Decision(Verdict.SKIPPED)
+        return replace(decision, reason=self._nowhere(obligation.branch))
+
+    def decide(self, obligation: Comparison) -> Decision:
+        if id(obligation) not in self._decisions:
+            with _as_doubt():
+                decision = self._decided(obligation)
+            self._decisions[id(obligation)] = decision
+        return self._decisions[id(obligation)]
+
+    def _nowhere(self, branch: RegionBranch) -> str:
+        where = Mark("", branch.choices, branch.region.conditions)
+        if not str(where):
+            return "no point was found that meets the conditions"
+        return f"no proof under `{where}`, where no point was found either"
+
+    def gap(self, rows: Sequence[Row]) -> str | None:
+        if any(not row.relations for row in rows):
+            return None
+        cycle = [Relation(x, "<=", self._span[1]) for x in self._variables if self.model.levels]
+        with _as_doubt():
+            for branch in self._on([_indicator([row.relations for row in rows])], cycle):
+                if not any(row.covers(branch) for row in rows) and not branch.has_no_interior:
+                    if branch.points.first is None:
+                        return "cannot tell whether the rows of the cases cover the range"
+                    where = Mark("", branch.choices, branch.region.conditions)
+                    return f"no row of the cases covers `{where}`"
+        return None
+
+    def on_breakpoint(self, obligation: Comparison) -> bool:
+        return any(constraint.stated for constraint in obligation.branch.constraints)
+
+    def may_jump(self, failure: Comparison, proved: Sequence[Comparison]) -> bool:
+        """On a tie, the engine gives the formula of one side only."""
+        levels = (level for level in self.model.levels if level.name == self.role.level)
+        jumps = any(stage.jump != 0 for level in levels for stage in level.stages)
+        if jumps and not self.statement.is_ode:
+            edges = (e for level in self.model.levels for e in level.edges[1:-1])
+            at = (Relation(self.formula.args[0], "=", edge) for edge in edges)
+            return any(failure.branch.holds(relation) for relation in at)
+        if not (self.quantity.is_derivative or self.statement.is_ode):
+            return False
+        branch = failure.branch
+        if not any(constraint.stated for constraint in branch.constraints):
+            return False
+        sides = regions_of(branch.variant, (self.formula, *self._further()), tuple(self._frame()))
+        borders = (relation for region in sides for relation in region.conditions)
+        return any(branch.region.compare(r.low, r.high) == 0 for r in borders)
+
+    # ---- To explain a refutation
+
+    def shown(self, name: Symbol) -> bool:
+        return True
+
+    def compact(self, failure: Comparison) -> Expr:
+        return self._compact(failure.expected, failure.branch)
+
+    def _compact(self, expected: Expr, branch: RegionBranch) -> Expr:
+        if self.role.kind is Kind.UNKNOWN:
+            with suppress(InputError):
+                return self._solved(expected, branch)
+        closed = closed_form(expected, branch.positive)
+        return (
+            expected
+            if closed.has(Integral, Sum) or len(str(closed)) > 3 * len(str(expected))
+            else closed
+        )
+
+    def _solved(self, expected: Expr, branch: RegionBranch) -> Expr:
+        """The name in closed form; or, for an equation, the condition that fixes it."""
+        own = [c.equation for c in branch.constraints if c.unknown == self.formula]
+        if self.statement.is_condition and own:
+            return closed_form(own[0], branch.positive)
+        value = branch.variant.solutions(branch.region).get(self.formula) if own else None
+        if value is None or value.has(Root):
+            raise Unresolved(f"{self.formula} has no closed form")
+        return value
+
+    def rewritings(self, failure: Comparison) -> Sequence[Rewriting]:
+        branch = failure.branch
+        if self._may_cancel:
+            branch = branch.at_stationary_points([symbol(self.mark.arguments[0])])
+        return branch.rewritings
+
+    def targets(self, failure: Comparison) -> Sequence[Expr]:
+        return (failure.expected, S.Zero) if self._may_cancel else (failure.expected,)
+
+    def as_cases(self, failure: Comparison) -> Expr | None:
+        branches = [b for b in self._on((), ()) if b.choices == failure.branch.choices]
+        groups: dict[Expr, list[RegionBranch]] = {}
+        for branch in branches:
+            groups.setdefault(self.expected(branch), []).append(branch)
+        if len(groups) < 2:
+            return None
+        return Cases.of(
+            (self._compact(value, group[0]), when)
+            for value, group in groups.items()
+            for _, when in covering(group, [b for b in branches if b not in group])
+        )
+
+    def remark(self, obligations: Sequence[Comparison], corrected: bool, explained: bool) -> str:
+        """Where the formula holds and where it fails, unless it fails throughout."""
+        verdicts: dict[RegionBranch, set[Verdict]] = {}
+        for obligation in obligations:
+            verdict = self.decide(obligation).verdict
+            for branch in (b for b in obligation.branches if b.points.first is not None):
+                verdicts.setdefault(branch, set()).add(verdict)
+        holds = [branch for branch, found in verdicts.items() if found == {Verdict.PROVED}]
+        fails = [branch for branch, found in verdicts.items() if Verdict.REFUTED in found]
+        if len({obligation.row for obligation in obligations}) > 1 or not holds:
+            return ""
+        here, there = (
+            in_words(group, [branch for branch in verdicts if branch not in group])
+            for group in (holds, fails)
+        )
+        return f"it holds under {here}, and fails under {there}"

@@ -1,0 +1,145 @@
+"""A territory whose branches are the orders of some points, and that of an identity."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+from sympy import Expr, S, default_sort_key, nan, zoo
+
+from ramp_sym.audit.sampling import Sampler
+from ramp_sym.audit.territory import Obligation, Row, Side, Territory, all_hold
+from ramp_sym.model.model import Choices
+from ramp_sym.proof.cases import breakpoints
+from ramp_sym.proof.decide import Domain
+from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.order import Chain, Relation, chains
+from ramp_sym.proof.resolution import Unresolved, resolve
+
+_MOST_FREE_POINTS = 7
+
+
+@dataclass(frozen=True)
+class Ordered:
+    """A branch that is one order of the points."""
+
+    chain: Chain
+    values: Mapping[Expr, Expr]  # ties and equalities, which every formula has put in
+    conditions: tuple[Relation, ...]  # those that the order does not settle
+    positive: frozenset[Expr]
+    choices: Choices = ()
+    slope: Expr | None = None  # must vanish
+
+    @property
+    def premises(self) -> Hashable:
+        return self.slope, self.positive, self.conditions, *self.values.items()
+
+    def value(self, formula: Expr) -> Expr:
+        return resolve(formula, self.chain).xreplace(self.values)
+
+    def concrete(self, expr: Expr) -> Expr:
+        return expr
+
+
+class Orders(Territory[Ordered]):
+    """Every order of `points` that meets the relations. As it stands, it knows no model."""
+
+    has_model = False
+
+    def __init__(
+        self,
+        points: Sequence[Expr],
+        relations: tuple[Relation, ...],
+        frame: tuple[Relation, ...] = (),
+    ) -> None:
+        self.points, self.relations, self.frame = points, relations, frame
+
+    def chains(self, extra: Iterable[Relation] = ()) -> list[Chain]:
+        return chains(self.points, (*self.relations, *extra), self.frame)
+
+    def gap(self, rows: Sequence[Row]) -> str | None:
+        for chain in self.chains():
+            covered = [row.covers(chain) for row in rows]
+            if None in covered and True not in covered:
+                return "cannot tell whether the rows of the cases cover the range"
+            if True not in covered:
+                ends = {end for row in rows for r in row.relations for end in (r.low, r.high)}
+                return f"no row of the cases covers {chain.only(ends)}"
+        return None
+
+    def equalities(self, relations: Iterable[Relation]) -> dict[Expr, Expr]:
+        values: dict[Expr, Expr] = {}
+        for low, _, high in (r.replace(values) for r in relations if r.operator == "="):
+            name, value = (low, high) if low.is_Symbol else (high, low)
+            if name.is_Symbol and name not in value.free_symbols and name not in self.points:
+                values = {k: v.xreplace({name: value}) for k, v in values.items()} | {name: value}
+        return values
+
+    def comparisons(self, row: Row, sides: Sequence[Side]) -> Iterator[Obligation[Ordered]]:
+        for boundary in (None, *self.boundaries(row)):
+            region = (*row.relations, boundary) if boundary else row.relations
+            for chain in self.chains(region):
+                if row.covers(chain) is False:
+                    continue
+                others = tuple(r for r in (*self.relations, *region) if chain.holds(r) is None)
+                if any(all_hold(relations, chain) is None for relations in row.unless):
+                    raise Unresolved('cannot tell where "otherwise" applies')
+                ties = dict(chain.ties)
+                values = {k: v.xreplace(ties) for k, v in self.equalities(others).items()} | ties
+                for branch in self.branches(chain, values, others):
+                    yield from self._on_branch(row, sides, branch, boundary is not None)
+
+    def _on_branch(
+        self, row: Row, sides: Sequence[Side], branch: Ordered, is_boundary: bool
+    ) -> Iterator[Obligation[Ordered]]:
+        for place, value, other in sides:
+            printed = branch.value(value)
+            expected = self.quantity(branch) if other is None else branch.value(other)
+            if not branch.values or not (printed.has(nan, zoo) or expected.has(nan, zoo)):
+                yield Obligation(printed, expected, row, place, [branch])
+            elif not is_boundary:
+                where = ", ".join(f"{name} = {value}" for name, value in branch.values.items())
+                raise Unresolved(f"the formula divides by zero where {where}")
+
+    def boundaries(self, row: Row) -> Iterable[Relation]:
+        """Two sets of cases may differ at a single point."""
+        return (r._replace(operator="=") for r in row.relations if r.operator == "<=")
+
+    def branches(
+        self, chain: Chain, values: Mapping[Expr, Expr], conditions: tuple[Relation, ...]
+    ) -> Iterator[Ordered]:
+        positive = (p for p in chain.points if p.is_Symbol and chain.compare(p, S.Zero) == 1)
+        yield Ordered(chain, values, conditions, frozenset(positive))
+
+    def quantity(self, branch: Ordered) -> Expr:
+        """What a side must equal that is compared with no other."""
+        return S.Zero
+
+    def on_breakpoint(self, obligation: Obligation[Ordered]) -> bool:
+        return bool(obligation.branch.chain.ties)
+
+    def sampler(self, obligation: Obligation[Ordered]) -> Sampler:
+        branch = obligation.branch
+        formulas = [obligation.printed, obligation.expected]
+        formulas += [end for r in branch.conditions for end in (r.low, r.high)]
+        calls = (call for formula in formulas for call in formula.atoms(Arbitrary))
+        return Sampler(
+            [other.chain for other in obligation.branches],
+            frozenset().union(*(formula.free_symbols for formula in formulas)),
+            {call.stem: len(call.args) for call in calls},
+            branch.conditions,
+            {name: value for name, value in branch.values.items() if name.is_Symbol},
+        )
+
+    def domain(self, obligation: Obligation[Ordered]) -> Domain:
+        return Domain(self.sampler(obligation), obligation.branch.positive)
+
+
+def free_points(formulas: Iterable[Expr], relations: Iterable[Relation]) -> list[Expr]:
+    """The symbols and numbers on whose order the formulas and the relations depend."""
+    pairs = [(relation.low, relation.high) for relation in relations]
+    points = {e for pair in pairs if all(e.is_Symbol or e.is_Rational for e in pair) for e in pair}
+    points |= {point for formula in formulas for point in breakpoints(formula)}
+    if sum(point.is_Symbol for point in points) > _MOST_FREE_POINTS:
+        raise Unresolved(f"the cases depend on the order of over {_MOST_FREE_POINTS} symbols")
+    return sorted(points, key=default_sort_key)
