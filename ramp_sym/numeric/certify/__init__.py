@@ -13,14 +13,14 @@ from ramp_sym.model.model import Choices
 from ramp_sym.numeric.certify.boxes import Box
 from ramp_sym.numeric.certify.points import Feasible, feasible_near
 from ramp_sym.numeric.certify.problem import problems_of
-from ramp_sym.numeric.certify.search import Search, tolerance
+from ramp_sym.numeric.certify.search import AIM, Search, gap
 from ramp_sym.proof import budget
 from ramp_sym.proof.balls.scope import Scope
 from ramp_sym.proof.balls.taylor import BITS, Empty, Unknown
 
 __all__ = ["Certificate", "certify"]
 
-_CLEARLY = 5  # tolerances, by which a point must beat the given one to be reported
+_CLEARLY = 4  # times the gap aimed at, by which a point must beat the given one to be reported
 _SAME_POINT = 1e-7
 
 
@@ -94,7 +94,7 @@ def certify(
     [decide] and [find]. It only speeds the proof, which holds whatever the point is. The work
     stops after `time_limit` seconds.
     """
-    given, search = None, Search(None)
+    given, search = None, Search()
     try:
         with located(source=instance.source), budget.time_limit(time_limit), ctx.workprec(BITS):
             constants, boxes = Scope(), []
@@ -108,6 +108,6 @@ def certify(
     except Unknown:
         bound, reason = None, "Not proved: the range of a whole decision could not be bounded."
     best = search.best
-    if best and (not given or best.value < given.value - _CLEARLY * tolerance(best.value)):
+    if best and (not given or best.value < given.value - _CLEARLY * gap(best.value, AIM)):
         return Certificate(bound, reason, (best.choices, best.decisions))
     return Certificate(bound, reason)

@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr, Integral, S, Sum, Symbol
+from sympy import Add, Dummy, Expr, Integral, S, Sum, Symbol
 
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.derivation import Derivation, Variant
@@ -57,6 +57,10 @@ class Problem:
     nonnegative: frozenset[Expr]  # parts that are so at every feasible point
 
     @property
+    def has_closed_form(self) -> bool:
+        return self.objective != separated(self.with_integrals)
+
+    @property
     def searched(self) -> tuple[Axis, ...]:
         return tuple(axis for axis in self.axes if axis.formula is None)
 
@@ -71,6 +75,18 @@ def _bases(expr: Expr, poles: bool = False) -> set[Expr]:
     elif expr.is_Pow and expr.exp.is_Rational and (expr.exp.q > 1 or (poles and expr.exp < 0)):
         found.add(expr.base)
     return found
+
+
+def _over_one_denominator(expr: Expr) -> Expr:
+    """So that poles of opposite signs do not meet as ∞ - ∞."""
+    names = {part: Dummy() for part in expr.atoms(Integral, Sum, *SWITCHES)}
+    above, below = sympy.fraction(sympy.together(expr.xreplace(names)))
+    terms = Add.make_args(above)
+    for x in free_symbols(below):  # `together` leaves fractional powers on both sides
+        powers = [term.as_powers_dict().get(x, S.Zero) for term in terms]
+        if all(S(power).is_Rational for power in powers) and (common := x ** min(powers)) != 1:
+            terms, below = tuple(term / common for term in terms), below / common
+    return (Add(*terms) / below).xreplace({name: part for part, name in names.items()})
 
 
 def _margins(relation: Relation) -> Iterator[Margin]:
@@ -161,7 +177,7 @@ class _Builder:
         unproved = sorted((b for b in needed if not facts.shows_nonnegative(b)), key=str)
         relations = [*(Relation(S.Zero, "<=", base) for base in unproved), *relations]
         margins = [margin for relation in relations for margin in _margins(relation)]
-        quotient = sympy.together(objective) if not objective.has(Integral, Sum) else objective
+        quotient = _over_one_denominator(objective)
         formulas = (objective, quotient, *(margin.value for margin in margins))
         bases = set().union(*(_bases(formula, poles=True) for formula in formulas))
         signed = needed | set(filter(facts.shows_nonnegative, bases))

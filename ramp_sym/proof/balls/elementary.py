@@ -84,11 +84,12 @@ def real_power(x: Taylor, exponent: arb) -> Taylor:
 
 
 def whole_power(x: Taylor, exponent: int) -> Taylor:
+    if exponent < 0 and x.low >= 0:
+        return real_power(x, arb(exponent))
+    if exponent < 0 and exponent % 2:
+        return real_power(x.negated(), arb(exponent)).negated()
     if exponent < 0:
-        if x.low >= 0:
-            return real_power(x, arb(exponent))
-        mirrored = real_power(x.negated(), arb(exponent))
-        return mirrored.negated() if exponent % 2 else mirrored
+        return real_power(whole_power(x, 2), arb(exponent // 2))
     if exponent < 2:
         return x if exponent else Taylor.of(ONE)
     root = whole_power(x, exponent // 2)
@@ -103,6 +104,14 @@ def power(x: Taylor, exponent: Taylor) -> Taylor:
     if x.low > 0 and (exponent.order or exponent.ball.contains(ZERO)):
         return exp(log(x).times(exponent))
     return real_power(x, exponent.ball)
+
+
+def power_times_log(x: Taylor, exponent: arb) -> Taylor:
+    """x^exponent·log(x) for x down to 0, where only the product is bounded. The exponent is > 0."""
+    root = real_power(x, exponent / 2)
+    # With y = x^(exponent/2) it is 2·y·(y·log y)/exponent, and -1 < y·log y < y².
+    factor = Taylor.between(-ONE, above(root.high * root.high))
+    return root.times(factor).scaled(2 / exponent)
 
 
 def function(name: str, x: Taylor) -> Taylor:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from functools import reduce
 
 import sympy
@@ -21,6 +21,8 @@ from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.order import Relation
 
 FULL_ACCURACY = 1e-17
+# Given a difference whose sign is open, the sign to assume, or None to allow for both.
+Chooser = Callable[[Taylor], int | None]
 _CONSTANTS = {sympy.pi: arb.pi, sympy.E: arb.const_e}
 
 
@@ -38,21 +40,25 @@ class Scope:
         self._tables: dict[Expr, Antiderivative] = {}
         self._nonnegative: Collection[Expr] = ()
         self._accuracy = FULL_ACCURACY
+        self._choose: Chooser | None = None
 
     def where(
         self,
         values: Mapping[Symbol, Taylor],
         nonnegative: Collection[Expr] = (),
         accuracy: float | None = None,
+        choose: Chooser | None = None,
     ) -> Scope:
         """An inner scope with these `values`.
 
         Its results hold only at the points where each expression in `nonnegative` is so, and
         `Empty` is raised if there is seen to be none. Integrals aim at the relative `accuracy`.
+        `choose` may settle a case outside any integral; results then hold where it is right.
         """
         inner = Scope()
         inner._outer, inner._symbols, inner._tables = self, frozenset(values), self._tables
         inner._nonnegative, inner._accuracy = nonnegative, accuracy or self._accuracy
+        inner._choose = choose
         for x, value in values.items():
             inner._known[x] = value.within(ZERO, INFINITY) if x in nonnegative else value
         return inner
@@ -71,7 +77,7 @@ class Scope:
         if expr.is_Add:
             return total(map(self, expr.args))
         if expr.is_Mul:
-            return reduce(Taylor.times, map(self, expr.args)).tightened()
+            return self._product(expr.args)
         if expr.is_Pow:
             return elementary.power(self(expr.base), self(expr.exp))
         if expr.is_Rational:
@@ -90,6 +96,16 @@ class Scope:
         if expr.is_Function and type(expr) is getattr(sympy, type(expr).__name__, None):
             return elementary.function(type(expr).__name__, self(expr.args[0]))
         raise Unknown
+
+    def _product(self, factors: tuple[Expr, ...]) -> Taylor:
+        for factor in factors:
+            if isinstance(factor, sympy.log) and self(base := factor.args[0]).low == 0:
+                exponent = dict(g.as_base_exp() for g in factors).get(base, sympy.S.Zero)
+                if exponent.is_Rational and exponent > 0 and base**exponent in factors:
+                    others = (self(g) for g in factors if g not in (factor, base**exponent))
+                    pair = elementary.power_times_log(self(base), self(exponent).ball)
+                    return reduce(Taylor.times, others, pair)
+        return reduce(Taylor.times, map(self, factors)).tightened()
 
     def _integrand(self, body: Expr, x: Symbol) -> Integrand:
         return Integrand(
@@ -115,7 +131,7 @@ class Scope:
 
         def value(k: int) -> Taylor:
             check_time()
-            return self.where({index: Taylor.of(arb(k))})(term)
+            return self.where({index: Taylor.of(arb(k))}, choose=self._choose)(term)
 
         return total(map(value, range(first, last + 1)))
 
@@ -124,7 +140,10 @@ class Scope:
         gap = self(relation.low).minus(self(relation.high)).tightened()
         possible = {-1: gap.low < 0, 0: gap.low <= 0 <= gap.high, 1: gap.high > 0}
         answers = {relation.holds_with(sign) for sign in possible if possible[sign]}
-        return answers.pop() if len(answers) == 1 else None
+        if len(answers) == 1:
+            return answers.pop()
+        sign = self._choose(gap) if self._choose and relation.operator != "=" else None
+        return None if sign is None else relation.holds_with(sign)
 
     def _cases(self, cases: Expr) -> Taylor:
         candidates = []
