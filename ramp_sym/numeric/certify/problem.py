@@ -58,7 +58,7 @@ class Problem:
 
     @property
     def has_closed_form(self) -> bool:
-        return self.objective != separated(self.with_integrals)
+        return self.objective != self.with_integrals
 
     @property
     def searched(self) -> tuple[Axis, ...]:
@@ -176,6 +176,9 @@ class _Builder:
             needed |= bases
         unproved = sorted((b for b in needed if not facts.shows_nonnegative(b)), key=str)
         relations = [*(Relation(S.Zero, "<=", base) for base in unproved), *relations]
+        whole = {axis.symbol for axis in axes if axis.whole}
+        poles = (b for b in _bases(with_integrals, poles=True) - own if free_symbols(b) <= whole)
+        relations += [Relation(S.Zero, "<", b**2) for b in sorted(poles, key=str)]
         margins = [margin for relation in relations for margin in _margins(relation)]
         quotient = _over_one_denominator(objective)
         formulas = (objective, quotient, *(margin.value for margin in margins))
@@ -187,7 +190,7 @@ class _Builder:
             tuple(Margin(separated(value), strict) for value, strict in margins),
             separated(objective),
             separated(quotient),
-            with_integrals,
+            separated(with_integrals),
             frozenset(separated(base) for base in signed if free_symbols(base)),
         )
 

@@ -71,13 +71,13 @@ class Search:
             return sides[0]
         enough = self._enough
         return max(
-            sides, key=lambda i: (min(bounded(box.section(i), enough).bound, enough), widths[i])
+            sides, key=lambda i: (bounded(box.section(i), enough).bound, widths[i])
         )
 
     def _try_integrals(self, box: Box, bound: arb) -> None:
         """They are slow, so each trial that fails doubles the pause before the next."""
         helps = self._add(replace(box, with_integrals=True), bound)
-        self._pause = self._cuts_to_trial = 1 if helps else 2 * self._pause
+        self._pause = self._cuts_to_trial = 0 if helps else 2 * self._pause + 1
 
     def run(self, boxes: Iterable[Box]) -> tuple[arb, Box | None]:
         """The lowest bound, and the box that has it if that is too low but cannot be cut."""
