@@ -70,9 +70,7 @@ class Search:
         if len(sides) == 1:
             return sides[0]
         enough = self._enough
-        return max(
-            sides, key=lambda i: (bounded(box.section(i), enough).bound, widths[i])
-        )
+        return max(sides, key=lambda i: (bounded(box.section(i), enough).bound, widths[i]))
 
     def _try_integrals(self, box: Box, bound: arb) -> None:
         """They are slow, so each trial that fails doubles the pause before the next."""

@@ -15,7 +15,7 @@ from ramp_sym.proof.balls.primitives import VARIABLE, Primitive
 from ramp_sym.proof.balls.quadrature import Antiderivative, Integrand, integral
 from ramp_sym.proof.balls.taylor import INFINITY, ZERO, Taylor, Unknown, total
 from ramp_sym.proof.budget import check_time
-from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.cases import SWITCHES, as_cases
 from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.order import Relation
@@ -75,7 +75,9 @@ class Scope:
 
     def _compute(self, expr: Expr) -> Taylor:
         if expr.is_Add:
-            return total(map(self, expr.args))
+            value = total(map(self, expr.args))
+            is_tie = value.low < 0 < value.high and not value.order and self._is_zero(expr)
+            return Taylor.of(ZERO) if is_tie else value
         if expr.is_Mul:
             return self._product(expr.args)
         if expr.is_Pow:
@@ -96,6 +98,16 @@ class Scope:
         if expr.is_Function and type(expr) is getattr(sympy, type(expr).__name__, None):
             return elementary.function(type(expr).__name__, self(expr.args[0]))
         raise Unknown
+
+    def _is_zero(self, expr: Expr) -> bool:
+        """In exact arithmetic, at whole numbers: no ball shows that 3·(1/10) - 3/10 is 0."""
+        balls = {x: self(x).ball for x in free_symbols(expr)}
+        if not all(ball.is_integer() for ball in balls.values()) or expr.has(Primitive):
+            return False
+        exact = {x: sympy.Integer(int(ball.unique_fmpz())) for x, ball in balls.items()}
+        return all(power.exp.is_Number for power in expr.atoms(sympy.Pow)) and (
+            substitute(expr, exact) == 0
+        )
 
     def _product(self, factors: tuple[Expr, ...]) -> Taylor:
         for factor in factors:
@@ -137,7 +149,7 @@ class Scope:
 
     def _holds(self, relation: Relation) -> bool | None:
         """Whether it holds on the whole box, or fails on the whole box."""
-        gap = self(relation.low).minus(self(relation.high)).tightened()
+        gap = self(relation.low - relation.high)
         possible = {-1: gap.low < 0, 0: gap.low <= 0 <= gap.high, 1: gap.high > 0}
         answers = {relation.holds_with(sign) for sign in possible if possible[sign]}
         if len(answers) == 1:
