@@ -18,6 +18,8 @@ from ramp_sym.progress import Progress, silent
 if TYPE_CHECKING:
     from ramp_sym.audit.findings import Audit
     from ramp_sym.audit.subject import Subject
+    from ramp_sym.model.instance import Instance
+    from ramp_sym.numeric.interface import Interface
     from ramp_sym.numeric.results import Table
     from ramp_sym.output.derived import DerivedModel
     from ramp_sym.output.plots import Plot
@@ -66,10 +68,18 @@ def load_scenario(source: Source = None) -> Scenario:
 
 def _to_solve(source: Source, changes: Mapping[str, Any] | None = None) -> Scenario:
     chosen = load_scenario(source).with_values(changes) if changes else load_scenario(source)
-    for broken in chosen.broken_assumptions():
+    for broken in getattr(chosen, "broken_assumptions", list)():
         message = f"{broken}; the paper assumes otherwise, but the optimum is still global"
         warnings.warn(message, AssumptionWarning, stacklevel=3)
     return chosen
+
+
+def _interface(chosen: Scenario | Instance) -> Interface:
+    from ramp_sym.model.instance import Instance
+    from ramp_sym.numeric.interface import interface_of
+    from ramp_sym.paper.solver import scenario_interface
+
+    return interface_of(chosen) if isinstance(chosen, Instance) else scenario_interface(chosen)
 
 
 def _model(source: Source) -> Scenario | None:
@@ -209,7 +219,7 @@ def export(source: Source = None, *, to: str, name: str = "ramp_solve") -> str:
     """
     from ramp_sym.numeric.targets import solver_source
 
-    return solver_source(_to_solve(source), to, name)
+    return solver_source(_interface(_to_solve(source)), to, name)
 
 
 def solver(source: Source = None, *, to: str = "numpy") -> ModuleType:
@@ -218,9 +228,9 @@ def solver(source: Source = None, *, to: str = "numpy") -> ModuleType:
     >>> solver().solve(r=[0.005, 0.02]).pay.tolist()
     [2, 1]
     """
-    from ramp_sym.paper.solver import solver_module
+    from ramp_sym.numeric.batch import solver_module
 
-    return solver_module(_to_solve(source), to)
+    return solver_module(_interface(_to_solve(source)), to)
 
 
 def sweep(

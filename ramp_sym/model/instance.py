@@ -14,6 +14,7 @@ from ramp_sym.model.model import Model, Requirement
 from ramp_sym.model.reading import read_model
 from ramp_sym.model.requirements import failure_of, value_of
 from ramp_sym.notation.arithmetic import exact
+from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.notation.names import canonical
 from ramp_sym.notation.values import Values, read_values
 from ramp_sym.proof.cases import has_switch
@@ -62,7 +63,9 @@ def _with_requirements(model: Model) -> Model:
     parameters = {parameter.name for parameter in model.parameters}
     stated = [
         Requirement(high - low, text, f"{text} must hold", operator == "<")
-        for (low, operator, high), text, _ in model.where
+        for (low, operator, high), *_ in model.where
+        # Reprinted, as this goes into generated code.
+        for text in [f"{formula_text(low)} {operator} {formula_text(high)}"]
         if operator != "=" and names_in(high - low) <= parameters and not has_switch(high - low)
     ]
     return replace(model, requirements=(*sign_requirements(model), *stated))

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import Expr, Sum
+from sympy import Expr, Integral, Sum
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.derivation import Variant
@@ -109,12 +109,31 @@ def _attempt(
     return Region(variant.choices, path, tuple(resolved), facts)
 
 
-def _sides(question: Open, variant: Variant) -> tuple[Relation, Relation]:
+def case_conditions(variant: Variant, formulas: Sequence[Expr]) -> set[Relation]:
+    """The conditions at which a formula may jump: those of cases that no integral smooths."""
+
+    def found(expr: Expr) -> Iterator[Relation]:
+        if isinstance(expr, Cases):
+            yield from (relation for _, relations in expr.rows for relation in relations)
+        for part in expr.args if has_switch(expr) else ():
+            if not isinstance(expr, Integral) or part != expr.function:
+                yield from found(part)
+
+    relations = (r for formula in formulas for r in found(variant.general(formula, None)))
+    return {
+        Relation(variant.specialise(a), sign, variant.specialise(b)) for a, sign, b in relations
+    }
+
+
+def _sides(question: Open, variant: Variant, cases: set[Relation]) -> tuple[Relation, Relation]:
     """Both answers, first the one in which the decisions are smaller. They share no point."""
     a, b = question.a, question.b
     slopes = (differentiate(a - b, x) for x in variant.model.continuous)
     if next((slope for slope in slopes if slope != 0), a - a).could_extract_minus_sign():
         a, b = b, a
+    owners = {(r.high - r.low, r.operator) for r in cases}  # of the boundary between the two
+    if (b - a, "<") in owners or (a - b, "<=") in owners:
+        return Relation(a, "<", b), Relation(b, "<=", a)
     return Relation(a, "<=", b), Relation(b, "<", a)
 
 
@@ -133,12 +152,14 @@ def regions_of(
         key=lambda c: variant.unfolding.plain(c.relation.high - c.relation.low) is None,
     )
 
+    cases = case_conditions(variant, formulas)
+
     def explore(path: tuple[Relation, ...]) -> Iterator[Region]:
         check_time()
         try:
             region = _attempt(variant, formulas, constraints, path)
         except Open as question:
-            sides = _sides(question, variant)
+            sides = _sides(question, variant, cases)
         else:
             yield from [region] if region else []
             return

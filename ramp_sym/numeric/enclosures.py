@@ -1,23 +1,23 @@
-"""Code for bounds on an expression while t1 runs over [a, b]: interval arithmetic, unrolled.
+"""Code for bounds on an expression while a variable runs over [a, b]: interval arithmetic, unrolled.
 
 Monotone parts are evaluated at the two ends, which the search needs anyway, and known signs spare
 most of the comparisons. So a bound costs little more than two values.
 """
 
 from fractions import Fraction
-from functools import partial, reduce
+from functools import reduce
 from operator import add
 from typing import NamedTuple
 
 import sympy
-from sympy import Expr, Integral, Mul
+from sympy import Expr, Integral, Mul, Sum
 
-from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, argument, call, number
-from ramp_sym.numeric.lowering import Lowering, divided, whole_power
+from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, argument, call, extreme, number
+from ramp_sym.numeric.lowering import FUNCTIONS, Lowering, bound, divided, whole_power
 from ramp_sym.numeric.signs import Signs, Trend
 from ramp_sym.numeric.stable import Divided, Expm1, Logrel
-from ramp_sym.paper.symbols import t1
-from ramp_sym.proof.integrals import peel, split_constant
+from ramp_sym.proof.calculus import differentiate, outermost, substitute
+from ramp_sym.proof.integrals import split_constant
 
 
 class Range(NamedTuple):
@@ -30,9 +30,7 @@ class Range(NamedTuple):
 
 
 def _hull(*values: Node) -> Range:
-    distinct = list(dict.fromkeys(values))
-    low, high = (reduce(partial(call, name), distinct) for name in ("lesser", "greater"))
-    return Range(low, high)
+    return Range(extreme("lesser", values), extreme("greater", values))
 
 
 def _times(u: Range, v: Range) -> Range:
@@ -69,29 +67,40 @@ def _reciprocal(u: Range) -> Range:
 
 
 class Enclosures:
-    def __init__(self, signs: Signs) -> None:
-        self.signs = signs
+    """`lower` gives the other symbols their meaning. `unbounded` lists what had no bound."""
+
+    def __init__(self, signs: Signs, lower: Lowering) -> None:
+        self.signs, self.x, self._lower = signs, signs.x, lower
         self.a, self.b = argument("a"), argument("b")
-        self.at_a, self.at_b = Lowering({t1: self.a}), Lowering({t1: self.b})
+        self.at_a, self.at_b = (Lowering({**lower.values, self.x: end}) for end in (self.a, self.b))
+        self.unbounded: list[Expr] = []
+
+    def _anything(self, expr: Expr) -> Range:
+        self.unbounded.append(expr)
+        return Range(-INFINITY, INFINITY)
 
     def __call__(self, expr: Expr) -> Range:
         return self._range(expr)._replace(sign=self.signs.sign(expr))
 
     def _range(self, expr: Expr) -> Range:
-        trend = self.signs.trend(expr) if t1 in expr.free_symbols else Trend.RISES
+        trend = self.signs.trend(expr) if self.signs.moves(expr) else Trend.RISES
         if trend is not None:
             left, right = self.at_a(expr), self.at_b(expr)
             if trend is Trend.MONOTONE:
                 return _hull(left, right)
             return Range(left, right) if trend is Trend.RISES else Range(right, left)
         if expr.is_Mul:
-            constant, varying = split_constant(expr, t1)
+            constant, varying = split_constant(expr, self.x)
             factors = sorted(Mul.make_args(varying), key=sympy.default_sort_key)
             return _times(self(constant), reduce(_times, map(self, factors)))
         if isinstance(expr, Integral):
             return self._integral(expr)
+        if isinstance(expr, Sum):
+            return self._sum(expr)
         if expr.is_Pow:
             return self._power(*expr.args)
+        if not (expr.is_Add or type(expr).__name__.lower() in (*FUNCTIONS, "divided", "expm1")):
+            return self._anything(expr)
         parts = [self(part) for part in sorted(expr.args, key=sympy.default_sort_key)]
         lows, highs = [part.low for part in parts], [part.high for part in parts]
         if expr.is_Add:
@@ -123,7 +132,7 @@ class Enclosures:
         return Range(call(name, low), call(name, inside.high))
 
     def _power(self, base: Expr, exponent: Expr) -> Range:
-        if t1 in exponent.free_symbols:
+        if self.signs.moves(exponent):
             return self(sympy.exp(exponent * sympy.log(base), evaluate=False))
         inside = self(base)
         if not exponent.is_Integer:
@@ -136,12 +145,25 @@ class Enclosures:
 
     def _integral(self, integral: Integral) -> Range:
         """The value at a, and what the integrand can add on the way to b."""
-        integrand, variable, _, high = peel(integral)
-        if t1 in integrand.free_symbols:
-            return Range(-INFINITY, INFINITY)
-        rate = self(integrand.xreplace({variable: t1}) * (1 if high == t1 else -1))
+        integrand, variable, low, high = outermost(integral)
+        if self.signs.moves(integrand) or (low + high).has(Divided, Expm1, Logrel):
+            return self._anything(integral)
+        rate = self(
+            substitute(integrand, {variable: high}) * differentiate(high, self.x)
+            - substitute(integrand, {variable: low}) * differentiate(low, self.x)
+        )
         start, width = self.at_a(integral), self.b - self.a
         return Range(
             start + width * call("lesser", ZERO, rate.low),
             start + width * call("greater", ZERO, rate.high),
+        )
+
+    def _sum(self, total: Sum) -> Range:
+        term, index, low, high = outermost(total)
+        lower = self._lower.binding(index)
+        inside = Enclosures(self.signs.under(total), lower)
+        ends = inside(term)[:2]
+        self.unbounded += inside.unbounded
+        return Range(
+            *(bound("sum", e, lower(index), self.at_a(low), self.at_a(high)) for e in ends)
         )

@@ -7,33 +7,39 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from enum import Enum
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import Any
+from weakref import WeakValueDictionary
 
-LEAVES = ("number", "parameter", "payment", "argument", "constant", "pi", "infinity")
+LEAVES = ("number", "parameter", "state", "argument", "constant", "pi", "infinity")
 OPERATORS = ("+", "-", "*", "/", "negate")
+BINDERS = ("integral", "sum")
 
 
-@dataclass(frozen=True)
+_NODES: WeakValueDictionary[tuple[Any, ...], Node] = WeakValueDictionary()
+
+
+@dataclass(frozen=True, eq=False)
 class Node:
-    """`label` is a leaf's value or name, or the `Routine` that an integral integrates."""
+    """`label` is a leaf's value or name, or the `Routine` under an integral or a sum."""
 
     op: str
     args: tuple[Node, ...] = ()
     label: Any = None
-    _hash: int = field(init=False, repr=False, compare=False)
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "_hash", hash((self.op, self.args, self.label)))
-
-    def __hash__(self) -> int:
-        return self._hash
+    def __new__(cls, op: str, args: tuple[Node, ...] = (), label: Any = None) -> Node:
+        # Equal nodes are one object, or comparing two would follow every path through them.
+        key = op, args, label
+        if (node := _NODES.get(key)) is None:
+            node = _NODES[key] = super().__new__(cls)
+        return node
 
     @cached_property
     def inputs(self) -> frozenset[Node]:
-        """The arguments and payment terms that the value depends on."""
-        if self.op in ("argument", "payment"):
+        """What the value depends on beside the parameters."""
+        if self.op in ("argument", "state"):
             return frozenset([self])
         return frozenset().union(*(argument.inputs for argument in self.args))
 
@@ -66,17 +72,24 @@ class Node:
     def __truediv__(self, other: Node) -> Node:
         if self.is_negated:
             return -(-self / other)
-        return self if other == ONE else Node("/", (self, other))
+        return self if other == ONE or self == ZERO else Node("/", (self, other))
+
+
+class Kind(Enum):
+    PLAIN = "plain"  # of a scenario and the state of the search
+    PROBE = "probe"  # the same on a range; it may stop once its first four outputs settle a sign
+    INTEGRAND = "integrand"  # of its arguments alone
+    CONSTANT = "constant"  # of the parameters alone, and computed once
 
 
 @dataclass(frozen=True)
 class Routine:
     """A function without branches or loops, from its arguments to its outputs."""
 
-    name: str
-    arguments: tuple[str, ...]
     outputs: tuple[Node, ...]
-    about: str = ""
+    arguments: tuple[str, ...] = ()
+    kind: Kind = Kind.PLAIN
+    about: str = field(default="", compare=False)
 
 
 def number(value: int | Fraction) -> Node:
@@ -85,6 +98,17 @@ def number(value: int | Fraction) -> Node:
 
 def argument(name: str) -> Node:
     return Node("argument", label=name)
+
+
+def state(array: str, index: int) -> Node:
+    """An entry of one of the search's arrays, such as the decisions `x`."""
+    return Node("state", label=(array, index))
+
+
+def extreme(name: str, values: Iterable[Node]) -> Node:
+    """The `lesser` or the `greater` of them all."""
+    distinct = list(dict.fromkeys(values)) or [INFINITY if name == "lesser" else -INFINITY]
+    return reduce(partial(call, name), distinct)
 
 
 def call(name: str, *arguments: Node) -> Node:

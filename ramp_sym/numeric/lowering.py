@@ -1,28 +1,35 @@
 """From stable SymPy expressions to the graph of operations."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import reduce
+from itertools import count
 from operator import add, mul
 
 import sympy
-from sympy import Expr, Integral, S, default_sort_key
+from sympy import Expr, Integral, Max, Min, S, Sum, Symbol, default_sort_key
 
+from ramp_sym.errors import InputError, shorten
 from ramp_sym.numeric.graph import (
+    INFINITY,
     ONE,
     ZERO,
+    Kind,
     Node,
     Routine,
     argument,
     call,
+    extreme,
     number,
     substitute,
     walk,
 )
 from ramp_sym.numeric.stable import Divided, Expm1
-from ramp_sym.paper.symbols import M, price
-from ramp_sym.proof.integrals import peel
+from ramp_sym.proof.calculus import outermost
+from ramp_sym.proof.cases import Cases
+from ramp_sym.proof.functions import Arbitrary
 
+FUNCTIONS = ("exp", "log", "logrel", "sin", "cos", "sinh", "cosh", "tanh", "erf", "abs")
 _LONGEST_PRODUCT = 8  # a higher power is left to pow
 
 
@@ -39,26 +46,25 @@ def divided(nodes: list[Node]) -> Node:
     return call({2: "divided1", 3: "divided2"}.get(len(nodes), "divided"), *nodes)
 
 
-def whole_power(base: Node, count: int) -> Node:
-    if count > _LONGEST_PRODUCT:
-        return call("pow", base, number(count))
-    return reduce(mul, [base] * count, ONE)
+def whole_power(base: Node, power: int) -> Node:
+    if power > _LONGEST_PRODUCT:
+        return call("pow", base, number(power))
+    return reduce(mul, [base] * power, ONE)
 
 
 class Lowering:
     """Lowers expressions in which some symbols stand for given nodes."""
 
     def __init__(self, values: Mapping[Expr, Node] | None = None) -> None:
-        payment = {M: Node("payment", label="due"), price: Node("payment", label="price")}
         self.values = dict(values or {})
-        self._done: dict[Expr, Node] = payment | self.values
+        self._done: dict[Expr, Node] = dict(self.values)
 
     def __call__(self, expr: Expr) -> Node:
         if expr not in self._done:
             self._done[expr] = self._lower(expr)
         return self._done[expr]
 
-    def _ordered(self, parts: list[Expr]) -> list[Node]:
+    def _ordered(self, parts: Iterable[Expr]) -> list[Node]:
         return sorted(map(self, sorted(parts, key=default_sort_key)), key=_when_known)
 
     def _lower(self, expr: Expr) -> Node:
@@ -76,14 +82,26 @@ class Lowering:
             return above / reduce(mul, self._ordered([1 / g for g in below]), ONE)
         if expr.is_Pow:
             return self._power(*expr.args)
-        if isinstance(expr, Integral):
-            return self._integral(expr)
+        if isinstance(expr, Integral | Sum):
+            body, variable, low, high = outermost(expr)
+            inside = self.binding(variable)
+            op = "sum" if isinstance(expr, Sum) else "integral"
+            return bound(op, inside(body), inside(variable), self(low), self(high))
+        if isinstance(expr, Cases):
+            return self._cases(expr)
+        if isinstance(expr, Min | Max):
+            return extreme(
+                "lesser" if isinstance(expr, Min) else "greater", self._ordered(expr.args)
+            )
         arguments = [self(part) for part in expr.args]
         if isinstance(expr, Divided):
             return divided(arguments)
         if isinstance(expr, Expm1):
             return arguments[0] * call("exprel", arguments[0])
-        return call(type(expr).__name__.lower(), *arguments)
+        name = type(expr).__name__.lower()
+        if isinstance(expr, Arbitrary) or name not in FUNCTIONS:
+            raise InputError(f"{shorten(str(expr.func))} has no formula that can be computed")
+        return call(name, *arguments)
 
     def _power(self, base: Expr, exponent: Expr) -> Node:
         if exponent.is_Rational and exponent < 0:
@@ -94,18 +112,36 @@ class Lowering:
             return call("sqrt", self(base))
         return call("pow", self(base), self(exponent))
 
-    def _integral(self, integral: Integral) -> Node:
-        """The integrand becomes a routine of x, and of the values that do not change with x."""
-        integrand, variable, low, high = peel(integral)
-        x = argument(f"x{len(self.values)}")
-        body = Lowering({**self.values, variable: x})(integrand)
-        varying = [node for node in walk([body]) if x in node.inputs]
-        fixed = dict.fromkeys(
-            part
-            for part in (*(child for node in varying for child in node.args), body)
-            if x not in part.inputs and part.op != "number"
-        )
-        names = [f"w{index}" for index in range(len(fixed))]
-        inside = {x: argument("x"), **dict(zip(fixed, map(argument, names), strict=True))}
-        routine = Routine("integrand", ("x", *names), substitute([body], inside))
-        return Node("integral", (self(low), self(high), *fixed), routine)
+    def _cases(self, cases: Expr) -> Node:
+        result = INFINITY - INFINITY  # no value where no row holds
+        for value, relations in reversed(cases.rows):
+            chosen = self(value)
+            for low, operator, high in relations:
+                if operator == "<":
+                    chosen = call("choose", self(high) - self(low), chosen, result)
+                else:
+                    gap = self(low) - self(high)
+                    gap = call("abs", gap) if operator == "=" else gap
+                    chosen = call("choose", gap, result, chosen)
+            result = chosen
+        return result
+
+    def binding(self, variable: Symbol) -> "Lowering":
+        """The same under an integral or a sum over this variable."""
+        taken = {node.label for value in self.values.values() for node in value.inputs}
+        fresh = next(f"x{index}" for index in count() if f"x{index}" not in taken)
+        return Lowering({**self.values, variable: argument(fresh)})
+
+
+def bound(op: str, body: Node, x: Node, low: Node, high: Node) -> Node:
+    """An integral or a sum. Its body becomes a routine of x, and of what does not change with x."""
+    varying = [node for node in walk([body]) if x in node.inputs]
+    fixed = dict.fromkeys(
+        part
+        for part in (*(child for node in varying for child in node.args), body)
+        if x not in part.inputs and part.op != "number"
+    )
+    names = [f"w{index}" for index in range(len(fixed))]
+    inside = {x: argument("x"), **dict(zip(fixed, map(argument, names), strict=True))}
+    routine = Routine(substitute([body], inside), ("x", *names), Kind.INTEGRAND)
+    return Node(op, (low, high, *fixed), routine)

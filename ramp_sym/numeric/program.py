@@ -1,170 +1,226 @@
-"""Everything that is specific to one model in a solver. The search itself is in the templates."""
+"""Everything that is specific to one model in a solver: tables of routines, and of numbers.
 
-from collections.abc import Iterator
+The search itself is in `targets`, once for scalars and once for arrays.
+"""
+
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import lru_cache
+from itertools import accumulate
 
-from sympy import Add, Expr
+import sympy
 
-from ramp_sym.numeric.enclosures import Enclosures
-from ramp_sym.numeric.graph import LEAVES, OPERATORS, Node, Routine, argument, substitute, walk
+from ramp_sym.errors import InputError
+from ramp_sym.model.derivation import derivation_of
+from ramp_sym.model.limits import MOST_REGIONS, at_most
+from ramp_sym.model.model import Model
+from ramp_sym.model.regions import case_conditions, regions_of
+from ramp_sym.numeric.boxes import boxes_of
+from ramp_sym.numeric.formulas import RegionFormulas, slots
+from ramp_sym.numeric.graph import (
+    BINDERS,
+    LEAVES,
+    ONE,
+    OPERATORS,
+    Kind,
+    Node,
+    Routine,
+    state,
+    substitute,
+    walk,
+)
+from ramp_sym.numeric.intervals import interval_of, joins_up, slope_forms
 from ramp_sym.numeric.lowering import Lowering
-from ramp_sym.numeric.shortcuts import reuse_exponentials, with_node_at_zero
-from ramp_sym.numeric.signs import Signs
-from ramp_sym.numeric.stable import merge_differences, stable
+from ramp_sym.numeric.shortcuts import reuse_exponentials
+from ramp_sym.numeric.stable import stable
 from ramp_sym.numeric.validity import Check, validity
-from ramp_sym.paper.assumptions import COSTS, PAYMENTS
-from ramp_sym.paper.derivation import Derivation
-from ramp_sym.paper.rates import Rates
-from ramp_sym.paper.symbols import M, price, t1
-from ramp_sym.proof.order import Chain
+from ramp_sym.proof.functions import symbol
 
-RESULTS = ("total_cost", "order_level", "order_quantity", *COSTS)
+DEEPEST_BISECTION = 14
+MOST_COMBINATIONS = 100_000  # of whole decisions, in one scenario
+# Points along each axis of a box, by the number of decisions: usually, and where minima may crowd.
+_GRIDS = {0: (1, 1), 1: (64, 512), 2: (8, 32), 3: (6, 12), 4: (5, 7), 5: (4, 5), 6: (3, 4)}
+_ON_THE_LIMIT = Fraction(1, 10**10)
+Tables = dict[str, list[Routine]]
 
 
 @dataclass(frozen=True)
 class Program:
-    """Slopes are listed by phase of t1: before the payment date, then after it.
+    """A variant is one alternative of each option. It has regions, and each region has cells.
 
-    Costs are listed by phase of t1: before the date, then after a date in each phase up to t1's.
+    `targets/scalar_search.py` says what each table holds.
     """
 
+    model: Model
     checks: tuple[Check, ...]
-    edges: Routine
-    payments: tuple[Routine, ...]
-    probes: tuple[Routine, ...]
-    steps: tuple[Routine, ...]
-    derivatives: tuple[Routine, ...]
-    costs: tuple[Routine, ...]
+    regions: tuple[RegionFormulas, ...]
+    bisects: bool
+    routines: Mapping[str, Sequence[Routine]]
+    numbers: Mapping[str, Sequence[int]]
+    grid: int = 1
     constants: tuple[Routine, ...] = ()  # costly values that depend on the parameters alone
 
-    @property
-    def routines(self) -> list[Routine]:
-        bounds = [check.bounds for check in self.checks if check.bounds]
-        branches = [*self.probes, *self.steps, *self.derivatives, *self.costs]
-        return [*bounds, self.edges, *self.payments, *branches]
 
-
-def _chains(model: Rates, phase: int) -> Iterator[Chain]:
-    """With t1 in this phase: the date after t1, then the date in each phase up to t1's."""
-    edges = model.edges
-    with_t1 = Chain(edges).after(edges[phase], t1)
-    yield Chain((*with_t1.points, M))
-    yield from (with_t1.after(edge, M) for edge in edges[: phase + 1])
-
-
-def _range_of(chain: Chain, model: Rates) -> str:
-    points = [point for point in chain.points if point in model.edges or point == t1]
-    at = points.index(t1)
-    side = "before" if chain.compare(t1, M) == -1 else "after"
-    return f"{points[at - 1]} <= t1 <= {points[at + 1]}, {side} the payment date"
-
-
-def _cost(derivation: Derivation, chain: Chain, known: frozenset[Expr], index: int) -> Routine:
-    lower, signs = Lowering({t1: argument("t1")}), Signs(chain, known)
-
-    def amount(name: str) -> Node:
-        whole = merge_differences(derivation.split_amount(name, chain))
-        return lower(with_node_at_zero(stable(derivation.specialise(whole)), signs))
-
-    parts = [lower(cost.rate) * amount(name) for name, cost in COSTS.items()]
-    signed = [
-        part if cost.sign > 0 else -part for part, cost in zip(parts, COSTS.values(), strict=True)
-    ]
-    outputs = (sum(signed[1:], signed[0]), amount("order_level"), amount("order_quantity"), *parts)
-    order = " <= ".join("due" if point == M else str(point) for point in chain.points)
-    where = _range_of(chain, derivation.model) if chain.points[-1] == M else order
-    return Routine(f"cost_{index}", ("t1",), outputs, f"For {where}.")
-
-
-def _slopes(
-    derivation: Derivation, chain: Chain, known: frozenset[Expr], index: int
-) -> tuple[Routine, ...]:
-    slope = derivation.slope(chain)
-
-    def prepared(parts: tuple[tuple[Expr, Expr], ...]) -> tuple[Expr, Expr]:
-        """A sum of costs and its derivative, cost by cost, as that keeps the bounds tight."""
-        factors = [(rate, derivation.specialise(factor)) for rate, factor in parts]
-        return (
-            Add(*(rate * stable(factor) for rate, factor in factors)),
-            Add(*(rate * stable(slope.differentiate(factor)) for rate, factor in factors)),
+def _regions(
+    model: Model, results: Sequence[str], known: frozenset[sympy.Expr]
+) -> list[list[RegionFormulas]]:
+    if model.undefined_functions:
+        name = model.undefined_functions[0]
+        cause = f'{name} is arbitrary, so there is no number to find; give "{name}(t)" a formula'
+        raise InputError(cause, place="[define]")
+    by_variant: list[list[RegionFormulas]] = []
+    for choices in model.every_choice():
+        variant = derivation_of(model).under(choices)
+        regions = regions_of(variant, (model.objective, *map(symbol, results)))
+        jumps = bool(case_conditions(variant, [model.objective]))
+        by_variant.append([RegionFormulas(variant, region, known, jumps) for region in regions])
+        at_most(sum(map(len, by_variant)), MOST_REGIONS, "regions")
+    if not any(by_variant):
+        raise InputError(
+            "no feasible point: the ranges, stages and constraints exclude one another"
         )
+    return by_variant
 
-    (bracket, bend), (rest, rest_bend) = prepared(slope.inside), prepared(slope.outside)
-    rate = derivation.specialise(slope.flow)
-    demand, growth = stable(rate), stable(slope.differentiate(rate))
-    whole = demand * bracket + rest, growth * bracket + demand * bend + rest_bend
-    # Demand is not negative, so where it is a factor of the slope the search can leave it out.
-    search = whole if slope.outside else (bracket, bend)
-    # One slope serves every date on its side of t1, so the date's place among the edges is open.
-    wait = M - t1 if chain.points[-1] == M else t1 - M
-    signs = Signs(chain.only(set(chain.points) - {M}), known | {M, wait})
-    enclose, lower = Enclosures(signs), Lowering({t1: argument("t1")})
-    bounds = (
-        enclose.at_a(search[0]),
-        enclose.at_b(search[0]),
-        *enclose(search[0])[:2],
-        *enclose(search[1])[:2],
-    )
-    where = _range_of(chain, derivation.model)
-    return (
-        Routine(f"probe_{index}", ("a", "b"), bounds, f"For {where}."),
-        Routine(f"step_{index}", ("t1",), tuple(map(lower, search)), f"For {where}."),
-        Routine(f"derivatives_{index}", ("t1",), tuple(map(lower, whole)), f"For {where}."),
-    )
+
+def _starts(counts: Iterable[int]) -> list[int]:
+    return list(accumulate(counts, initial=0))
+
+
+def _bisection(variants: list[list[RegionFormulas]]) -> tuple[Tables, dict[str, list[int]], bool]:
+    """The tables, and whether every curve has bounds."""
+    cells = [interval_of(g, joins_up(regions)) for regions in variants for g in regions]
+    curves = [curve for cell in cells for curve in cell.curves]
+    routines = {
+        "span": [cell.span for cell in cells],
+        "probe": [curve.probe for curve in curves],
+        "equation": [curve.step for curve in curves],
+    }
+    numbers = {
+        "FIRST_CELL": _starts(map(len, variants)),
+        "FIRST_CURVE": _starts(len(cell.curves) for cell in cells),
+    }
+    return routines, numbers, all(curve.is_bounded for curve in curves)
+
+
+def _grid(variants: list[list[RegionFormulas]]) -> tuple[Tables, dict[str, list[int]]]:
+    regions = [formulas for listed in variants for formulas in listed]
+    boxes = [list(boxes_of(formulas)) for formulas in regions]
+    cells = [box for listed in boxes for box in listed]
+    if not cells:
+        raise InputError(
+            "no feasible point: the ranges, stages and constraints exclude one another"
+        )
+    at_most(len(cells), MOST_REGIONS, "regions, once each is cut into boxes")
+    unknowns = [(formulas, unknown) for formulas in regions for unknown in formulas.unknowns]
+    routines = {
+        name: [getattr(box, name) for box in cells] for name in ("span", "place", "value", "merit")
+    }
+    routines["bracket"] = [Routine((g.node(u.low), g.node(u.high))) for g, u in unknowns]
+    routines["equation"] = [
+        Routine((g.plain(u.equation)(), g.plain(u.equation)(u.symbol))) for g, u in unknowns
+    ]
+    first_box = _starts(map(len, boxes))
+    return routines, {
+        "FIRST_CELL": [first_box[region] for region in _starts(map(len, variants))],
+        "REGION_OF": [region for region, listed in enumerate(boxes) for _ in listed],
+        "CONSTRAINTS_OF": [box.constraints for box in cells],
+        "SLOT_OF": [slots(g.model).index(u.symbol) for g, u in unknowns],
+    }
+
+
+def _derivatives(formulas: RegionFormulas, bisects: bool) -> Routine:
+    model, variant = formulas.model, formulas.variant
+    if bisects and variant.quotient(model.objective, formulas.region)[1] == 1:  # already at hand
+        nodes = tuple(map(formulas.lower, slope_forms(formulas, model.continuous[0])[0]))
+    else:
+        nodes = formulas.objective(formulas.in_decisions).nodes[1:]
+    return Routine(nodes, about=formulas.about)
+
+
+def _at_a_point(
+    regions: list[RegionFormulas], results: Sequence[str], reported: int, bisects: bool
+) -> Tables:
+    values = [
+        (g.value(g.model.objective), *(g.value(symbol(name)) for name in results)) for g in regions
+    ]
+    # Two regions share their boundary here, and the first that holds a point counts.
+    closed = [
+        [g._replace(strict=False) if g.stated is None else g for g in f.limits] for f in regions
+    ]
+    return {
+        "cost": [
+            Routine(v[: 1 + reported], about=g.about) for g, v in zip(regions, values, strict=True)
+        ],
+        "results": [Routine(v, about=g.about) for g, v in zip(regions, values, strict=True)],
+        "derivatives": [_derivatives(g, bisects) for g in regions if g.model.continuous],
+        "holds": [
+            Routine((g.if_met(limits, ONE, _ON_THE_LIMIT),), about=g.about)
+            for g, limits in zip(regions, closed, strict=True)
+        ],
+    }
+
+
+def _whole_ranges(model: Model) -> list[Routine]:
+    routines = []
+    for choices in model.every_choice() if len(model.continuous) < len(model.decisions) else ():
+        variant = derivation_of(model).under(choices)
+        lower = Lowering({x: state("x", slot) for slot, x in enumerate(slots(model))})
+        ends = (end for d in model.decisions if d.whole for end in (d.low, d.high))
+        routines.append(Routine(tuple(lower(stable(variant.quantity(g, None))) for g in ends)))
+    return routines
 
 
 def _share_constants(program: Program) -> Program:
-    """Calls that no branch changes are made once for a scenario."""
-    varying = [node for r in program.routines for node in walk(r.outputs) if node.inputs]
-    fixed = [child for node in varying for child in node.args if not child.inputs]
+    """Calls that no decision changes are made once for a scenario."""
+    outputs = [node for table in program.routines.values() for r in table for node in r.outputs]
+    fixed = [c for node in walk(outputs) if node.inputs for c in node.args if not c.inputs]
     calls: dict[Node, None] = {}
-    while fixed:
-        node = fixed.pop(0)
+    for node in fixed:  # the list grows
         if node.op in OPERATORS:
-            fixed[:0] = node.args
-        elif node.op not in (*LEAVES, "lesser", "greater", "abs"):
+            fixed += (child for child in node.args if child not in calls)
+        elif node.op not in (*LEAVES, "lesser", "greater", "abs", "choose"):
             calls[node] = None
     names = {node: Node("constant", label=index) for index, node in enumerate(calls)}
+    routines = {
+        name: [reuse_exponentials(replace(r, outputs=substitute(r.outputs, names))) for r in table]
+        for name, table in program.routines.items()
+        if table
+    }
+    constants = tuple(Routine((node,), kind=Kind.CONSTANT) for node in calls)
+    return replace(program, routines=routines, constants=constants)
 
-    def using(routines: tuple[Routine, ...]) -> tuple[Routine, ...]:
-        shared = (replace(r, outputs=substitute(r.outputs, names)) for r in routines)
-        return tuple(map(reuse_exponentials, shared))
 
-    return replace(
-        program,
-        constants=tuple(Routine(f"constant_{i}", (), (node,)) for i, node in enumerate(calls)),
-        probes=using(program.probes),
-        steps=using(program.steps),
-        derivatives=using(program.derivatives),
-        costs=using(program.costs),
-    )
+def _minima_may_crowd(routines: Tables, constraints: Sequence[int]) -> bool:
+    def is_wavy(outputs: Sequence[Node]) -> bool:
+        return any(
+            node.op in ("sin", "cos") or (node.op in BINDERS and is_wavy(node.label.outputs))
+            for node in walk(outputs)
+        )
+
+    return any(constraints) or any(is_wavy(routine.outputs) for routine in routines["value"])
 
 
 @lru_cache(maxsize=32)
-def program_of(model: Rates) -> Program:
-    derivation, lower = Derivation(model, integrate_rate=False), Lowering()
-    checks, known = validity(model)
-    by_phase = [list(_chains(model, phase)) for phase in range(len(model.phases))]
-    sides = [chain for chains in by_phase for chain in (chains[0], chains[-1])]
-    slopes = [_slopes(derivation, chain, known, index) for index, chain in enumerate(sides)]
-    branches = [chain for chains in by_phase for chain in chains]
-    payments = (
-        Routine(
-            f"pay_{name}", (), (lower(terms[M]), lower(terms[price])), "The date and the price."
-        )
-        for name, terms in PAYMENTS.items()
-    )
-    probes, steps, derivatives = zip(*slopes, strict=True)
-    program = Program(
-        tuple(checks),
-        Routine(
-            "edges", (), tuple(map(lower, model.edges)), "Where the phases of demand start and end."
-        ),
-        tuple(payments),
-        probes,
-        steps,
-        derivatives,
-        tuple(_cost(derivation, chain, known, index) for index, chain in enumerate(branches)),
-    )
+def program_of(
+    model: Model, results: tuple[str, ...], reported: int = 0, bisect: bool | None = None
+) -> Program:
+    """`results` are the quantities to compute, of which a policy has the first `reported`.
+
+    One continuous decision is bisected if its curves have bounds, or as `bisect` says.
+    """
+    checks, known = validity(model.requirements)
+    variants = _regions(model, results, known)
+    regions = [formulas for listed in variants for formulas in listed]
+    bisects, grid = False, 1
+    if len(model.continuous) == 1 and not model.unknowns and bisect is not False:
+        routines, numbers, is_bounded = _bisection(variants)
+        bisects = is_bounded or bool(bisect)
+    if not bisects:
+        routines, numbers = _grid(variants)
+        grid = _GRIDS[len(model.continuous)][_minima_may_crowd(routines, numbers["CONSTRAINTS_OF"])]
+    routines |= _at_a_point(regions, results, reported, bisects)
+    routines["whole_ranges"] = _whole_ranges(model)
+    numbers["FIRST_REGION"] = _starts(map(len, variants))
+    program = Program(model, tuple(checks), tuple(regions), bisects, routines, numbers, grid)
     return _share_constants(program)

@@ -1,22 +1,22 @@
 """Rewrites that save exponentials, and keep the accuracy."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
-from sympy import Expr, default_sort_key, exp, expand
+from sympy import Expr, Symbol, default_sort_key, exp, expand
 
 from ramp_sym.numeric.graph import ZERO, Node, Routine, call, substitute, walk
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import Divided
-from ramp_sym.paper.symbols import M, t1
 from ramp_sym.proof.integrals import common_factors_outside
 
 
-def with_node_at_zero(expr: Expr, signs: Signs) -> Expr:
+def with_node_at_zero(expr: Expr, signs: Signs, variables: Collection[Symbol]) -> Expr:
     """exp[y, z] = e^y·exp[0, z - y], where the signs show that this cannot overflow sooner."""
 
     def shifted(difference: Expr) -> Expr:
         nodes = difference.args
-        for first in sorted(nodes, key=lambda z: (z.has(t1), z.has(M), default_sort_key(z))):
+        for first in sorted(nodes, key=lambda z: (z.has(*variables), default_sort_key(z))):
             offsets = [common_factors_outside(expand(z - first)) for z in nodes]
             if signs.sign(first) == 1 or all(z == 0 or signs.sign(z) == -1 for z in offsets):
                 return exp(first) * Divided(*sorted(offsets, key=default_sort_key))

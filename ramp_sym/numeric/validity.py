@@ -1,19 +1,18 @@
 """The requirements on a scenario, as code. Most reduce to the sign of one parameter."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import sympy
 from sympy import Abs, Add, Expr, Mul, Rational
 
+from ramp_sym.model.model import Requirement, t
 from ramp_sym.numeric.enclosures import Enclosures
 from ramp_sym.numeric.graph import Node, Routine
 from ramp_sym.numeric.lowering import Lowering
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import Expm1, without_cancellation
-from ramp_sym.paper.rates import Rates
-from ramp_sym.paper.requirements import Requirement, requirements
-from ramp_sym.paper.symbols import price, t, t1
-from ramp_sym.proof.order import Chain
+from ramp_sym.proof.linear import Facts
 
 _ROUNDING = Rational(1, 10**14)
 
@@ -33,7 +32,7 @@ def _same_sign(margin: Expr, signs: Signs) -> Expr:
     """Drop the factors that cannot change the sign."""
     kept = []
     for factor in Mul.make_args(margin):
-        varies = t1 in factor.free_symbols or isinstance(factor, sympy.exp)
+        varies = t in factor.free_symbols or isinstance(factor, sympy.exp)
         if isinstance(factor, Expm1):
             kept.append(_same_sign(factor.args[0], signs))
         elif factor.is_Pow and factor.exp.is_odd:
@@ -49,26 +48,26 @@ def _forgiving(margin: Expr) -> Expr:
 
 
 def _margins(requirement: Requirement, signs: Signs) -> list[Expr] | Expr:
-    """Values that must not be negative; or one in t1, which has to be searched."""
+    """Values that must not be negative; or one in t, which has to be searched."""
     if requirement.span is None:
         return [requirement.margin]
-    margin = _same_sign(without_cancellation(requirement.margin.xreplace({t: t1})), signs)
+    margin = _same_sign(without_cancellation(requirement.margin), signs)
     if signs.sign(margin) == 1:
         return []
-    if t1 not in margin.free_symbols:
+    if t not in margin.free_symbols:
         return [_forgiving(margin)]
-    ends = [margin.xreplace({t1: end}) for end in requirement.span]
+    ends = [margin.xreplace({t: end}) for end in requirement.span]
     if signs.trend(margin) and not any(end.has(sympy.zoo, sympy.nan) for end in ends):
         return [_forgiving(end) for end in ends]
     return margin
 
 
-def validity(model: Rates) -> tuple[list[Check], frozenset[Expr]]:
+def validity(requirements: Iterable[Requirement]) -> tuple[list[Check], frozenset[Expr]]:
     """The checks, and what is not negative once they have passed."""
     checks: list[Check] = []
-    known, lower = frozenset({t1, price}), Lowering()
-    for requirement in requirements(model):
-        signs = Signs(Chain(()), known)
+    known, lower = frozenset({t}), Lowering()
+    for requirement in requirements:
+        signs = Signs(Facts((), known), t)
         margins = _margins(requirement, signs)
         if isinstance(margins, list):
             for margin in margins:
@@ -76,10 +75,10 @@ def validity(model: Rates) -> tuple[list[Check], frozenset[Expr]]:
                     checks.append(Check(requirement.failure, lower(margin), requirement.strict))
             known |= {margin for margin in margins if margin.is_Symbol}
         else:
-            enclose = Enclosures(signs)
+            enclose = Enclosures(signs, lower)
             outputs = (enclose.at_a(margins), enclose.at_b(margins), *enclose(margins)[:2])
-            about = f"At a and at b, then bounds between them, to check that {requirement.failure}."
-            bounds = Routine(f"rate_{len(checks)}", ("a", "b"), outputs, about)
+            about = f"the check that {requirement.failure}"
+            bounds = Routine(outputs, ("a", "b"), about=about)
             span = tuple(map(lower, requirement.span or ()))
             checks.append(Check(requirement.failure, bounds=bounds, span=span))
-    return checks, known
+    return checks, known - {t}

@@ -14,7 +14,7 @@ from matplotlib.patches import Patch
 from ramp_sym.errors import InputError
 from ramp_sym.notation.names import name_tex
 from ramp_sym.paper.scenario import Scenario
-from ramp_sym.paper.solver import DATES, Batch, Policy, edge_values
+from ramp_sym.paper.solver import DATES, Policy, batch_of, edge_values
 from ramp_sym.paper.sweep import Sweep
 
 _COLOURS = {"M1": "#d55e00", "M2": "#0072b2"}  # told apart with any colour vision
@@ -43,7 +43,7 @@ def _math(name: str) -> str:
 
 
 def _draw_costs(axes: Axes, scenario: Scenario, policy: Policy, low: float, high: float) -> None:
-    batch, credit = Batch(scenario), "M1" not in scenario.left_out
+    batch, credit = batch_of(scenario), "M1" not in scenario.left_out
     shown = [
         c for c in policy.candidates if low <= c.t1 <= high and (credit or c.pay == policy.pay)
     ]

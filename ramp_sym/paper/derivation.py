@@ -26,12 +26,11 @@ QUANTITIES = (*WITHOUT_PAYMENT, *CREDIT_COSTS, "total_cost", "slope", "curvature
 class Derivation:
     """The formulas of the paper's model with the given rates."""
 
-    def __init__(self, model: Rates, integrate_rate: bool = True) -> None:
+    def __init__(self, model: Rates) -> None:
         self.model, self._engine = model, engine.derivation_of(model_of(model))
         self._taken = parameter_names(model)
         self._demand, self._level = (arbitrary(own_name(name, self._taken)) for name in "DI")
         self._quantities: dict[tuple[str, str | None, Chain], Expr] = {}
-        self._close = integrate_rate  # OLD
 
     def _variant(self, pay: str | None = None) -> engine.Variant:
         return self._engine.under((("pay", pay),) if pay else ())
@@ -96,18 +95,6 @@ class Derivation:
         slope = self._slope(chain, pay)
         form = slope.compact if name == "slope" else slope.compact_curvature(at_root)
         return self._variant(pay).specialise(form)
-
-    def slope(self, chain: Chain) -> Slope:  # OLD
-        return self._slope(chain, None)
-
-    def specialise(self, expr: Expr) -> Expr:  # OLD
-        return self._variant().with_functions(expr, close=self._close)
-
-    def split_amount(self, name: str, chain: Chain) -> Expr:  # OLD
-        from ramp_sym.paper.assumptions import COSTS
-
-        rate = COSTS[name].rate if name in COSTS else 1
-        return self._variant().general(self._formula(name), chain) / rate
 
 
 @lru_cache(maxsize=32)

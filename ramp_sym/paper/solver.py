@@ -3,53 +3,63 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, field
-from functools import lru_cache
-from types import ModuleType
 from typing import Any
 
 from ramp_sym.errors import InputError
 from ramp_sym.markup import markdown_table
 from ramp_sym.notation.typeset import plain
-from ramp_sym.numeric.targets import solver_source
+from ramp_sym.numeric.batch import Batch
+from ramp_sym.numeric.interface import Interface
 from ramp_sym.paper.assumptions import COSTS, OPERATING_COSTS, PAYMENTS
+from ramp_sym.paper.expansion import model_of, own_name, parameter_names
 from ramp_sym.paper.orderings import ordering_tests
 from ramp_sym.paper.rates import Rates
 from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.proof.evaluate import Evaluator
 from ramp_sym.proof.functions import symbol
 
 DATES = tuple(PAYMENTS)  # the generated code calls them 1 and 2
 
 
-@lru_cache(maxsize=32)
-def _load(model: Rates, values: tuple[tuple[str, float], ...], target: str) -> ModuleType:
-    module = ModuleType(f"ramp_solver_{target}")
-    source = solver_source(Scenario(model, dict(values)), target)
-    # This runs the text that `export` would write. It holds no text of a user's.
-    exec(compile(source, f"<{module.__name__}>", "exec"), module.__dict__)
-    return module
+def _about(rates: Rates) -> str:
+    phases = (
+        plain(rate, decimals=True) + ("" if until is None else f", until {until}")
+        for rate, until in rates.phases
+    )
+    return "\n".join(
+        [
+            "The best policy for a deteriorating product under r/M1/M2 trade credit, in the model of",
+            "Darzanou and Skouri (2011), doi:10.1155/2011/761961.",
+            "",
+            "Stock runs out at t1 in a cycle [0, T], and the supplier is paid at M1 (pay = 1) or M2 (2).",
+            "  demand         " + "\n                 ".join(phases),
+            f"  backlog rate   {plain(rates.backlog, decimals=True)}, after a wait x",
+            f"  deterioration  {plain(rates.deterioration, decimals=True)}",
+        ]
+    )
 
 
-def solver_module(scenario: Scenario, target: str = "numpy") -> ModuleType:
-    """The exported solver as a module, with the scenario's values as its defaults."""
-    if target not in ("numpy", "mpmath"):
-        raise InputError(f"only the numpy and mpmath solvers run in Python, not {target!r}")
-    return _load(scenario.model, tuple(scenario.parameters.items()), target)
+def scenario_interface(scenario: Scenario) -> Interface:
+    # Every solver takes the paper's fourteen, so that one caller serves all rates.
+    values = dict.fromkeys(PARAMETERS, 0.0) | dict(scenario.parameters)
+    taken = parameter_names(scenario.model)
+    results = ("order_level", "order_quantity", *COSTS)
+    return Interface(
+        model_of(scenario.model),
+        _about(scenario.model),
+        tuple((name, value, PARAMETERS.get(name, "")) for name, value in values.items()),
+        tuple(own_name(name, taken) for name in results),
+        objective="total_cost",
+        results_name="costs",
+        reported=2,
+        objective_first=False,
+        bisect=True,
+    )
 
 
-class Batch:
-    """One compiled solver for every scenario of a model."""
-
-    def __init__(self, scenario: Scenario) -> None:
-        self.values = dict(scenario.parameters)
-        self.module = _load(scenario.model, tuple(dict.fromkeys(self.values, 0.0).items()), "numpy")
-
-    def __call__(self, function: str, /, *arguments: Any, **changes: Any) -> Any:
-        values = {self.module.RENAMED.get(k, k): v for k, v in (self.values | changes).items()}
-        return getattr(self.module, function)(*arguments, **values)
-
-    def problem(self, code: int) -> str:
-        return str(self.module.PROBLEMS[code])
+def batch_of(scenario: Scenario) -> Batch:
+    return Batch(scenario_interface(scenario))
 
 
 @dataclass(frozen=True)
@@ -133,7 +143,7 @@ def _candidates(scenario: Scenario, batch: Batch) -> list[Candidate]:
 
 
 def best_policy(scenario: Scenario) -> Policy:
-    batch = Batch(scenario)
+    batch = batch_of(scenario)
     best = batch("solve")
     if not best.pay:
         raise InputError(batch.problem(batch("problems")), source=scenario.source)

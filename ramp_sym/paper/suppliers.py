@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from ramp_sym.errors import InputError, shorten
+from ramp_sym.numeric.batch import Batch
 from ramp_sym.numeric.results import Table, with_notes
 from ramp_sym.paper.offers import TERMS, Offer
 from ramp_sym.paper.scenario import Scenario
-from ramp_sym.paper.solver import Batch
+from ramp_sym.paper.solver import batch_of
 from ramp_sym.paper.sweep import solve_rows
 
 
@@ -34,7 +35,7 @@ def rank_offers(scenario: Scenario, offers: Sequence[Offer]) -> Table:
     for offer, problem in zip(offers, results.pop("problem"), strict=True):
         if problem:
             raise InputError(problem, source=offer.source, place=f"offer {shorten(offer.name)!r}")
-    results["break_even_r"] = _break_even_discounts(Batch(scenario), terms)
+    results["break_even_r"] = _break_even_discounts(batch_of(scenario), terms)
     titles = dict.fromkeys(title for offer in offers for title in offer.notes)
     notes = {title: np.array([o.notes.get(title, "") for o in offers], object) for title in titles}
     columns = {"name": np.array([offer.name for offer in offers], object), **terms, **results}

@@ -11,10 +11,10 @@ from ramp_sym.errors import InputError
 from ramp_sym.markup import markdown_text
 from ramp_sym.notation.table import Sheet, refuse_misspelt
 from ramp_sym.numeric.results import Table, with_notes
-from ramp_sym.numeric.switches import Switch, find_switches
 from ramp_sym.paper.orderings import ordering_tests
 from ramp_sym.paper.scenario import Scenario
-from ramp_sym.paper.solver import DATES, Batch
+from ramp_sym.paper.solver import DATES, batch_of
+from ramp_sym.paper.switches import Switch, find_switches
 from ramp_sym.paper.symbols import mu
 from ramp_sym.progress import Progress
 from ramp_sym.proof.functions import symbol
@@ -47,7 +47,7 @@ def _orderings(scenario: Scenario, values: Mapping[str, Any], valid: Any) -> Any
 
 def solve_rows(scenario: Scenario, rows: Mapping[str, Any], progress: Progress) -> dict[str, Any]:
     """Columns of results, for columns of parameters."""
-    batch, size = Batch(scenario), len(next(iter(rows.values())))
+    batch, size = batch_of(scenario), len(next(iter(rows.values())))
     results = {name: np.empty(size) for name in _RESULTS}
     pay, done, step = np.empty(size, int), 0, 512
     while done < size:
@@ -71,7 +71,7 @@ def solve_rows(scenario: Scenario, rows: Mapping[str, Any], progress: Progress) 
 
 def _switches(scenario: Scenario, axes: Mapping[str, Any]) -> tuple[Switch, ...]:
     """Along each axis, with every other parameter at the scenario's own value."""
-    batch = Batch(scenario)
+    batch = batch_of(scenario)
     spans = {name: (min(values), max(values)) for name, values in axes.items()}
     return tuple(
         s for name, (a, b) in spans.items() if a < b for s in find_switches(batch, name, a, b)

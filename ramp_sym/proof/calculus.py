@@ -35,7 +35,8 @@ def unused_variable(taken: Collection[Symbol]) -> Symbol:
     return symbol(next(letter for letter in letters if letter not in names))
 
 
-def _outermost(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
+def outermost(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
+    """(body, variable, low, high) of an integral or a sum. SymPy stores nests flat."""
     *inner, limit = binder.limits
     return (binder.func(binder.function, *inner) if inner else binder.function), *limit
 
@@ -61,7 +62,7 @@ def substitute(
 
     if not isinstance(expr, _BINDERS):
         return (power if expr.is_Pow else expr.func)(*map(inside, expr.args))
-    body, variable, low, high = _outermost(expr)
+    body, variable, low, high = outermost(expr)
     arriving = frozenset().union(*map(free_symbols, values.values()))
     renamed = variable
     if variable in arriving:
@@ -100,7 +101,7 @@ def differentiate(expr: Expr, x: Symbol) -> Expr:
 
 
 def _under_binder(binder: Expr, x: Symbol) -> Expr:
-    body, variable, low, high = _outermost(binder)
+    body, variable, low, high = outermost(binder)
     inside = differentiate(body, x) if variable != x else S.Zero
     terms = [binder.func(inside, (variable, low, high))] if inside != 0 else []
     for end, sign in ((high, 1), (low, -1)):

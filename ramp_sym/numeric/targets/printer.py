@@ -3,13 +3,11 @@
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import ClassVar
 
-from ramp_sym.numeric.graph import LEAVES, Node, Routine, walk
-from ramp_sym.numeric.program import Program
+from ramp_sym.numeric.graph import BINDERS, LEAVES, Kind, Node, Routine, walk
 
 _LONGEST_EXPRESSION = 44  # two of these and an operator fit on a line
 _BINDING = {"+": 1, "-": 1, "negate": 1, "*": 2, "/": 2}
@@ -24,36 +22,48 @@ _NEEDS = {  # what the helper functions of the templates call
 
 
 class Printer(ABC):
+    """`fields` spells the parameters. `inline` holds nodes that a template prints by themselves."""
+
     reserved: ClassVar[frozenset[str]]
+    own_names: ClassVar[frozenset[str]] = frozenset()  # that a decision or an option cannot have
+    own_results: ClassVar[frozenset[str]] = frozenset()  # nor a quantity
+    shares_arguments: ClassVar[bool] = False  # whether parameters and decisions go in one call
     leaves: ClassVar[Mapping[str, str]]  # a format for each kind of leaf
     calls: ClassVar[Mapping[str, str]] = {}  # formats, where a call is not just name(arguments)
 
-    def __init__(self, program: Program, names: Sequence[str]) -> None:
-        self.fields: dict[str, str] = {}
-        for name in names:
-            field = name
-            while self.is_reserved(field) or (field != name and field in names):
-                field += "_"
-            self.fields[name] = field
-        self.integrands: dict[Routine, Routine] = {}
-        self.uses: set[str] = set()
-        margins = [check.margin for check in program.checks if check.margin]
-        self._survey(
-            [*margins, *(n for r in (*program.constants, *program.routines) for n in r.outputs)]
-        )
+    def __init__(
+        self,
+        fields: Mapping[str, str],
+        tables: Mapping[str, Sequence[Routine]],
+        constants: Sequence[Routine] = (),
+        inline: Iterable[Node] = (),
+    ) -> None:
+        self.fields, self.uses = fields, set[str]()
+        self.routines: dict[str, Routine] = {}  # by name, each after those that it calls
+        self._integrands: dict[Routine, str] = {}
+        outputs = (n for table in (constants, *tables.values()) for r in table for n in r.outputs)
+        self._survey([*inline, *outputs])
         for helper, needed in _NEEDS.items():
             self.uses.update(needed if helper in self.uses else ())
+        self.constants = [f"constant_{index}" for index in range(len(constants))]
+        self.routines |= zip(self.constants, constants, strict=True)
+        self.tables: dict[str, list[str]] = {}
+        for table, entries in tables.items():
+            names = {r: f"{table}_{index}" for index, r in enumerate(dict.fromkeys(entries))}
+            self.routines |= {name: routine for routine, name in names.items()}
+            self.tables[table] = [names[routine] for routine in entries]
 
     def _survey(self, outputs: Sequence[Node]) -> None:
         for node in walk(outputs):
             self.uses.add(node.op)
-            if node.op == "integral" and node.label not in self.integrands:
-                self._survey(node.label.outputs)  # an inner integrand is defined first
-                name = f"integrand_{len(self.integrands)}"
-                self.integrands[node.label] = replace(node.label, name=name)
+            if node.op in BINDERS and node.label not in self._integrands:
+                self._survey(node.label.outputs)
+                name = self._integrands[node.label] = f"integrand_{len(self._integrands)}"
+                self.routines[name] = node.label
 
-    def is_reserved(self, name: str) -> bool:
-        return name in self.reserved
+    @classmethod
+    def is_reserved(cls, name: str) -> bool:
+        return name in cls.reserved
 
     def identifier(self, text: str) -> str:
         name = re.sub(r"[^A-Za-z0-9_]", "_", text)
@@ -62,8 +72,12 @@ class Printer(ABC):
     def number(self, value: Fraction) -> str:
         return repr(float(value)) if abs(value) < 10**308 else self.leaves["infinity"]
 
-    def integral(self, name: str, low: str, high: str, fixed: list[str]) -> str:
-        return f"_integral({', '.join([f'_{name}', low, high, *fixed])})"
+    def binder(self, op: str, name: str, low: str, high: str, fixed: list[str]) -> str:
+        """An integral or a sum of the routine with this name."""
+        return f"_{op}({', '.join([f'_{name}', low, high, *fixed])})"
+
+    def entry(self, array: str, index: int) -> str:
+        return self.leaves["state"].format(array, index)
 
     def call(self, name: str, arguments: list[str]) -> str:
         return self.calls.get(name, name + "({})").format(", ".join(arguments))
@@ -78,10 +92,12 @@ class Printer(ABC):
             return self.number(node.label)
         if node.op in LEAVES:
             label = self.fields[node.label] if node.op == "parameter" else node.label
+            if node.op == "state":
+                return self.entry(*label)
             return self.leaves.get(node.op, "{}").format(label)
         parts = [self._text(child, names) for child in node.args]
-        if node.op == "integral":
-            return self.integral(self.integrands[node.label].name, parts[0], parts[1], parts[2:])
+        if node.op in BINDERS:
+            return self.binder(node.op, self._integrands[node.label], parts[0], parts[1], parts[2:])
         if node.op not in _BINDING:
             return self.call(node.op, parts)
         for index, child in enumerate(node.args):
@@ -98,7 +114,7 @@ class Printer(ABC):
         """(name, value) for what is shared or long, and the outputs."""
         nodes = list(walk(routine.outputs))
         uses = Counter([*routine.outputs, *(child for node in nodes for child in node.args)])
-        uses.update(routine.outputs[:4] if routine.name.startswith("probe") else ())
+        uses.update(routine.outputs[:4] if routine.kind is Kind.PROBE else ())
         names: dict[Node, str] = {}
         lines = []
         for node in nodes:
@@ -111,15 +127,15 @@ class Printer(ABC):
 
     def sign_known_after(self, routine: Routine) -> int | None:
         """After this many statements, a probe can stop if the slope keeps its sign."""
-        if not routine.name.startswith("probe"):
+        if routine.kind is not Kind.PROBE:
             return None
         assignments, outputs = self.statements(routine)
         names = [name for name, _ in assignments]
         return max((names.index(text) + 1 for text in outputs[:4] if text in names), default=None)
 
-    def routine(self, routine: Routine) -> str:
-        return "\n".join(self.lines(routine))
+    def routine(self, name: str) -> str:
+        return "\n".join(self.lines(name, self.routines[name]))
 
     @abstractmethod
-    def lines(self, routine: Routine) -> Iterator[str]:
+    def lines(self, name: str, routine: Routine) -> Iterator[str]:
         """The definition of a routine."""

@@ -4,7 +4,7 @@ import keyword
 from collections.abc import Iterator
 from typing import ClassVar
 
-from ramp_sym.numeric.graph import Routine
+from ramp_sym.numeric.graph import Kind, Routine
 from ramp_sym.numeric.targets.printer import Printer
 
 HELPERS = (
@@ -22,24 +22,28 @@ HELPERS = (
 
 
 class PythonPrinter(Printer):
-    reserved = frozenset({*keyword.kwlist, "pay"})
+    reserved = frozenset(keyword.kwlist)
+    own_names = frozenset({"parameters"})
+    shares_arguments = True
 
     everywhere: ClassVar[str] = "{}"
 
-    def lines(self, routine: Routine) -> Iterator[str]:
-        scenario = ["p"] * (not routine.name.startswith("integrand"))
+    def lines(self, name: str, routine: Routine) -> Iterator[str]:
+        scenario = [] if routine.kind is Kind.INTEGRAND else ["p"]
         assignments, outputs = self.statements(routine)
-        yield f"def _{routine.name}({', '.join([*scenario, *routine.arguments])}):"
+        yield f"def _{name}({', '.join([*scenario, *routine.arguments])}):"
         if routine.about:
-            yield f'    """{routine.about}"""'
+            yield f'    """For {routine.about}."""'
         cut = self.sign_known_after(routine)
-        for index, (name, value) in enumerate(assignments):
-            yield f"    {name} = {value}"
+        for index, (variable, value) in enumerate(assignments):
+            yield f"    {variable} = {value}"
             if index + 1 == cut:
                 keeps_sign = f"({outputs[2]} >= 0) | ({outputs[3]} <= 0)"
                 yield f"    if {self.everywhere.format(keeps_sign)}:"
                 yield f"        return {', '.join(outputs[:4])}, 0, 0"
-        if len(", ".join(outputs)) < 84:
+        if len(outputs) == 1 and routine.kind is Kind.PLAIN:
+            yield f"    return ({outputs[0]},)"
+        elif len(", ".join(outputs)) < 84 or len(outputs) == 1:
             yield f"    return {', '.join(outputs)}"
         else:
             yield from ("    return (", *(f"        {output}," for output in outputs), "    )")

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from ramp_sym.audit.findings import ClaimFinding, NumberFinding
-from ramp_sym.numeric.switches import find_switches
 from ramp_sym.paper.claims.branch_values import BranchValues
 from ramp_sym.paper.claims.steps import follow_paper
 from ramp_sym.paper.orderings import paper_branch
 from ramp_sym.paper.scenario import Scenario
-from ramp_sym.paper.solver import DATES, Batch
+from ramp_sym.paper.solver import DATES, batch_of
 from ramp_sym.paper.statements import formula, paper_statements
+from ramp_sym.paper.switches import find_switches
 from ramp_sym.proof.decide import Verdict
 
 _POINTS = 101
@@ -35,7 +35,7 @@ def numbers(scenario: Scenario) -> tuple[NumberFinding, ...]:
 
 
 def _sensitivity_claims(scenario: Scenario) -> Iterator[ClaimFinding]:
-    settings, batch = paper_statements()["sensitivity"], Batch(scenario)
+    settings, batch = paper_statements()["sensitivity"], batch_of(scenario)
     base, factors = batch("solve"), 1 + settings["range"] * np.linspace(-1, 1, _POINTS)
     within = f"within ±{settings['range']:.0%}"
 

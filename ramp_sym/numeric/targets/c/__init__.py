@@ -1,10 +1,12 @@
 """C99: one scenario for each call, with no allocation and no global state."""
 
+import ast
 import re
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
-from ramp_sym.numeric.graph import Routine
+from ramp_sym.numeric.graph import Kind, Routine
+from ramp_sym.numeric.targets.c.search import CSearch
 from ramp_sym.numeric.targets.printer import Printer
 
 _KEYWORDS = """alignas alignof asm auto bool break case char const constexpr continue default do
@@ -18,16 +20,18 @@ _MACROS = (
 
 class CPrinter(Printer):
     reserved = frozenset(f"{_KEYWORDS} {_MACROS}".split())
+    own_names = frozenset({"parameters", "gradient", "hessian", "ramp_at_point", "ramp_parameters"})
     leaves: ClassVar[Mapping[str, str]] = {
         "parameter": "s->p.{}",
-        "payment": "s->{}",
+        "state": "s->{}[{}]",
         "constant": "constant_{}(s)",
         "pi": "3.141592653589793",
         "infinity": "INFINITY",
     }
     calls: ClassVar[Mapping[str, str]] = {"abs": "fabs({})"}
 
-    def is_reserved(self, name: str) -> bool:
+    @classmethod
+    def is_reserved(cls, name: str) -> bool:
         macro = re.fullmatch(r"(M_(E|PI|LN|LOG|SQRT|1_|2_)|FP_|HUGE_|MATH_|RAMP_)\w*(?<!_)", name)
         return super().is_reserved(name) or macro is not None
 
@@ -36,18 +40,24 @@ class CPrinter(Printer):
             return f"divided({len(arguments) - 1}, (double[]){{{', '.join(arguments)}}})"
         return super().call(name, arguments)
 
-    def integral(self, name: str, low: str, high: str, fixed: list[str]) -> str:
-        return f"integral({name}, {low}, {high}, (const double[]){{{', '.join(fixed) or '0'}}})"
+    def binder(self, op: str, name: str, low: str, high: str, fixed: list[str]) -> str:
+        return f"{op}({name}, {low}, {high}, (const double[]){{{', '.join(fixed) or '0'}}})"
 
-    def lines(self, routine: Routine) -> Iterator[str]:
+    def translated(self, function: ast.FunctionDef) -> str:
+        return "\n".join(CSearch().function(function))
+
+    def declared(self, function: ast.FunctionDef) -> str:
+        return f"{CSearch().head(function)};"
+
+    def lines(self, name: str, routine: Routine) -> Iterator[str]:
         assignments, outputs = self.statements(routine)
-        body = [f"const double {name} = {value};" for name, value in assignments]
-        if routine.name.startswith("integrand"):
-            head, inputs = f"double {routine.name}(double x, const double *w)", ["x", "w"]
+        body = [f"const double {variable} = {value};" for variable, value in assignments]
+        if routine.kind is Kind.INTEGRAND:
+            head, inputs = f"double {name}(double x, const double *w)", ["x", "w"]
             body = [re.sub(r"\bw(\d+)", r"w[\1]", s) for s in (*body, f"return {outputs[0]};")]
-        elif routine.name.startswith("constant"):
-            head, inputs = f"inline double {routine.name}(ramp_scenario *s)", ["s"]
-            slot = routine.name.removeprefix("constant_")
+        elif routine.kind is Kind.CONSTANT:
+            head, inputs = f"inline double {name}(ramp_state *s)", ["s"]
+            slot = self.constants.index(name)
             known = f"if (s->known[{slot}]) return s->constant[{slot}];"
             body = [
                 known,
@@ -56,18 +66,16 @@ class CPrinter(Printer):
                 f"return s->constant[{slot}] = {outputs[0]};",
             ]
         else:
-            arguments = "".join(f"double {name}, " for name in routine.arguments)
-            head, inputs = (
-                f"void {routine.name}(ramp_scenario *s, {arguments}double *out)",
-                ["s", *routine.arguments],
-            )
-            results = [f"out[{index}] = {output};" for index, output in enumerate(outputs)]
+            arguments = "".join(f", double {variable}" for variable in routine.arguments)
+            head, inputs = f"void {name}(ramp_state *s{arguments})", list(routine.arguments)
+            results = [f"s->out[{index}] = {output};" for index, output in enumerate(outputs)]
             if cut := self.sign_known_after(routine):
-                body[cut:cut] = [*results[:4], "if (out[2] >= 0 || out[3] <= 0) return;"]
+                body[cut:cut] = [*results[:4], "if (s->out[2] >= 0 || s->out[3] <= 0) return;"]
             body += results[4 if cut else 0 :]
-        unused = [name for name in inputs if not re.search(rf"(?<![.\w]){name}\b", " ".join(body))]
+        text = " ".join(body)
+        unused = [word for word in inputs if not re.search(rf"(?<![.>\w]){word}\b", text)]
         if routine.about:
-            yield f"// {routine.about}"
+            yield f"// For {routine.about}."
         yield from (f"static {head}", "{")
-        yield from (f"    {line}" for line in (*(f"(void){name};" for name in unused), *body))
+        yield from (f"    {line}" for line in (*(f"(void){word};" for word in unused), *body))
         yield "}"

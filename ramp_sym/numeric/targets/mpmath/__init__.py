@@ -1,16 +1,42 @@
 """mpmath: one scenario, at the caller's precision."""
 
+import ast
+import copy
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import ClassVar
 
 from ramp_sym.numeric.targets.python import HELPERS, PythonPrinter
+from ramp_sym.numeric.targets.translation import is_procedure
+
+
+class _Untyped(ast.NodeTransformer):
+    """The search without its annotations, and with its functions private to the module."""
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.FunctionDef:
+        node.name, node.returns = f"_{node.name}", None
+        for argument in node.args.args:
+            argument.annotation = None
+        self.generic_visit(node)
+        return node
+
+    def visit_Call(self, node: ast.Call) -> ast.Call:
+        name = ast.unparse(node.func)
+        if is_procedure(node) or name in ("over", "lesser", "greater"):
+            node.func = ast.Name(f"_{name}")
+        elif name in ("ceil", "floor", "isnan", "isfinite"):
+            node.func = ast.Name(f"mp.{name}")
+        node.args = list(map(self.visit, node.args))
+        return node
+
+    def visit_Name(self, node: ast.Name) -> ast.Name:
+        return ast.Name("mp.inf") if node.id == "inf" else node
 
 
 class MpmathPrinter(PythonPrinter):
     leaves: ClassVar[Mapping[str, str]] = {
-        "parameter": "p.{}",
-        "payment": "p._{}",
+        "parameter": "p.given.{}",
+        "state": "p.{}[{}]",
         "constant": "p._constant_{}",
         "pi": "mp.pi",
         "infinity": "mp.inf",
@@ -24,6 +50,9 @@ class MpmathPrinter(PythonPrinter):
         "exprel2": "_divided(0, 0, {})",
         "abs": "abs({})",
     }
+
+    def translated(self, function: ast.FunctionDef) -> str:
+        return ast.unparse(_Untyped().visit(copy.deepcopy(function)))
 
     def number(self, value: Fraction) -> str:
         return str(value) if value.denominator == 1 else f'mp.mpf("{value}")'

@@ -10,7 +10,7 @@ class NumpyPrinter(PythonPrinter):
     everywhere = "np.all({})"
     leaves: ClassVar[Mapping[str, str]] = {
         "parameter": "p.{}",
-        "payment": "p._{}",
+        "state": "p._{}{}",
         "constant": "p._constant_{}",
         "pi": "np.pi",
         "infinity": "np.inf",
@@ -19,6 +19,7 @@ class NumpyPrinter(PythonPrinter):
         "lesser": "np.fmin({})",
         "greater": "np.fmax({})",
         "pow": "np.power({})",
+        "erf": "_erf({})",
     }
 
     def call(self, name: str, arguments: list[str]) -> str:

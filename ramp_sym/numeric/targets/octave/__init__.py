@@ -1,9 +1,11 @@
 """Octave, in the syntax that MATLAB shares."""
 
+import ast
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
-from ramp_sym.numeric.graph import Routine
+from ramp_sym.numeric.graph import Kind, Routine
+from ramp_sym.numeric.targets.octave.search import OctaveSearch
 from ramp_sym.numeric.targets.printer import Printer
 
 _KEYWORDS = """break case catch classdef continue do else elseif end end_try_catch endfor
@@ -14,9 +16,10 @@ _ARRAYS = ("exprel", "exprel2", "divided1", "divided2", "divided")
 
 class OctavePrinter(Printer):
     reserved = frozenset(_KEYWORDS.split())
+    own_names = frozenset({"problem"})
+    own_results = frozenset({"problem", "slope", "curvature", "gradient", "hessian"})
     leaves: ClassVar[Mapping[str, str]] = {
         "parameter": "s.p.{}",
-        "payment": "s.{}",
         "constant": "s.constant_{}",
         "pi": "pi",
         "infinity": "Inf",
@@ -31,22 +34,32 @@ class OctavePrinter(Printer):
         "log": "real_only(log({}))",
     }
 
-    def integral(self, name: str, low: str, high: str, fixed: list[str]) -> str:
-        return f"quadrature({', '.join([f'@{name}', low, high, *fixed])})"
+    def entry(self, array: str, index: int) -> str:
+        return f"s.{array}({index + 1})"
+
+    def binder(self, op: str, name: str, low: str, high: str, fixed: list[str]) -> str:
+        function = "quadrature" if op == "integral" else "summation"
+        return f"{function}({', '.join([f'@{name}', low, high, *fixed])})"
 
     def _operator(self, op: str, left: str, right: str) -> str:
         return super()._operator(f".{op}" if op in "*/" else op, left, right)
 
-    def lines(self, routine: Routine) -> Iterator[str]:
-        scenario = ["s"] * (not routine.name.startswith("integrand"))
+    def translated(self, function: ast.FunctionDef) -> str:
+        return "\n".join(OctaveSearch().function(function))
+
+    def lines(self, name: str, routine: Routine) -> Iterator[str]:
+        scenario = [] if routine.kind is Kind.INTEGRAND else ["s"]
         assignments, outputs = self.statements(routine)
-        yield f"function out = {routine.name}({', '.join([*scenario, *routine.arguments])})"
+        yield f"function out = {name}({', '.join([*scenario, *routine.arguments])})"
         if routine.about:
-            yield f"  % {routine.about}"
-        yield from (f"  {name} = {value};" for name, value in assignments)
+            yield f"  % For {routine.about}."
+        yield from (f"  {variable} = {value};" for variable, value in assignments)
         if len(outputs) == 1:
             yield f"  out = {outputs[0]};"
         else:
-            yield f"  out = zeros(1, {len(outputs)});"
-            yield from (f"  out({index}) = {text};" for index, text in enumerate(outputs, start=1))
+            yield from (
+                "  out = [",
+                *(f"    ({text})" if " " in text else f"    {text}" for text in outputs),
+                "  ];",
+            )
         yield "end"

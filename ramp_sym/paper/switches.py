@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ramp_sym.paper.solver import DATES, Batch
+from ramp_sym.numeric.batch import Batch
+from ramp_sym.paper.solver import DATES
 
 _GRID, _SPLIT, _ROUNDS, _MOST_JUMPS = 513, 17, 10, 6
 

@@ -1,0 +1,171 @@
+"""The formulas of one region in stable forms, and as nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from functools import cached_property, reduce
+from operator import add
+from typing import NamedTuple
+
+from sympy import Add, Expr, Rational, S, Symbol
+
+from ramp_sym.model.derivation import Variant
+from ramp_sym.model.model import Condition, Model
+from ramp_sym.model.regions import Region
+from ramp_sym.model.slope import Part
+from ramp_sym.notation.formula_text import formula_text
+from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, call, number, state
+from ramp_sym.numeric.jets import Jet, Partial, composed, implicit
+from ramp_sym.numeric.lowering import Lowering
+from ramp_sym.numeric.shortcuts import with_node_at_zero
+from ramp_sym.numeric.signs import Signs
+from ramp_sym.numeric.stable import merge_differences, stable
+from ramp_sym.proof.calculus import differentiate, free_symbols
+from ramp_sym.proof.integrals import constants_outside
+from ramp_sym.proof.linear import Facts
+from ramp_sym.proof.order import Relation
+
+_INSIDE, _TINY = Rational(1, 10**13), Rational(1, 10**100)
+
+
+def slots(model: Model) -> tuple[Symbol, ...]:
+    """The entries of the search's array x: continuous decisions, whole ones, then unknowns."""
+    whole = (d.symbol for d in model.decisions if d.whole)
+    return (*model.continuous, *whole, *(u.symbol for u in model.unknowns))
+
+
+class Limit(NamedTuple):
+    """`margin` must not be negative; or, if `equal`, it must be 0."""
+
+    margin: Expr
+    equal: bool = False
+    strict: bool = False  # only of a limit on the parameters
+    stated: Condition | None = None  # None for a boundary between two regions
+
+    @property
+    def relation(self) -> Relation:
+        return Relation(S.Zero, "=" if self.equal else "<=", self.margin)
+
+
+class RegionFormulas:
+    """`known` holds parameters that are not negative. With `jumps`, the objective may jump."""
+
+    def __init__(
+        self, variant: Variant, region: Region, known: frozenset[Expr], jumps: bool
+    ) -> None:
+        self.variant, self.model, self.region, self.jumps = variant, variant.model, region, jumps
+        self.lower = Lowering({x: state("x", slot) for slot, x in enumerate(slots(self.model))})
+        self.unknowns = variant.unknowns(region)
+        self.moving = frozenset({*self.model.continuous, *(u.symbol for u in self.unknowns)})
+        self.sign = -ONE if self.model.maximise else ONE
+        self.always = Facts(variant.signs.relations, variant.signs.nonnegative | known)
+
+    @cached_property
+    def about(self) -> str:
+        choices = (f"{option} = {alternative}" for option, alternative in self.region.choices)
+        steps = (
+            " ".join((formula_text(a), s, formula_text(b))) for a, s, b in self.region.conditions
+        )
+        return ", ".join((*choices, *(step if len(step) < 50 else "..." for step in steps)))
+
+    def _limit(self, relation: Relation, stated: Condition | None) -> Limit:
+        low, operator, high = relation
+        strict = operator == "<"
+        if self.moving.isdisjoint(free_symbols(high - low)):
+            return Limit(high - low, operator == "=", strict, stated)
+        # An open end is searched from just inside it, unless the formulas agree there anyway.
+        inset = _INSIDE * (high + low) + _TINY if strict and (stated or self.jumps) else 0
+        return Limit(high - low - inset, operator == "=", False, stated)
+
+    @cached_property
+    def limits(self) -> tuple[Limit, ...]:
+        """All that bounds the region, each once, but for what the parameters ensure."""
+        limits = [self._limit(c.relation, c) for c in self.region.constraints]
+        limits += [self._limit(relation, None) for relation in self.region.conditions]
+        distinct: dict[tuple[Expr, bool, bool], Limit] = {}
+        for limit in limits:
+            if limit.equal or limit.strict or not self.always.shows_nonnegative(limit.margin):
+                distinct.setdefault(limit[:3], limit)
+        return tuple(distinct.values())
+
+    def is_linear(self, limit: Limit, x: Symbol) -> bool:
+        return self.moving.isdisjoint(free_symbols(differentiate(limit.margin, x)))
+
+    @cached_property
+    def facts(self) -> Facts:
+        """What holds wherever a search looks. It may look beyond a curved limit."""
+        flat = (g for g in self.limits if all(self.is_linear(g, x) for x in self.moving))
+        kept = [g.stated.relation if g.stated else g.relation for g in flat]
+        return self.always.assuming(kept)
+
+    def stable(self, general: Expr) -> Expr:
+        """A formula in the general form, as a stable one in the model's own terms."""
+        variant = self.variant
+        return stable(variant.with_functions(general, close=False)).xreplace(variant.terms)
+
+    def node(self, general: Expr) -> Node:
+        form = self.stable(merge_differences(general))
+        return self.lower(with_node_at_zero(form, Signs(self.facts), self.moving))
+
+    def partial(self, parts: Iterable[Part]) -> Partial:
+        """Σ rate·amount and its derivatives. Each cost keeps its own nodes, so they are shared."""
+        parts = tuple(parts)
+
+        def derivative(*variables: Symbol) -> Node:
+            terms = []
+            for rate, amount in parts:
+                for x in variables:
+                    amount = differentiate(constants_outside(amount), x)
+                terms.append(self.node(rate) * self.node(amount))
+            return reduce(add, terms, ZERO)
+
+        return derivative
+
+    def plain(self, expr: Expr) -> Partial:
+        return self.partial([(S.One, expr)])
+
+    def value(self, formula: Expr) -> Node:
+        """Of a formula in the model's names."""
+        above, below = self.variant.quotient(formula, self.region)
+        return self._of_names(above)() / self._of_names(below)()
+
+    def _of_names(self, formula: Expr) -> Partial:
+        return self.partial(self.variant.parts(formula, self.region))
+
+    def with_unknowns(self, decisions: Mapping[Symbol, Jet]) -> dict[Symbol, Jet]:
+        jets = dict(decisions)
+        for u, equation, *_ in self.unknowns:
+            jets[u] = implicit(self.plain(equation), u, self.lower(u), jets, len(decisions))
+        return jets
+
+    @cached_property
+    def in_decisions(self) -> dict[Symbol, Jet]:
+        """The jets of all that moves, with the continuous decisions as coordinates."""
+        xs = self.model.continuous
+        return self.with_unknowns({x: Jet.of(self.lower(x), len(xs), i) for i, x in enumerate(xs)})
+
+    def objective(self, inner: Mapping[Symbol, Jet]) -> Jet:
+        size = len(self.model.continuous)
+        above, below = self.variant.quotient(self.model.objective, self.region)
+        numerator, denominator = (composed(self._of_names(g), inner, size) for g in (above, below))
+        return numerator / denominator
+
+    def size(self, limit: Limit) -> Node:
+        """Of the terms of a margin, which its rounding error is in proportion to."""
+        return reduce(add, (call("abs", self.node(term)) for term in Add.make_args(limit.margin)))
+
+    def if_met(self, limits: Iterable[Limit], value: Node, slack: Fraction) -> Node:
+        """The value where the limits hold, and -infinity elsewhere.
+
+        A stated limit may be missed by `slack` of its size, so that 3·0.1 <= 0.3.
+        """
+        for limit in limits:
+            margin = self.node(limit.margin)
+            margin = -call("abs", margin) if limit.equal else margin
+            if limit.strict:
+                value = call("choose", margin, value, -INFINITY)
+            else:
+                allowed = number(slack) * self.size(limit) if limit.stated else ZERO
+                value = call("choose", -(margin + allowed), -INFINITY, value)
+        return value

@@ -1,0 +1,112 @@
+"""What the scalar search works on. Each target declares the same, from these annotations."""
+
+from math import copysign, inf, nan
+from typing import Annotated, Protocol
+
+
+class State(Protocol):
+    """Capitals are numbers of the model. A method is a table of routines, and leaves `out`."""
+
+    VARIANTS: int
+    CONTINUOUS: int  # x holds these decisions first,
+    WHOLE: int  # then these,
+    UNKNOWNS: int  # and last the names in [find]
+    SLOTS: int
+    REPORTED: int  # the objective, and the other results that a policy has
+    SIGN: int  # -1 if the objective is maximised
+    BISECTS: int
+    CURVED: int  # whether an interval has limits that are not linear
+    CONSTRAINED: int  # the most constraints that a box has
+    DEEPEST: int
+    GRID: int
+    NODES: int
+    JET: int  # the length of a value with its gradient and Hessian
+    MOST_COMBINATIONS: int
+    MOST_STEPS: int
+    INFEASIBLE: int  # two of the codes for a problem
+    TOO_MANY: int
+    TOLERANCE: float  # about the root of the unit roundoff
+    INSET: float  # how far the descent stays from a face of the cube
+
+    FIRST_REGION: list[int]  # of each variant; one more entry ends the last
+    FIRST_CELL: list[int]
+    FIRST_CURVE: list[int]  # of each interval
+    REGION_OF: list[int]  # each box
+    CONSTRAINTS_OF: list[int]
+    SLOT_OF: list[int]  # each unknown of each region
+
+    variant: int
+    region: int
+    best_variant: int
+    found: int
+    failed: int
+    undefined: int
+    falling: int
+    least: float
+    top: float
+    edge: float
+    combinations: float
+    x: Annotated[list[float], "SLOTS"]
+    out: Annotated[list[float], "OUTPUTS"]
+    best_x: Annotated[list[float], "SLOTS"]
+    best_out: Annotated[list[float], "REPORTED"]
+    u: Annotated[list[float], "CONTINUOUS"]
+    start: Annotated[list[float], "CONTINUOUS"]
+    step: Annotated[list[float], "CONTINUOUS"]
+    free: Annotated[list[float], "CONTINUOUS"]
+    matrix: Annotated[list[float], "MATRIX"]
+    rank: Annotated[list[float], "NODES"]
+    multiplier: Annotated[list[float], "CONSTRAINED"]
+    weight: Annotated[list[float], "CONSTRAINED"]
+
+    def rate(self, check: int, a: float, b: float) -> None:
+        """A rate that must not be negative: at a and at b, and bounds on it between them."""
+
+    def whole_ranges(self, variant: int) -> None:
+        """The two ends of each whole decision's range."""
+
+    def span(self, cell: int) -> None:
+        """An interval's ends, and those of all it joins up with; or 1 if a box is not empty."""
+
+    def probe(self, curve: int, a: float, b: float) -> None:
+        """A limit, or the slope's sign: at a and at b; bounds on it; bounds on its derivative."""
+
+    def equation(self, which: int) -> None:
+        """A function whose root is wanted, and its derivative."""
+
+    def bracket(self, which: int) -> None:
+        """The range of a name in [find]."""
+
+    def place(self, cell: int) -> None:
+        """The decisions at the point u of a box."""
+
+    def value(self, cell: int) -> None:
+        """What is minimised, and by how much the constraints are missed."""
+
+    def merit(self, cell: int) -> None:
+        """The Lagrangian's value, gradient and Hessian in u; each constraint's miss, size, pull."""
+
+    def holds(self, region: int) -> None:
+        """1 if x is feasible and lies in the region."""
+
+    def cost(self, region: int) -> None:
+        """The objective, and the other results that a policy has."""
+
+    def results(self, region: int) -> None:
+        """The objective, and every named quantity."""
+
+    def derivatives(self, region: int) -> None:
+        """The objective's gradient, then its Hessian row by row from the diagonal on."""
+
+
+def over(x: float, y: float) -> float:
+    """Division as floating point has it, where Python would raise an error."""
+    return x / y if y else copysign(inf, x) if x else nan
+
+
+def lesser(x: float, y: float) -> float:
+    return x if x < y else y
+
+
+def greater(x: float, y: float) -> float:
+    return x if x > y else y
