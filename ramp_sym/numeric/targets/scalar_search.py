@@ -422,10 +422,10 @@ def newton_step(s: State) -> float:
         s.step[i] = s.step[i] / pivot
     to_face = inf
     for back in range(n):
-        i = n - 1 - back
-        for j in range(i + 1, n):
-            s.step[i] -= s.matrix[j * n + i] * s.step[j]
-        room = 1 - s.INSET - s.u[i] if s.step[i] > 0 else s.u[i] - s.INSET
-        if room > 0 and room < to_face * abs(s.step[i]):
-            to_face = 1.000001 * room / abs(s.step[i])
+        row = n - 1 - back
+        for j in range(row + 1, n):
+            s.step[row] -= s.matrix[j * n + row] * s.step[j]
+        room = 1 - s.INSET - s.u[row] if s.step[row] > 0 else s.u[row] - s.INSET
+        if room > 0 and room < to_face * abs(s.step[row]):
+            to_face = 1.000001 * room / abs(s.step[row])
     return to_face
