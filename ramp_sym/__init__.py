@@ -9,8 +9,11 @@ The names here are the public API; see docs/api.md. The submodules are not.
 """
 
 from ramp_sym.api import (
+    build_model,
+    certify,
     compare,
     derive,
+    expand,
     export,
     format_table,
     init,
@@ -33,8 +36,11 @@ __all__ = [
     "AssumptionWarning",
     "InputError",
     "__version__",
+    "build_model",
+    "certify",
     "compare",
     "derive",
+    "expand",
     "export",
     "format_table",
     "init",

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from ramp_sym.audit.subject import Subject
     from ramp_sym.model.instance import Instance
     from ramp_sym.numeric.interface import Interface
+    from ramp_sym.numeric.optimum import Optimum
     from ramp_sym.numeric.results import Table
     from ramp_sym.output.derived import DerivedModel
     from ramp_sym.output.plots import Plot
@@ -74,12 +75,25 @@ def _to_solve(source: Source, changes: Mapping[str, Any] | None = None) -> Scena
     return chosen
 
 
+def _short(chosen: Scenario | Instance, job: str) -> Scenario:
+    from ramp_sym.model.instance import Instance
+
+    if isinstance(chosen, Instance):
+        raise InputError(
+            f"{job} takes a short scenario, and this is a model file", source=chosen.source
+        )
+    return chosen
+
+
 def _interface(chosen: Scenario | Instance) -> Interface:
     from ramp_sym.model.instance import Instance
     from ramp_sym.numeric.interface import interface_of
+
+    if isinstance(chosen, Instance):
+        return interface_of(chosen)
     from ramp_sym.paper.solver import scenario_interface
 
-    return interface_of(chosen) if isinstance(chosen, Instance) else scenario_interface(chosen)
+    return scenario_interface(chosen)
 
 
 def _model(source: Source) -> Scenario | None:
@@ -194,22 +208,87 @@ def verify_text(
     return audit_manuscript(parsed, identify, time_limit, silent)
 
 
-def solve(source: Source = None, /, **changes: float | str) -> Policy:
-    """The global optimum over both payment dates. Keywords change parameters.
+def solve(source: Source = None, /, **changes: float | str) -> Policy | Optimum:
+    """The best policy of a short scenario, or the optimum of a model file.
+
+    `source` is either of those, or its file; with none, the paper's example. Each keyword gives a
+    parameter another value.
 
     >>> solve(r=0.02).pay
     'M1'
     """
+    from ramp_sym.model.instance import Instance
+    from ramp_sym.numeric.solving import best_optimum
+
+    chosen = _to_solve(source, changes)
+    if isinstance(chosen, Instance):
+        return best_optimum(chosen)
     from ramp_sym.paper.solver import best_policy
 
-    return best_policy(_to_solve(source, changes))
+    return best_policy(chosen)
+
+
+def certify(source: Source = None, /, **changes: float | str) -> Policy | Optimum:
+    """As `solve`, with a proof in ball arithmetic that the optimum is global.
+
+    The result's `bound` is a value that no feasible point can beat, or None if none was proved.
+    """
+    from ramp_sym.model.instance import Instance
+    from ramp_sym.numeric.solving import best_optimum, certified
+    from ramp_sym.paper.solver import certified_policy
+
+    chosen = _to_solve(source, changes)
+    if isinstance(chosen, Instance):
+        return certified(chosen, best_optimum(chosen))
+    return certified_policy(chosen)
+
+
+def build_model(
+    *,
+    minimise: Any = None,
+    maximise: Any = None,
+    decide: Mapping[Any, Any] | None = None,
+    find: Mapping[Any, Any] | None = None,
+    options: Mapping[str, Any] | None = None,
+    levels: Mapping[Any, Any] | None = None,
+    define: Mapping[Any, Any] | None = None,
+    parameters: Mapping[Any, Any] | None = None,
+    where: Any = (),
+    integers: Any = (),
+    functions: Any = (),
+) -> Instance:
+    """A model from the parts of a model file; see docs/models.md for each of them.
+
+    A name or a formula is text or a SymPy object, and symbols are matched by their names.
+
+    >>> eoq = build_model(minimise="A*D/Q + h*Q/2", decide={"Q": [1, 999]},
+    ...                   parameters={"A": 8, "D": 100, "h": 4})
+    >>> round(solve(eoq).decisions["Q"], 9)
+    20.0
+    """
+    from ramp_sym.model.instance import make_instance
+
+    senses = {"minimise": minimise, "maximise": maximise}
+    model = {"where": where, "integers": integers, "functions": functions}
+    tables = {"decide": decide, "find": find, "options": options, "levels": levels}
+    tables |= {"define": define, "parameters": parameters}
+    tables["model"] = model | {key: value for key, value in senses.items() if value is not None}
+    return make_instance({name: table for name, table in tables.items() if table is not None})
+
+
+def expand(source: Source = None) -> str:
+    """The text of the model file that a short scenario stands for; with none, the paper's."""
+    from ramp_sym.paper.expansion import model_file
+
+    chosen = _short(load_scenario(source), "expand")
+    return model_file(chosen.model, chosen.parameters)
 
 
 def paper_steps(source: Source = None, /, **changes: float | str) -> Trace:
     """Follow the paper's Steps 1 to 4 as printed, and compare with the global optimum."""
     from ramp_sym.paper.claims.steps import follow_paper
 
-    return follow_paper(_to_solve(source, changes))
+    return follow_paper(_short(_to_solve(source, changes), "the paper's algorithm"))
 
 
 def export(source: Source = None, *, to: str, name: str = "ramp_solve") -> str:
@@ -280,7 +359,7 @@ def compare(
         raise InputError("the days in a unit of time must be positive")
     listed = [] if file is None else read_offers(Path(file))
     written = [read_terms(text, days) for text in ([offers] if isinstance(offers, str) else offers)]
-    return rank_offers(_to_solve(model), listed + written)
+    return rank_offers(_short(_to_solve(model), "compare"), listed + written)
 
 
 def format_table(table: Table, to: str = "text") -> str:
@@ -318,12 +397,17 @@ def report(
     return page.report(audit, chosen)
 
 
-def init(folder: File = ".", *, examples: bool = False) -> list[Path]:
-    """Write a scenario and a manuscript to start from. If any of the files exists, write none."""
-    from ramp_sym.bundled import EXAMPLES, STARTER
+def init(folder: File = ".", *, examples: bool = False, model: str | None = None) -> list[Path]:
+    """Write files to start from into `folder`. If any of them exists, write none.
+
+    They are a short scenario and a manuscript, or else the gallery's model of the name `model`.
+    `examples` adds the example scenarios.
+    """
+    from ramp_sym.bundled import EXAMPLES, STARTER, gallery_model
     from ramp_sym.output.files import write_file
 
-    files = {Path(folder, source.name): source for source in sorted(STARTER.iterdir())}
+    sources = sorted(STARTER.iterdir()) if model is None else [gallery_model(model)]
+    files = {Path(folder, source.name): source for source in sources}
     if examples:
         files |= {
             Path(folder, "examples", source.name): source for source in sorted(EXAMPLES.iterdir())

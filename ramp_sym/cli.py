@@ -32,7 +32,11 @@ app = typer.Typer(
 
 ScenarioFile = Annotated[
     Path | None,
-    Argument(metavar="FILE.toml", help="A scenario; else the paper's example.", show_default=False),
+    Argument(
+        metavar="FILE.toml",
+        help="A model file or a short scenario; else the paper's example.",
+        show_default=False,
+    ),
 ]
 ManuscriptFile = Annotated[
     Path | None,
@@ -40,7 +44,7 @@ ManuscriptFile = Annotated[
 ]
 ModelFile = Annotated[
     Path | None,
-    Option("--model", metavar="FILE.toml", help="Your own demand, backlog and deterioration."),
+    Option("--model", metavar="FILE.toml", help="A model file, or a short scenario."),
 ]
 Settings = Annotated[
     list[str] | None,
@@ -112,10 +116,10 @@ def _overview(
         bool, Option("--version", help="Show the version.", callback=_show_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Derive, check and solve inventory models with ramp-type demand and r/M1/M2 trade credit.
+    """Derive, check and solve inventory models.
 
     Without a file, each command uses the paper of Darzanou and Skouri (2011). To start on a model
-    or a manuscript of your own, run `ramp-sym init`.
+    or a manuscript of your own, run `ramp-sym init` or `ramp-sym init --model backorders`.
     """
 
 
@@ -180,20 +184,39 @@ def solve(
         ),
     ] = False,
     plot: PlotFile = None,
+    certify: Annotated[
+        bool, Option("--certify", help="Prove in ball arithmetic that the optimum is global.")
+    ] = False,
 ) -> None:
-    """Find the best time to run out of stock, and when to pay."""
-    from ramp_sym.output.terminal import show_policy, show_trace
+    """Find the optimum of a model file, or the best policy of a short scenario."""
+    from ramp_sym.numeric.optimum import Optimum
 
     scenario = _scenario(file, settings)
     trace = api.paper_steps(scenario) if paper_steps else None
-    policy = trace.optimum if trace else api.solve(scenario)
+    result = api.certify(scenario) if certify else trace.optimum if trace else api.solve(scenario)
     _emit_plot(scenario, plot)
     if as_json:
-        _emit_json(policy.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
-    elif trace:
+        _emit_json(result.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
+        return
+    if isinstance(result, Optimum):
+        from ramp_sym.output.optimum_text import show_optimum
+
+        show_optimum(result)
+        return
+    from ramp_sym.output.terminal import show_policy, show_trace
+
+    if trace:
         show_trace(trace)
     else:
-        show_policy(policy, credit="M1" not in scenario.left_out)
+        show_policy(result, credit="M1" not in getattr(scenario, "left_out", ()))
+    if result.certificate:
+        print(f"\n{result.certificate.reason}")
+
+
+@app.command()
+def expand(file: ScenarioFile = None, settings: Settings = None, out: Out = None) -> None:
+    """Print the model file that a short scenario stands for, to edit into a variant."""
+    _emit(api.expand(_scenario(file, settings)), out, file)
 
 
 @app.command()
@@ -361,13 +384,24 @@ def report(
 @app.command()
 def init(
     folder: Annotated[Path, Argument(help="Where to write them.")] = Path(),
-    examples: Annotated[bool, Option("--examples", help="Also copy the example models.")] = False,
+    examples: Annotated[
+        bool, Option("--examples", help="Also copy the example scenarios.")
+    ] = False,
+    model: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Copy this model of the gallery instead, such as backorders."),
+    ] = None,
 ) -> None:
-    """Write a scenario and a marked manuscript to start from."""
-    for path in api.init(folder, examples=examples):
+    """Write a scenario and a marked manuscript, or a model file, to start from."""
+    paths = api.init(folder, examples=examples, model=model)
+    for path in paths:
         print(f"Wrote {path}")
-    print(f"Try: ramp-sym solve {folder / 'scenario.toml'}")
-    print(f"     ramp-sym verify {folder / 'manuscript.tex'}")
+    if model is None:
+        print(f"Try: ramp-sym solve {folder / 'scenario.toml'}")
+        print(f"     ramp-sym verify {folder / 'manuscript.tex'}")
+    else:
+        print(f"Try: ramp-sym solve {paths[0]}")
+        print(f"     ramp-sym latex --model {paths[0]} --out derivation.tex")
 
 
 def main() -> None:

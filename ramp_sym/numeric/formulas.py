@@ -69,7 +69,7 @@ class RegionFormulas:
         )
         return ", ".join((*choices, *(step if len(step) < 50 else "..." for step in steps)))
 
-    def _limit(self, relation: Relation, stated: Condition | None) -> Limit:
+    def limit(self, relation: Relation, stated: Condition | None) -> Limit:
         low, operator, high = relation
         strict = operator == "<"
         if self.moving.isdisjoint(free_symbols(high - low)):
@@ -81,8 +81,8 @@ class RegionFormulas:
     @cached_property
     def limits(self) -> tuple[Limit, ...]:
         """All that bounds the region, each once, but for what the parameters ensure."""
-        limits = [self._limit(c.relation, c) for c in self.region.constraints]
-        limits += [self._limit(relation, None) for relation in self.region.conditions]
+        limits = [self.limit(c.relation, c) for c in self.region.constraints]
+        limits += [self.limit(relation, None) for relation in self.region.conditions]
         distinct: dict[tuple[Expr, bool, bool], Limit] = {}
         for limit in limits:
             if limit.equal or limit.strict or not self.always.shows_nonnegative(limit.margin):

@@ -15,7 +15,7 @@ class Interface:
     model: Model
     about: str  # the opening of the header. It holds checked names and reprinted formulas only
     parameters: tuple[tuple[str, float, str], ...]  # name, default and meaning
-    results: tuple[str, ...]  # the named quantities, beside the objective
+    results: tuple[tuple[str, str], ...]  # beside the objective: each name, and the model's for it
     objective: str = OBJECTIVE
     results_name: str = "quantities"  # of the function that gives them
     reported: int = 0  # how many of them a policy has
@@ -26,7 +26,8 @@ class Interface:
     @property
     def program(self) -> Program:
         with located(source=self.source):
-            return program_of(self.model, self.results, self.reported, self.bisect)
+            quantities = tuple(name for _, name in self.results)
+            return program_of(self.model, quantities, self.reported, self.bisect)
 
     @property
     def defaults(self) -> Mapping[str, float]:
@@ -58,6 +59,6 @@ def interface_of(instance: Instance) -> Interface:
         model,
         f"The optimum of an inventory model.\n\n{_statement(model)}",
         tuple((name, value, "") for name, value in instance.parameters.items()),
-        tuple(name for name in model.quantities if name != OBJECTIVE or not is_objective),
+        tuple((name, name) for name in model.quantities if name != OBJECTIVE or not is_objective),
         source=instance.source,
     )

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 from ramp_sym.errors import InputError
 from ramp_sym.markup import markdown_table
+from ramp_sym.model.instance import Instance
 from ramp_sym.notation.typeset import plain
 from ramp_sym.numeric.batch import Batch
 from ramp_sym.numeric.interface import Interface
+from ramp_sym.numeric.optimum import certificate_entries
 from ramp_sym.paper.assumptions import COSTS, OPERATING_COSTS, PAYMENTS
 from ramp_sym.paper.expansion import model_of, own_name, parameter_names
 from ramp_sym.paper.orderings import ordering_tests
@@ -18,6 +20,9 @@ from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.symbols import PARAMETERS
 from ramp_sym.proof.evaluate import Evaluator
 from ramp_sym.proof.functions import symbol
+
+if TYPE_CHECKING:
+    from ramp_sym.numeric.certify import Certificate
 
 DATES = tuple(PAYMENTS)  # the generated code calls them 1 and 2
 
@@ -49,7 +54,7 @@ def scenario_interface(scenario: Scenario) -> Interface:
         model_of(scenario.model),
         _about(scenario.model),
         tuple((name, value, PARAMETERS.get(name, "")) for name, value in values.items()),
-        tuple(own_name(name, taken) for name in results),
+        tuple((name, own_name(name, taken)) for name in results),
         objective="total_cost",
         results_name="costs",
         reported=2,
@@ -90,6 +95,12 @@ class Policy:
     operating_cost: float
     total_cost: float
     candidates: tuple[Candidate, ...] = field(repr=False)
+    certificate: Certificate | None = field(default=None, repr=False)
+
+    @property
+    def bound(self) -> float | None:
+        """A total cost that no policy can beat, if `certify` has proved one."""
+        return self.certificate.bound if self.certificate else None
 
     @property
     def breakdown(self) -> list[tuple[str, float]]:
@@ -100,7 +111,9 @@ class Policy:
         ]
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"candidates": [asdict(candidate) for candidate in self.candidates]}
+        entries = {name: value for name, value in asdict(self).items() if name != "certificate"}
+        entries["candidates"] = list(entries["candidates"])
+        return entries | certificate_entries(self.certificate)
 
     def _repr_markdown_(self) -> str:
         headline = (
@@ -147,12 +160,31 @@ def best_policy(scenario: Scenario) -> Policy:
     best = batch("solve")
     if not best.pay:
         raise InputError(batch.problem(batch("problems")), source=scenario.source)
-    costs = {
-        name: float(value) for name, value in batch("costs", best.t1, best.pay)._asdict().items()
-    }
+    return _policy(scenario, batch, float(best.t1), int(best.pay))
+
+
+def certified_policy(scenario: Scenario) -> Policy:
+    """The best policy with its certificate; or the better one that the proof came upon."""
+    from ramp_sym.numeric.certify import certify
+
+    policy, model = best_policy(scenario), model_of(scenario.model)
+    values = dict.fromkeys(PARAMETERS, 0.0) | dict(scenario.parameters)
+    negative = frozenset(symbol(name) for name, value in values.items() if value < 0)
+    instance = Instance(replace(model, negative=negative), values, scenario.source)
+    certificate = certify(instance, (("pay", policy.pay),), {"t1": policy.t1})
+    if certificate.better:
+        choices, decisions = certificate.better
+        pay = DATES.index(dict(choices)["pay"]) + 1
+        other = _policy(scenario, batch_of(scenario), decisions["t1"], pay)
+        policy = min(policy, other, key=lambda found: found.total_cost)
+    return replace(policy, certificate=certificate)
+
+
+def _policy(scenario: Scenario, batch: Batch, t1: float, pay: int) -> Policy:
+    costs = {name: float(value) for name, value in batch("costs", t1, pay)._asdict().items()}
     return Policy(
-        t1=float(best.t1),
-        pay=DATES[best.pay - 1],
+        t1=t1,
+        pay=DATES[pay - 1],
         ordering=ordering_name(scenario),
         operating_cost=sum(costs[name] for name in OPERATING_COSTS),
         candidates=tuple(_candidates(scenario, batch)),

@@ -45,7 +45,7 @@ class Layout:
         self.decisions = self.variables[: len(model.decisions)]
         taken = self._own.values() if language.shares_arguments else ()
         self.fields = self._spelt(interface.defaults, taken)
-        results = self._spelt(interface.results, (interface.objective, *language.own_results))
+        results = self._spelt(dict(interface.results), (interface.objective, *language.own_results))
         self.results = [interface.objective, *results.values()]
         self.rates = [check.bounds for check in self.program.checks if check.bounds]
         self.printer = language(self.fields, self._tables, self.program.constants, self._inline)

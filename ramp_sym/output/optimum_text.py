@@ -1,0 +1,34 @@
+"""An optimum for the terminal."""
+
+from typing import TYPE_CHECKING
+
+from ramp_sym.output.tables import aligned
+from ramp_sym.output.terminal import Screen
+
+if TYPE_CHECKING:
+    from ramp_sym.numeric.optimum import Optimum
+
+
+def show_optimum(optimum: "Optimum") -> None:
+    screen, check = Screen(), optimum.second_order
+    screen.line((optimum.headline, "bold"))
+    for limit in optimum.active:
+        screen.line((limit.text, "yellow" if limit.kind == "range" else ""))
+    derivatives = zip(check.decisions, check.gradient, check.hessian, strict=True)
+    tables = (
+        (("Quantity", "value"), list(optimum.quantities.items())),
+        (
+            ("Decision", "slope", *(f"curvature with {name}" for name in check.decisions)),
+            [(name, slope, *row) for name, slope, row in derivatives],
+        ),
+    )
+    for header, *rows in (aligned(header, rows) for header, rows in tables if rows):
+        screen.line()
+        screen.line((header, "bold"))
+        for row in rows:
+            screen.line(row)
+    screen.line()
+    screen.field("check", check.text)
+    screen.field("search", optimum.search)
+    if optimum.certificate:
+        screen.field("certificate", optimum.certificate.reason)
