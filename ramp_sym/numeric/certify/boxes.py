@@ -78,7 +78,7 @@ class Box:
         return replace(self, sides=(*self.sides[:index], (low, high), *self.sides[index + 1 :]))
 
     def _middle(self, index: int) -> arb:
-        middle = sum(self.sides[index]) / 2
+        middle = sum(self.sides[index], ZERO) / 2
         return middle.floor() if self.problem.searched[index].whole else middle
 
     def halves(self, index: int) -> tuple[Box, Box]:
