@@ -1,6 +1,6 @@
 """Cases, min and max on one order of the points. Integrals are split where their formula changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from sympy import Abs, Add, Expr, Integral, Max, Min, Mul, S, Sum, Symbol
 
@@ -79,6 +79,13 @@ class _Within:
         raise _Cut(self.x, point)
 
 
+class _Row(Exception):
+    """The relation of a case may hold in some terms of the sum over `index`, and not in others."""
+
+    def __init__(self, index: Symbol, relation: Relation) -> None:
+        self.index, self.relation = index, relation
+
+
 @dataclass(frozen=True)
 class _InTerm:
     """The order as seen from one term of a sum, where `facts` tell of the index."""
@@ -86,6 +93,23 @@ class _InTerm:
     outside: Order
     index: Symbol
     facts: Facts
+    answers: tuple[tuple[Relation, bool], ...] = ()
+
+    def holds(self, relation: Relation) -> bool:
+        """A tie counts here: it is a whole term of the sum, not a point of an integral."""
+        if (answer := dict(self.answers).get(relation)) is not None:
+            return answer
+        if (sign := self.facts.compare(relation.low, relation.high)) is not None:
+            answer, tie = relation.holds_with(sign), relation._replace(operator="=")
+            if answer == relation.holds_with(0) or self.facts.excludes(tie):
+                return answer
+        raise _Row(self.index, relation)
+
+    def given(self, relation: Relation, answer: bool) -> "_InTerm":
+        low, operator, high = relation
+        opposite = [] if operator == "=" else [Relation(high, "<=", low)]
+        facts = self.facts.assuming([relation] if answer else opposite)
+        return replace(self, facts=facts, answers=(*self.answers, (relation, answer)))
 
     def compare(self, a: Expr, b: Expr) -> int | None:
         gap = a - b
@@ -127,7 +151,14 @@ def resolve(expr: Expr, order: Order) -> Expr:
 
 
 def _holds(relation: Relation, order: Order) -> bool:
-    sign = _sign(resolve(relation.low, order), resolve(relation.high, order), order)
+    low, high, view = resolve(relation.low, order), resolve(relation.high, order), order
+    while isinstance(view, _Within | _InTerm):
+        if isinstance(view, _InTerm) and view.index in free_symbols(low - high):
+            return view.holds(Relation(low, relation.operator, high))
+        if isinstance(view, _Within) and view.x in free_symbols(low - high):
+            break
+        view = view.outside
+    sign = _sign(low, high, order)
     if sign is None:
         raise Unresolved(f"cannot tell whether {relation}")
     return relation.holds_with(sign)
@@ -139,12 +170,13 @@ def _term(term: Expr, order: _InTerm) -> Expr:
     except Open as question:
         if order.index not in free_symbols(question.a - question.b):
             raise
-        sides = Relation(question.a, "<=", question.b), Relation(question.b, "<=", question.a)
-    below, above = (
-        _term(term, _InTerm(order.outside, order.index, order.facts.assuming([side])))
-        for side in sides
-    )
-    return below if below == above else Cases.of([(below, sides[:1]), (above, ())])
+        relation = Relation(question.a, "<=", question.b)
+    except _Row as row:
+        if row.index != order.index:
+            raise
+        relation = row.relation
+    yes, no = (_term(term, order.given(relation, answer)) for answer in (True, False))
+    return yes if yes == no else Cases.of([(yes, (relation,)), (no, ())])
 
 
 def _integral(integral: Integral, order: Order) -> Expr:

@@ -176,6 +176,7 @@ def test_the_optimum_itself_is_not_beaten():
         ("n", {"n": [0, 9], "integers": ["n"], "where": ["0.1*n > 0.3"]}, 4),
         ("-n", {"n": [0, 9], "integers": ["n"], "where": ["0.1*n <= 0.3"]}, -3),
         ("sum(abs(x + y - j), j, 1, 3) + (x - 0.3)^2", {"x": [0, 4], "y": [0, 4]}, 2),
+        ("sum(cases(j/10 < 0.3, x, 1), j, 1, 4) + 1/x", {"x": [0, 4]}, 2 + sqrt(8)),
         ("integral(1/(t + x - 5), t, 0, 1)", {"x": [0, 3]}, -log(2)),
         ("integral(exp(x*t), t, -1, 1)", {"x": [-1, 2]}, 2),
     ],
