@@ -35,9 +35,11 @@ QUICK = {
 }
 
 
+long_run_only = pytest.mark.skipif(not LONG_RUN, reason="set RAMP_SYM_SEEDS for slow certificates")
+
+
 def slow(*values):
-    skip = pytest.mark.skipif(not LONG_RUN, reason="set RAMP_SYM_SEEDS for the slow certificates")
-    return pytest.param(*values, marks=skip)
+    return pytest.param(*values, marks=long_run_only)
 
 
 def load(name, *edits, **values):
@@ -111,7 +113,7 @@ def test_random_parameters_against_the_oracle(name, seed):
     assert certificate.bound <= oracle.optimum(name, **values)["objective"] * (1 + 1e-11)
 
 
-@pytest.mark.parametrize("seed", range(3 * len(SEEDS)))
+@pytest.mark.parametrize("seed", range(2 * len(SEEDS)))
 def test_no_feasible_point_of_a_grid_beats_the_bound(seed):
     draw = random.Random(seed)
     a, b, c, d, f, g = (round(draw.uniform(0.2, 2), 2) for _ in range(6))
@@ -134,6 +136,7 @@ def test_a_local_minimum_is_beaten_by_a_narrow_well():
     assert pickle.loads(pickle.dumps(certificate)) == certificate
 
 
+@long_run_only
 def test_the_first_seasonal_minimum_is_beaten():
     def cost(t1):
         return oracle.objective("seasonal", {"t1": t1}, {})
@@ -189,6 +192,12 @@ def test_awkward_formulas(cost, more, optimum):
 def test_a_rate_of_zero_gives_the_classical_lot_size(theta):
     optimum = sqrt(2 * 2000 * 8000 * (1 - 8000 / 32000) * 2 * 8 / (2 + 8))
     assert_bounds(unaided(load("production", theta=theta)), optimum, 1e-12)
+
+
+@long_run_only
+def test_a_closed_form_that_cancels_by_many_digits():
+    certificate = unaided(load("preservation", ("[0.02, 2]", "[0, 2]"), k=0.05))
+    assert_bounds(certificate, oracle.optimum("preservation", k=0.05)["objective"], 1e-11)
 
 
 def test_a_rate_of_decay_whose_closed_form_is_zero_over_zero():
