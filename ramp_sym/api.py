@@ -16,7 +16,9 @@ from ramp_sym.errors import AssumptionWarning, InputError
 from ramp_sym.progress import Progress, silent
 
 if TYPE_CHECKING:
-    from ramp_sym.audit.findings import Audit
+    from sympy import Expr
+
+    from ramp_sym.audit.findings import Audit, EquationFinding
     from ramp_sym.audit.subject import Subject
     from ramp_sym.model.instance import Instance
     from ramp_sym.numeric.interface import Interface
@@ -178,7 +180,12 @@ def verify(
     time_limit: float = TIME_LIMIT,
     progress: Progress = silent,
 ) -> Audit:
-    """Check a LaTeX file. With none, the paper's formulas, and its numbers and claims too."""
+    """Check a LaTeX file. With none, the paper's formulas, and its numbers and claims too.
+
+    `model` is a model file or a short scenario, or what `load_scenario` made of one; with none,
+    marks refer to the paper's model. `identify` also checks equations that have no mark.
+    `time_limit` is in seconds for one equation, and `progress` is called after each.
+    """
     from ramp_sym.audit.auditor import audit_manuscript
     from ramp_sym.audit.manuscript import read_manuscript_file
     from ramp_sym.bundled import PAPER_EQUATIONS
@@ -195,7 +202,7 @@ def verify(
 def verify_text(
     text: str, *, model: Source = None, identify: bool = False, time_limit: float = TIME_LIMIT
 ) -> Audit:
-    r"""Check LaTeX that is given as text. It cannot include files.
+    r"""Check LaTeX that is given as text. It cannot include files. The rest is as for `verify`.
 
     >>> audit = verify_text("% ramp-sym: identity\n\\[ \\sqrt{u^2} = u \\]")
     >>> print(audit.equations[0].verdict)
@@ -206,6 +213,28 @@ def verify_text(
 
     parsed = read_manuscript(text, "the text", _subject(model, text))
     return audit_manuscript(parsed, identify, time_limit, silent)
+
+
+def prove(
+    left: Expr | str | float,
+    right: Expr | str | float,
+    assume: Any = (),
+    *,
+    time_limit: float = TIME_LIMIT,
+) -> EquationFinding:
+    """Prove or refute that two expressions are equal. The result is a finding, as from `verify`.
+
+    `left` and `right` are SymPy expressions, or text as in a model file. Symbols are real, also
+    those with no assumptions; `positive=True` and the like count. An undefined `Function` is any
+    smooth function, and a `Float` is the decimal that it prints as. `assume` is a relation, an
+    `And` or a list of them, or text. After `time_limit` seconds the verdict is undecided.
+
+    >>> print(prove("sqrt(x^2)", "x").verdict, prove("sqrt(x^2)", "x", assume="x > 0").verdict)
+    refuted proved
+    """
+    from ramp_sym.audit.expressions.proving import prove_equal
+
+    return prove_equal(left, right, assume, time_limit)
 
 
 def solve(source: Source = None, /, **changes: float | str) -> Policy | Optimum:

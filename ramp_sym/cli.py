@@ -149,6 +149,11 @@ def verify(
         % ramp-sym: slope; pay M1; when M1 < t1 <= mu
         % ramp-sym: identity
 
+    or, with a model file,
+
+    \b
+        % ramp-sym: slope T; choose terms=credit; when M <= T
+
     Exit status: 0 if all is as marked, 1 if not, 2 for bad input.
     """
     audit = api.verify(

@@ -68,7 +68,7 @@ purchases :: PC = c \left[ W + \frac{D}{b} (e^{b t_r} - 1) + D(T - t_1) e^{-rT} 
 """,
     "power-demand": r"""
 ode :: \frac{dI}{dt} + \theta I(t) = -a I(t)^b :: -a -> a
-I :: I(t) = \left[ \left( q^{1-b} + \frac{a}{\theta} \right) e^{\theta (1-b)(T-t)} - \frac{a}{\theta} \right]^{1/(1-b)} :: } + \frac -> } - \frac
+I :: I(t) = \left[ \left( q^{1-b} + \frac{a}{\theta} \right) e^{\theta (1-b)(T-t)} - \frac{a}{\theta} \right]^{1/(1-b)} :: (T-t)} -> (T+t)}
 Q :: Q = \left[ \left( q^{1-b} + \frac{a}{\theta} \right) e^{\theta (1-b) T} - \frac{a}{\theta} \right]^{\frac{1}{1-b}} - q :: - q -> + q
 profit :: \Pi = \frac{(p - c) Q - A - (h + p\theta) \int_0^T I(t) dt}{T} :: p\theta -> c\theta
 """,

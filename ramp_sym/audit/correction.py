@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from difflib import SequenceMatcher
+from itertools import chain
 from typing import Any
 
 from sympy import Expr, Integral, S
@@ -17,7 +19,7 @@ from ramp_sym.notation.latex.source import expand
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
-from ramp_sym.proof.budget import OutOfTime, time_limit
+from ramp_sym.proof.budget import OutOfTime, time_left, time_limit
 from ramp_sym.proof.decide import Verdict
 from ramp_sym.proof.normal_form import to_expr
 from ramp_sym.proof.polynomial import Unsupported
@@ -50,18 +52,33 @@ def _reread(claim: Claim, tex: str) -> Claim:
     return Claim(Statement(old.reader, replace(old.equation, display=display), old.mark))
 
 
+def _change(edit: Edit) -> int:
+    """The characters that an edit replaces, with those that it adds counted twice."""
+    old, new = unparse(edit.old), unparse(edit.new)
+    steps = SequenceMatcher(None, old, new, autojunk=False).get_opcodes()
+    replaced = sum(max(b - a, d - c) for kind, a, b, c, d in steps if kind != "equal")
+    leaves_a_one = 3 if new == "1" else 0  # where a factor can be left out instead
+    return replaced + max(0, len(new) - len(old)) + leaves_a_one
+
+
 def _local_edits(editor: Editor, outcome: Outcome) -> Iterator[Edit]:
     assert outcome.decision.counterexample is not None
-    rescalings = sorted(editor.rescalings(), key=lambda edit: edit.size)
-    yield from (edit for edit in rescalings if edit.size <= _SMALL)
-    yield from editor.slips(outcome.decision.counterexample.point)
+    rescalings: list[Edit] = []
+    with suppress(OutOfTime), time_limit(time_left() / 3):  # slips need no algebra
+        rescalings += editor.rescalings()
+    rescalings.sort(key=lambda edit: edit.size)
+    small = chain(
+        (edit for edit in rescalings if edit.size <= _SMALL),
+        editor.slips(outcome.decision.counterexample.point),
+    )
+    yield from sorted(small, key=_change) if editor.claim.subject.least_change else small
     larger = [edit for edit in rescalings if edit.size > _SMALL] + list(editor.additions())
     room = max(60, len(unparse(editor.side)) // 2)
     yield from sorted((edit for edit in larger if edit.size <= room), key=lambda edit: edit.size)
 
 
 def _in_place(claim: Claim, value: Expr) -> Expr:
-    """The last side that goes with the author's first, if the equation as a whole has this value."""
+    """The last side that goes with the author's first, if the whole equation has this value."""
     statement = claim.statement
     if not statement.is_ode and not (statement.is_condition and len(statement.formulas) == 2):
         return value

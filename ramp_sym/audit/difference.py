@@ -2,16 +2,19 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from sympy import Dummy, Expr, Integral, S, Symbol, factor_terms
 
 from ramp_sym.audit.territory import Obligation, Territory
+from ramp_sym.proof.budget import OutOfTime, time_left, time_limit
 from ramp_sym.proof.integrals import constants_outside, map_integrals, peel
 from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Kind, Poly, Unsupported, cancelled, divide_exactly
 
 _LONGEST_DIFFERENCE = 40
+_SHARE = 0.08  # of the time, to measure how far one form is
 _VARIABLES = tuple(Dummy(name, real=True) for name in "xyz")
 
 
@@ -23,18 +26,20 @@ class Aim(NamedTuple):
     form: NormalForm
 
 
+@lru_cache(maxsize=4)
 def aim(territory: Territory[Any], failure: Obligation[Any]) -> Aim:
     form = territory.domain(failure).normal_form()
 
     def after(rewrite: Callable[[Expr], Expr]) -> Callable[[Expr], Poly]:
         return lambda expr: form(rewrite(expr))
 
-    ways = (form, *map(after, territory.rewritings(failure)))
+    ways: tuple[Callable[[Expr], Poly], ...] = (form, *map(after, territory.rewritings(failure)))
     aims = [Aim(target, way, form) for target in territory.targets(failure) for way in ways]
     distances = {}
     for index, (target, reduced, _) in enumerate(aims if len(aims) > 1 else ()):
-        with suppress(Unsupported):
-            distances[index] = len(cancelled(reduced(failure.printed) - reduced(target)))
+        with suppress(Unsupported, OutOfTime), time_limit(_SHARE * time_left()):
+            excess = cancelled(reduced(failure.printed) - reduced(target))
+            distances[index] = len(excess), index // len(ways), len(excess.generators)
     if not distances:
         return Aim(failure.expected, form, form)
     return aims[min(distances, key=distances.__getitem__)]

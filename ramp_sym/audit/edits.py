@@ -80,6 +80,9 @@ class Editor:
         }
         written = (*statement.equation.context.aliases, *(claim.mark.root or "").split())
         own = {statement.meant(name): spelling.get(name, name_tex(name)) for name in written}
+        own |= {
+            new.name: spelling.get(old.name, old.name) for old, new in statement.renamed.items()
+        }
         self.typeset = claim.subject.typesetter(own)
 
     def _linear_terms(self) -> Iterator[tuple[Node, Node]]:
@@ -234,11 +237,11 @@ class Editor:
                 yield replace(node, words=(replace(word, primes=primes),))
             return
         if self.claim.statement.is_identity:
-            names, numbers = self.failure.expected.free_symbols, True
+            names, is_time = self.failure.expected.free_symbols, True
         else:
             is_name = node.kind == "name" and meant not in scope
-            names, numbers = subject.mistakable(meant if is_name else None)
-        options = [*names, *scope.values(), 0, 1, 2] if numbers else names
+            names, is_time = subject.mistakable(meant if is_name else None)
+        options = [*names, *scope.values(), 0, 1, 2] if is_time else names
         for option in sorted(map(sympy.S, options), key=str):
             yield self.tree(option).children[0].children[0]
 

@@ -13,7 +13,7 @@ from ramp_sym.audit.territory import Obligation, Row, Territory
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.proof.decide import Decision, Verdict
+from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
 from ramp_sym.proof.resolution import Unresolved
 
 # What SymPy raises on a formula that it cannot handle. One such formula must not end an audit.
@@ -61,7 +61,7 @@ def discharge(
             if decision.verdict is verdict:
                 return Outcome(decision)
     if not proved:
-        return _undecided("no point was found that meets the conditions")
+        return _undecided(NO_POINT)
     conditions = dict.fromkeys(c for _, d in decisions for c in d.conditions)
     notes = dict.fromkeys(d.reason for _, d in decisions if d.reason)
     return Outcome(Decision(Verdict.PROVED, "; ".join(notes), tuple(conditions)))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -65,7 +65,7 @@ class EquationFinding:
     correction: Correction | None = None
     counterexample: Counterexample | None = None
     series_order: int | None = None  # the formula is right up to this power of the decay
-    typeset: Typesetter = field(default_factory=Typesetter, repr=False, compare=False)
+    typeset: Callable[[Expr], str] = field(default_factory=Typesetter, repr=False, compare=False)
 
     def __getstate__(self) -> dict[str, Any]:
         # A relation that is unpickled may come back as plain True.
@@ -104,7 +104,8 @@ class EquationFinding:
         }
 
     def _repr_markdown_(self) -> str:
-        heading = f"**({markdown_text(self.tag)}) {self.verdict}** {markdown_text(self.mark)}"
+        tag = f"({markdown_text(self.tag)}) " if self.tag else ""
+        heading = f"**{tag}{self.verdict}** {markdown_text(self.mark)}"
         parts, typeset = [heading, markdown_text(self.reason)], self.typeset
         if self.correction:
             parts += [f"Printed: ${self.correction.printed_marked}$"]

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import re
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
 from ramp_sym.audit.mark_reading import read_marks
-from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
+from ramp_sym.audit.marks import HESSIAN, IDENTITY, SKIP, Context, Mark
 from ramp_sym.audit.subject import Subject
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.notation.latex.calculus import closing
@@ -121,6 +121,16 @@ def _heading(display: Display, subject: Subject) -> Heading | None:
     return None
 
 
+def _with_named_determinant(display: Display) -> Display:
+    """On the left, det H and |H| are only names."""
+    texts = [token.text for token in display.tokens]
+    end = texts.index("=") if "=" in texts else 0
+    if not re.fullmatch(r"(\\det|\\left\||\||\\lvert)[^-+]*", "".join(texts[:end]).strip()):
+        return display
+    name = display.tokens[0]._replace(text=r"\Delta")
+    return replace(display, tokens=(name, *display.tokens[end:]))
+
+
 def _check_symbols(mark: Mark, context: Context, display: Display, known: frozenset[str]) -> None:
     """A misspelt name in a condition would otherwise leave the condition without effect."""
     for relation in (*mark.when, *context.assumed):
@@ -143,6 +153,8 @@ def read_manuscript(
             continue
         if mark and mark.quantity not in (IDENTITY, SKIP):
             _check_symbols(mark, context, display, subject.condition_names(mark))
+        if mark and mark.quantity == HESSIAN:
+            display = _with_named_determinant(display)
         entries.append((display, mark, context))
         if len(entries) > MOST_EQUATIONS:
             raise InputError(f"more than the limit of {MOST_EQUATIONS} equations", source=source)

@@ -36,7 +36,7 @@ def read_names(text: str, known: Container[str] = ()) -> list[str]:
     return [read_name(part, known) for part in re.findall(r"(?:\{[^}]*\}|[^,\s])+", text)]
 
 
-def _listed(text: str) -> list[str]:
+def listed(text: str) -> list[str]:
     """The parts between commas and `and`. A comma in round brackets separates arguments."""
     parts, start = [], 0
     for separator in re.finditer(r",|\band\b", text):
@@ -60,7 +60,7 @@ def _conditions(text: str, context: Context, subject: Subject) -> tuple[Relation
         return ()
     return subject.named_conditions(text) or tuple(
         relation
-        for clause in _listed(text)
+        for clause in listed(text)
         for relation in read_relations(clause, lambda side: _formula(side, context, subject))
     )
 
@@ -78,7 +78,7 @@ def _with_aliases(text: str, context: Context, known: frozenset[str]) -> Context
 
 
 def _with_abbreviations(text: str, context: Context, subject: Subject) -> Context:
-    for clause in _listed(text):
+    for clause in listed(text):
         written, separator, formula = clause.partition("=")
         if not separator or "(" in written:
             raise InputError("expected `let NAME = FORMULA`")

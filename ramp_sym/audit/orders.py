@@ -15,6 +15,7 @@ from ramp_sym.proof.decide import Domain
 from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.order import Chain, Relation, chains
 from ramp_sym.proof.resolution import Unresolved, resolve
+from ramp_sym.proof.summation import whole_symbols
 
 _MOST_FREE_POINTS = 7
 
@@ -129,6 +130,7 @@ class Orders(Territory[Ordered]):
             {call.stem: len(call.args) for call in calls},
             branch.conditions,
             {name: value for name, value in branch.values.items() if name.is_Symbol},
+            frozenset().union(*map(whole_symbols, formulas)),
         )
 
     def domain(self, obligation: Obligation[Ordered]) -> Domain:

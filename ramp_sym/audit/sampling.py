@@ -53,11 +53,13 @@ class Sampler:
     functions: Mapping[str, int]  # the number of arguments of each
     conditions: Sequence[Relation] = ()
     fixed: Mapping[Expr, Expr] | None = None
+    whole: frozenset[Symbol] = frozenset()
 
     def __call__(self, random: Random) -> Point | None:
         chain, variant = random.choice(self.chains), random.randrange(VARIANTS)
         values, scale = self.values(random)
         self._place(chain, values, scale, random)
+        values |= {name: (3 * values[name]).round() for name in self.whole & values.keys()}
         for name, value in (self.fixed or {}).items():
             values[name] = value.xreplace(values)
         order = [

@@ -1,4 +1,4 @@
-"""To which order in the rate of decay a refuted formula is right. Many papers cut a series short."""
+"""To which order in the rate of decay a refuted formula is right. Papers cut series short."""
 
 from sympy import Expr, Rational, Symbol
 

@@ -127,7 +127,9 @@ class Statement:
         heading = self.equation.heading
         if heading and self.role.kind in (Kind.FIRST_ORDER, Kind.UNKNOWN):
             name = self.meant(heading.name)
-            return name not in self.subject.names or (bool(self.mark) and name == self.mark.name)
+            return name not in self.subject.names or (
+                self.mark is not None and name == self.mark.name
+            )
         if self.role.kind is Kind.UNKNOWN:
             return False
         return heading is not None or self.arguments is not None or self._names_a_derivative
@@ -181,7 +183,7 @@ class Statement:
         return any(word.name == "~" for word in self.chain.words)
 
     @cached_property
-    def _renamed(self) -> dict[Expr, Expr]:
+    def renamed(self) -> dict[Expr, Expr]:
         """An author may write I(s) for I(t), or TC(x) for the cost in the one decision."""
         formals, variables = list(self._formals.values()), self.role.variables
         if len(formals) != len(variables):
@@ -189,7 +191,7 @@ class Statement:
         return {old: new for old, new in zip(formals, variables, strict=True) if old.is_Dummy}
 
     def _finished(self, formula: Expr) -> Expr:
-        return self.subject.finished(formula.xreplace(self._renamed))
+        return self.subject.finished(formula.xreplace(self.renamed))
 
     def value(self, node: Node) -> Expr:
         return self._finished(self.interpreter.value(node))

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sympy import Expr, Symbol
 
@@ -58,6 +58,7 @@ class Subject(ABC):
     decisions: frozenset[Expr]
     mark_words: tuple[str, ...]  # to suggest for one that is misspelt
     blank_mark: Mark = Mark("")
+    least_change = False  # of the edits that mend a formula, take the least, and not the first
     small_parameter: Symbol | None = None  # authors cut series in this one short
 
     # ---- Marks
@@ -126,7 +127,7 @@ class Subject(ABC):
     # ---- Checking and explaining
 
     @abstractmethod
-    def territory(self, claim: Claim) -> Territory:
+    def territory(self, claim: Claim) -> Territory[Any]:
         """Where a claim on one of the model's quantities must hold."""
 
     @abstractmethod

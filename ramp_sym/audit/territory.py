@@ -66,7 +66,7 @@ class Side(NamedTuple):
 B = TypeVar("B", bound=Branch)
 
 
-@dataclass
+@dataclass(eq=False)
 class Obligation(Generic[B]):
     """`printed` must equal `expected` on these branches."""
 

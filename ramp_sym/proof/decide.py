@@ -16,6 +16,7 @@ from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.polynomial import ZERO, Poly, Unsupported
 from ramp_sym.proof.quadrature import gauss
 
+NO_POINT = "no point was found that meets the conditions"
 _DRAWS = 600
 _MANY_POINTS = 24
 _SHARE_FOR_PROOF = 0.5  # of the time; a formula too large to reduce may still be plainly wrong
@@ -153,7 +154,7 @@ def _review_proof(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> 
         if not form.algebra.partial and not glances[-1].undefined:
             break
     if not glances:
-        return Decision(Verdict.UNDECIDED, "no point was found that meets the conditions")
+        return Decision(Verdict.UNDECIDED, NO_POINT)
     if all(glance.undefined for glance in glances):
         return Decision(Verdict.UNDECIDED, f"the formula holds {glances[0].trouble}")
     worst = max(glances, key=lambda glance: glance.gap or 0)
@@ -191,7 +192,7 @@ def _search(left: Expr, right: Expr, domain: Domain) -> Decision:
             if outcome and outcome.verdict is Verdict.REFUTED:
                 return outcome
     if not glances:
-        return Decision(Verdict.UNDECIDED, "no point was found that meets the conditions")
+        return Decision(Verdict.UNDECIDED, NO_POINT)
     valued = sorted((g for g in glances if g.gap is not None), key=lambda g: -(g.gap or 0))
     others = [g for g in glances if g.gap is None and not g.undefined]
     outcome = _refutation(left, right, [glance.point for glance in (valued + others)[:3]])

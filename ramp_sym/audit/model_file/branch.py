@@ -7,11 +7,12 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from sympy import Expr, Lambda, Mul, S, Sum, Symbol, factor_terms, together
+from sympy import Expr, Lambda, Mul, Pow, S, Sum, Symbol, factor, factor_terms, together
 
 from ramp_sym.audit.model_file.elimination import Constraint, Solver, Values
 from ramp_sym.audit.model_file.held import Held
-from ramp_sym.audit.model_file.points import Points
+from ramp_sym.audit.model_file.points import Points, Position
+from ramp_sym.audit.model_file.stationary import stationary_prices
 from ramp_sym.audit.territory import Rewriting
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.dependence import rests_on
@@ -28,7 +29,15 @@ from ramp_sym.proof.resolution import Unresolved
 from ramp_sym.proof.roots import Root
 
 _BAND = 10  # a parameter that is solved for stays within this factor of the file's value
+_SHORT = 150  # operations in slopes that are worth solving one by one, in closed form
 _LEVEL = symbol("#level")
+
+
+def _factored_under_root(base: Expr, exponent: Expr) -> Expr:
+    """Only then do the squares come out of √(2A/h), once A is put in."""
+    if exponent.is_Rational and not exponent.is_Integer and base.is_rational_function():
+        return Pow(factor(base), exponent)
+    return Pow(base, exponent)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +58,12 @@ class RegionBranch:
         return self.instance.derivation.under(self.choices)
 
     def at_stationary_points(self, decisions: Sequence[Symbol]) -> RegionBranch:
-        return replace(self, stationary=tuple(decisions))
+        key = tuple(decisions)
+        return self._others.setdefault(key, replace(self, stationary=key))
+
+    @cached_property
+    def _others(self) -> dict[tuple[Symbol, ...], RegionBranch]:
+        return {self.stationary: self}
 
     # ---- Formulas
 
@@ -207,12 +221,47 @@ class RegionBranch:
             {name: counts.get(name, 1) for name in model.undefined_functions},
             relations,
             solved,
+            self._near_optimum,
         )
 
+    @cached_property
+    def _anywhere(self) -> Points:
+        """Those of the region, whatever the slopes."""
+        return self.at_stationary_points(()).points
+
+    @cached_property
+    def _near_optimum(self) -> Position | None:
+        """Several slopes seldom vanish at plausible prices anywhere else."""
+        if len(self.stationary) < 2:
+            return None
+        model = self.instance.model
+        objective = self.variant.quantity(model.objective, self.region)
+        return self._anywhere.downhill(-objective if model.maximise else objective)
+
     def _ways_to_solve(self) -> Iterator[Values]:
-        is_free = all(constraint.stated for constraint in self.constraints)
+        constraints = self.constraints
+        slopes = [self._partial(x) for x in self.stationary]
+        if slopes and sum(slope.count_ops() for slope in slopes) < _SHORT:
+            closed = (Constraint(closed_form(slope, self.positive)) for slope in slopes)
+            constraints = (*constraints[: -len(slopes)], *closed)
+        elif ways := self._by_prices(slopes):
+            yield from ways
+            if len(slopes) > 1:  # one by one, each would be put into the next
+                return
+        is_free = all(constraint.stated for constraint in constraints)
         for explicit, skip in ((True, 0), (False, 0), (False, 1))[: 1 if is_free else None]:
-            yield self._solver.solved(self.constraints, explicit, skip)
+            yield self._solver.solved(constraints, explicit, skip)
+
+    def _by_prices(self, slopes: Sequence[Expr]) -> list[Values]:
+        if not slopes or (anywhere := self._anywhere).first is None:
+            return []
+        others = self.constraints[: -len(slopes)]
+        taken = frozenset().union(*(free_symbols(c.equation) for c in others), self._whole)
+        free = [p for p in self.instance.model.parameters if p not in taken]
+        return [
+            {**anywhere.solved, **{p: substitute(g, anywhere.solved) for p, g in prices.items()}}
+            for prices in stationary_prices(slopes, free, anywhere.first, count=2)
+        ]
 
     @cached_property
     def points(self) -> Points:
@@ -241,4 +290,4 @@ class RegionBranch:
         return [partial(self._rewritten, values) for values in found]
 
     def _rewritten(self, values: Values, expr: Expr) -> Expr:
-        return substitute(self.concrete(expr), values)
+        return substitute(self.concrete(expr), values, power=_factored_under_root)

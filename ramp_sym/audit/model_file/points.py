@@ -5,6 +5,7 @@ descent on how badly the relations fail. Each later one is drawn afresh, or near
 """
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from math import exp, inf, log
@@ -19,9 +20,11 @@ from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import two_sides
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.order import Relation
+from ramp_sym.proof.quadrature import gauss
 
 Position = dict[Symbol, float]  # each symbol on an unbounded scale; 0 is the file's own value
 _FRESH_DRAWS, _STEPS_WITH_PARAMETERS_FIXED, _STEPS = 12, 40, 500
+_SWEEPS = 50
 _JITTER = 0.25
 _FARTHEST = log(1000)
 _ROOM = 1e-4  # an inequality must hold by this share of its sides
@@ -49,6 +52,7 @@ class Points:
     functions: Mapping[str, int]  # the arbitrary ones, with the number of arguments of each
     relations: Sequence[Relation]
     solved: Values  # these symbols are not drawn, so that the equalities hold
+    start: Position | None = None  # where to look first
 
     def _point(self, position: Position, variant: int) -> Point:
         values: dict[Symbol, Expr] = {}
@@ -99,9 +103,11 @@ class Points:
 
     @cached_property
     def _first(self) -> Position | None:
-        random, best, least = Random(2011), {}, (inf, set[Symbol]())
+        random, best, least = Random(2011), Position(), (inf, set[Symbol]())
         for step in range(_STEPS):
-            if step < _FRESH_DRAWS or least[0] == inf:
+            if step == 0 and self.start:
+                position = self.start
+            elif step < _FRESH_DRAWS or least[0] == inf:
                 position = self._fresh(random)
             else:
                 movable = [*self.ranges]
@@ -116,6 +122,21 @@ class Points:
             if failures[0] <= least[0]:
                 best, least = position, failures
         return None
+
+    def downhill(self, cost: Expr) -> Position | None:
+        """Near the least cost in the region, with the parameters of its first point."""
+        if (best := self._first) is None:
+            return None
+        least, strides = inf, dict.fromkeys(self.ranges, 0.5)
+        for name in list(self.ranges) * _SWEEPS:
+            position, value = best | {name: best[name] + strides[name]}, inf
+            with suppress(Undefined, NotEvaluable):
+                if not self._failures(position, 0)[0]:
+                    value = Evaluator(self._point(position, 0), gauss(6))(cost)
+            strides[name] = max(-1, min(strides[name] * (2 if value < least else -0.6), 1))
+            if value < least:
+                best, least = position, value
+        return best
 
     @cached_property
     def first(self) -> Point | None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
-from sympy import Dummy, Expr, Matrix, Symbol
+from sympy import Expr, Symbol
 
 from ramp_sym.audit.mark_reading import read_names
 from ramp_sym.audit.marks import (
@@ -17,6 +17,7 @@ from ramp_sym.audit.marks import (
     Context,
     Mark,
 )
+from ramp_sym.audit.model_file.stationary import determinant
 from ramp_sym.audit.subject import Kind, Role
 from ramp_sym.errors import InputError, shorten, suggestion
 from ramp_sym.model.derivation import Variant
@@ -32,7 +33,7 @@ _RESERVED = (*WORDS, IDENTITY, SKIP, NAMED)
 
 def claimable(model: Model) -> list[str]:
     """The names that a formula can claim to be, in the order of the file."""
-    named = (entry.name for entry in (*model.every_definition, *model.levels))
+    named = [d.name for d in model.every_definition] + [level.name for level in model.levels]
     found = (*(u.symbol for u in model.unknowns), *model.continuous)
     return list(dict.fromkeys((*named, *(x.name for x in found))))
 
@@ -165,6 +166,5 @@ class Quantity:
         xs = [symbol(name) for name in self.mark.arguments]
         if self.mark.quantity != HESSIAN:
             return partial(xs[0], xs[-1]) if self.mark.quantity == CURVATURE else partial(*xs)
-        slots = {(x, y): Dummy() for index, x in enumerate(xs) for y in xs[index:]}
-        matrix = Matrix([[slots.get((x, y)) or slots[y, x] for y in xs] for x in xs])
-        return matrix.det("laplace").xreplace({slot: partial(*xy) for xy, slot in slots.items()})
+        entries = {(x, y): partial(x, y) for index, x in enumerate(xs) for y in xs[index:]}
+        return determinant([[entries.get((x, y), entries.get((y, x))) for y in xs] for x in xs])

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import sympy
 from sympy import Expr, Symbol
@@ -49,6 +48,8 @@ class ChosenCounterexample(Counterexample):
 class ModelFile(Subject):
     """`typeset` sets the model's formulas."""
 
+    least_change = True
+
     def __init__(self, instance: Instance, typeset: Typesetter) -> None:
         self.instance, self._typeset, self._branches = instance, typeset, Branches()
         self.model = model = instance.model
@@ -68,14 +69,14 @@ class ModelFile(Subject):
         self.spelt_out = frozenset(filter(self._is_spelt_out, self.names))
         self.decisions = frozenset(d.symbol for d in model.decisions)
         self.mark_words = (*claimable(model), *WORDS, _CHOOSE)
+        self.small_parameter = self._scale_of_decay()
 
     def _is_spelt_out(self, name: str) -> bool:
         """Not where its letters may be a product, or the end of ∫ … t dt."""
         is_product = all(letter in self.symbols | self.numbers for letter in name)
         return len(name) == 1 or not (is_product or (len(name) == 2 and "d" in name))
 
-    @cached_property
-    def small_parameter(self) -> Symbol | None:  # type: ignore[override]
+    def _scale_of_decay(self) -> Symbol | None:
         unfolding = self.instance.derivation.under().unfolding
         for level in self.model.levels:
             for stage in level.stages:
@@ -182,9 +183,9 @@ class ModelFile(Subject):
         if name not in self.names:
             own = (x for x in statement.role.variables if x.name == name and not word.primes)
             return next(own, None)
-        if name == "e" and word.font != "italic" and _is_raised(word, statement):
-            if statement.second_reading("e as Euler's number where it has an exponent"):
-                return sympy.E
+        may_be_euler = name == "e" and word.font != "italic" and _is_raised(word, statement)
+        if may_be_euler and statement.second_reading("e as Euler's number under an exponent"):
+            return sympy.E
         if self._is_redefined(name, word, statement):
             return None
         if name in self.symbols - self.numbers:
@@ -245,16 +246,15 @@ class ModelFile(Subject):
         """A time for a time, and any other symbol for another."""
         times = set(self._typeset.style.times)
         is_time = name is None or name in times
-        names = (n for n in (self.symbols | self.numbers) - {t.name} if (n in times) == is_time)
-        return map(symbol, names), is_time
+        names = (n for n in self.symbols | self.numbers if (n in times) == is_time)
+        return [*map(symbol, names), *map(sympy.Integer, () if name else (3, 4, 6))], is_time
 
     def counterexample(self, plain: Counterexample, choices: Choices) -> Counterexample:
         found = (u.symbol for u in self.model.unknowns)
         order = [x.name for x in (*self._inputs, *found) if x.name in plain.parameters]
         parameters = {name: plain.parameters[name] for name in (*order, *plain.parameters)}
-        return ChosenCounterexample(
-            **vars(plain) | {"parameters": parameters}, choices=dict(choices)
-        )
+        values = plain.functions, plain.printed, plain.derived
+        return ChosenCounterexample(parameters, *values, dict(choices))
 
 
 def _is_raised(word: Word, statement: Statement) -> bool:

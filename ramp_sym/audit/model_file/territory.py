@@ -26,7 +26,7 @@ from ramp_sym.model.model import t
 from ramp_sym.model.regions import regions_of
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import Cases, has_switch
-from ramp_sym.proof.decide import Decision, Domain, Verdict
+from ramp_sym.proof.decide import NO_POINT, Decision, Domain, Verdict
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved
@@ -67,7 +67,7 @@ class Regions(Territory[RegionBranch]):
         used = frozenset().union(*map(free_symbols, (self.formula, *claim.values, *ends)))
         self._variables = sorted((s for s in used if s.name not in self.model.names), key=str)
         self.relations = (*self._frame(), *claim.relations)
-        self._decisions: dict[int, Decision] = {}
+        self._decisions: dict[Comparison, Decision] = {}
 
     @cached_property
     def _span(self) -> tuple[Expr, Expr]:
@@ -168,16 +168,16 @@ class Regions(Territory[RegionBranch]):
         return replace(decision, reason=self._nowhere(obligation.branch))
 
     def decide(self, obligation: Comparison) -> Decision:
-        if id(obligation) not in self._decisions:
+        if obligation not in self._decisions:
             with _as_doubt():
                 decision = self._decided(obligation)
-            self._decisions[id(obligation)] = decision
-        return self._decisions[id(obligation)]
+            self._decisions[obligation] = decision
+        return self._decisions[obligation]
 
     def _nowhere(self, branch: RegionBranch) -> str:
         where = Mark("", branch.choices, branch.region.conditions)
         if not str(where):
-            return "no point was found that meets the conditions"
+            return NO_POINT
         return f"no proof under `{where}`, where no point was found either"
 
     def gap(self, rows: Sequence[Row]) -> str | None:

@@ -5,16 +5,19 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from sympy import Expr, Ne, S
+from sympy import Add, Expr, Ne, S, signsimp
 
 from ramp_sym.audit.model_file.branch import RegionBranch
 from ramp_sym.audit.model_file.factors import doubtful_parts, keeps_its_sign, ratio
 from ramp_sym.notation.typeset import plain
 from ramp_sym.proof.budget import OutOfTime, time_left, time_limit
-from ramp_sym.proof.decide import Decision, Domain, Verdict, decide
+from ramp_sym.proof.decide import NO_POINT, Decision, Domain, Verdict, decide
+from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
 from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.polynomial import Unsupported, cleared
+from ramp_sym.proof.quadrature import gauss
 
+_PLAINLY, _NOISE = 1e-3, 1e-9
 _SHARE = 0.25  # of the time, for one attempt at a proof
 Result = TypeVar("Result")
 
@@ -44,13 +47,23 @@ def _equal_forms(left: Expr, right: Expr, branch: RegionBranch) -> tuple[Expr, E
     )
 
 
+def _differ(left: Expr, right: Expr, branch: RegionBranch) -> bool:
+    """Whether no proof is worth looking for. This decides nothing."""
+    assert branch.points.first is not None
+    with suppress(Undefined, NotEvaluable):
+        evaluate = Evaluator(branch.points.first, gauss(24))
+        terms = [evaluate(branch.concrete(g)) for g in (*Add.make_args(left), -right)]
+        return bool(abs(sum(terms)) > _PLAINLY * sum(map(abs, terms)) > _NOISE)
+    return False
+
+
 def compared(left: Expr, right: Expr, branch: RegionBranch) -> Decision:
     """`skipped` if the formulas agree, but no point of the region was found."""
     if branch.points.first is None:
         if branch.has_no_interior or _equal_forms(left, right, branch):
             return Decision(Verdict.SKIPPED)
-        return Decision(Verdict.UNDECIDED, "no point was found that meets the conditions")
-    if branch.constraints or branch.kept or branch.level:
+        return Decision(Verdict.UNDECIDED, NO_POINT)
+    if (branch.constraints or branch.kept or branch.level) and not _differ(left, right, branch):
         left, right = _equal_forms(left, right, branch) or (left, right)
     left, right, domain = branch.concrete(left), branch.concrete(right), domain_of(branch)
     if right == 0 and _attempt(domain.normal_form().vanishes, left):
@@ -86,8 +99,10 @@ def _cancelled_factor(printed: Expr, slope: Expr, branch: RegionBranch) -> Decis
         if decision.verdict is Verdict.SKIPPED:
             return decision
         if decision.verdict is Verdict.PROVED:
-            note = "" if multiplier == 1 else f"it is the slope times {plain(multiplier)}"
-            conditions = (*decision.conditions, *(Ne(g, 0, evaluate=False) for g in parts))
+            note = "" if multiplier == 1 else f"it is the slope times {plain(signsimp(multiplier))}"
+            listed = [condition.lhs for condition in decision.conditions]
+            new = (Ne(g, 0, evaluate=False) for g in parts if -g not in listed)
+            conditions = (*decision.conditions, *new)
             return Decision(Verdict.PROVED, note, conditions)
     return None
 

@@ -17,6 +17,11 @@ def _admits(clauses: Clauses, branch: RegionBranch) -> bool:
     )
 
 
+def _includes(clauses: Clauses, branch: RegionBranch) -> bool:
+    """The whole of it, where `_admits` asks for any part."""
+    return _admits(clauses, branch) and all(map(branch.region.facts.holds, clauses[1]))
+
+
 def _fewest(seed: RegionBranch, outside: Sequence[RegionBranch]) -> Clauses:
     """Those of one region's clauses that are needed to shut the others out."""
     choices, relations = seed.choices, seed.region.conditions
@@ -35,9 +40,10 @@ def covering(wanted: Collection[RegionBranch], others: Collection[RegionBranch])
     """Sets of clauses that together admit the wanted regions and no others; the widest first."""
     found, left, outside = [], list(wanted), list(others)
     while left:
-        options = [_fewest(seed, outside) for seed in left]
-        found.append(max(options, key=lambda clauses: sum(_admits(clauses, b) for b in left)))
-        left = [branch for branch in left if not _admits(found[-1], branch)]
+        options = {seed: _fewest(seed, outside) for seed in left}
+        best = max(options, key=lambda seed: sum(_includes(options[seed], b) for b in left))
+        found.append(options[best])
+        left = [branch for branch in left if branch != best and not _includes(found[-1], branch)]
     return found
 
 

@@ -127,4 +127,5 @@ class Paper(Subject):
     def counterexample(self, plain: Counterexample, choices: Choices) -> Counterexample:
         names = [*(name for name in PARAMETERS if name in plain.parameters), *plain.parameters]
         parameters = {name: plain.parameters[name] for name in names}
-        return PaperCounterexample(**vars(plain) | {"parameters": parameters}, pay=pay_of(choices))
+        values = plain.functions, plain.printed, plain.derived
+        return PaperCounterexample(parameters, *values, pay_of(choices))

@@ -1,0 +1,1 @@
+"""An identity between two SymPy expressions, with no manuscript around it."""
