@@ -127,7 +127,7 @@ class NormalForm:
             self.algebra.require_positive(exponent)
             return base
         self.algebra.require_positive(base)
-        exponent = proper(cancelled(exponent))
+        base, exponent = cancelled(base), proper(cancelled(exponent))  # as the logarithm has it
         rational = exponent.terms.get((), 0)
         symbolic = self.algebra.exp((exponent - Poly.number(rational)) * self.algebra.log(base))
         return symbolic * self.algebra.power(base, rational)
