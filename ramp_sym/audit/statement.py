@@ -148,6 +148,8 @@ class Statement:
             return False
         if self.role.kind is Kind.UNKNOWN:
             return len(sides) - self.has_label == 2 or self.chain.words[-1].name not in "=~"
+        if self.role.kind is Kind.DERIVATIVE and self.has_label and self.chain.words[0].name == "=":
+            return len(sides) > 2  # a second derivative may be 0
         is_derivative = self.role.kind in (Kind.DERIVATIVE, Kind.FIRST_ORDER)
         return len(sides) > 2 or is_derivative or not (self.has_label or self.is_identity)
 

@@ -10,7 +10,7 @@ from ramp_sym.proof.decide import Domain
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.normal_form import NormalForm, to_expr
-from ramp_sym.proof.polynomial import ONE, Poly, cleared, divide_exactly
+from ramp_sym.proof.polynomial import ONE, Poly, cleared, divide_exactly, is_zero
 
 _MOST_TERMS = 12
 _POINTS = 24
@@ -21,13 +21,16 @@ def ratio(printed: Poly, slope: Poly) -> Expr | None:
     (above, by_above), (below, by_below) = cleared(printed), cleared(slope)
     if not above or not below:
         return None
+    if is_zero(printed - slope):
+        return S.One
     denominators = Mul(
         *(to_expr(ONE.shifted({g: -count})) for g, count in by_above.items()),
         *(to_expr(ONE.shifted({g: -count})) ** -1 for g, count in by_below.items()),
     )
     for top, bottom, exponent in ((above, below, 1), (below, above, -1)):
         if quotient := divide_exactly(top, bottom, most_terms=_MOST_TERMS):
-            return factor(to_expr(quotient)) ** exponent * denominators
+            multiplier = factor(to_expr(quotient)) ** exponent * denominators
+            return None if multiplier.has(S.ImaginaryUnit) else multiplier  # sines are complex here
     return None
 
 
