@@ -1,12 +1,14 @@
 """Expressions in SymPy's own classes, so that all of SymPy works on them."""
 
+from collections.abc import Mapping
+
 import sympy
-from sympy import Derivative, Dummy, Expr, Function, Piecewise, Subs, Symbol
+from sympy import Basic, Derivative, Dummy, Expr, Function, Lambda, Piecewise, Subs, Symbol
+from sympy.core.function import UndefinedFunction
 
 from ramp_sym.proof.calculus import unused_variable
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.functions import Arbitrary
-from ramp_sym.proof.order import Relation
 
 _RELATIONS = {"<": sympy.Lt, "<=": sympy.Le, "=": sympy.Eq}
 
@@ -20,28 +22,48 @@ def with_letters(expr: Expr, taken: frozenset[Symbol] = frozenset()) -> Expr:
     return expr.xreplace(letters)
 
 
-def plain_relation(relation: Relation) -> Expr:
-    """As an inequality or an equation of SymPy's."""
-    return _RELATIONS[relation.operator](plain_sympy(relation.low), plain_sympy(relation.high))
+class _TakesFunctions(Expr):
+    """SymPy 1.14 raises a TypeError for `subs(f, Lambda(...))` on any integral or sum."""
+
+    def _eval_subs(self, old: Basic, new: Basic) -> Expr:
+        if not isinstance(old, UndefinedFunction):
+            return super()._eval_subs(old, new)
+        arriving = new.free_symbols if isinstance(new, Lambda) else set()
+        captured = arriving & set(self.variables) - self.free_symbols
+        renamed = self.xreplace({x: Dummy(x.name, real=True) for x in captured})
+        return self.func(*(part.subs(old, new) for part in renamed.args))
 
 
-def plain_sympy(expr: Expr) -> Expr:
-    """With undefined functions for arbitrary ones, and a `Piecewise` for cases.
+class Integral(_TakesFunctions, sympy.Integral):
+    """SymPy's own, but that a function can be put into it."""
 
-    >>> from ramp_sym.proof.functions import arbitrary, symbol
-    >>> plain_sympy(arbitrary("f", 1)(symbol("t")))
-    Derivative(f(t), t)
-    """
+
+class Sum(_TakesFunctions, sympy.Sum):
+    """SymPy's own, but that a function can be put into it."""
+
+
+def _converted(expr: Expr, classes: Mapping[type, type]) -> Expr:
     if isinstance(expr, Cases):
-        return Piecewise(
-            *((plain_sympy(g), sympy.And(*map(plain_relation, when))) for g, when in expr.rows)
-        )
-    parts = tuple(map(plain_sympy, expr.args))
+        rows = []
+        for value, when in expr.rows:
+            tests = (
+                _RELATIONS[s](_converted(a, classes), _converted(b, classes)) for a, s, b in when
+            )
+            rows.append((_converted(value, classes), sympy.And(*tests)))
+        return Piecewise(*rows)
+    parts = tuple(_converted(part, classes) for part in expr.args)
     if not isinstance(expr, Arbitrary):
-        return expr if parts == expr.args else expr.func(*parts)
+        kind = classes.get(expr.func, expr.func)
+        return expr if (kind, parts) == (expr.func, expr.args) else kind(*parts)
     function = Function(expr.stem)
     if not expr.order:
         return function(*parts)
     x = parts[0] if parts[0].is_Symbol else Dummy("xi", real=True)
     derivative = Derivative(function(x), (x, expr.order))
     return derivative if x == parts[0] else Subs(derivative, x, parts[0])
+
+
+def plain_sympy(expr: Expr) -> Expr:
+    """With undefined functions for arbitrary ones, and a `Piecewise` for cases."""
+    has_functions = expr.has(Arbitrary)
+    return _converted(expr, {sympy.Integral: Integral, sympy.Sum: Sum} if has_functions else {})

@@ -10,19 +10,22 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr, ImmutableMatrix, S, Symbol
 
+from ramp_sym.audit.marks import Mark
+from ramp_sym.audit.model_file.quantities import Quantity
+from ramp_sym.audit.subject import Kind
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.instance import Instance
-from ramp_sym.model.model import OBJECTIVE, Choices, t
+from ramp_sym.model.model import OBJECTIVE, Choices, Level, t
 from ramp_sym.model.regions import Region
 from ramp_sym.notation.plain_sympy import with_letters
 from ramp_sym.output.cases import Case, When, cases_of, in_a_row, stage_cases
 from ramp_sym.output.displays import Line
 from ramp_sym.output.formula import Formula
 from ramp_sym.output.keywords import KeywordFunction
-from ramp_sym.output.labels import conditions_text, determinant, label_of, mark_of
-from ramp_sym.output.request import Choose, Conditions, Request, read_request
+from ramp_sym.output.labels import determinant, label_of, variables_of
+from ramp_sym.output.request import Choose, Conditions, read_request
 from ramp_sym.output.style import vocabulary_of
 from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.cases import Cases
@@ -51,10 +54,6 @@ class _Value(NamedTuple):
     entries: tuple[Expr, ...]  # one, or a Hessian's row by row
     unknowns: tuple[tuple[Symbol, Expr, Expr, Expr], ...]
 
-    def combined(self, entries: Sequence[Expr]) -> Expr:
-        size = round(len(entries) ** 0.5)
-        return determinant([entries[row * size : (row + 1) * size] for row in range(size)])
-
 
 class _Found(NamedTuple):
     variant: Variant
@@ -62,15 +61,14 @@ class _Found(NamedTuple):
 
     @property
     def branch(self) -> Branch:
-        return Branch(dict(self.variant.choices), conditions_text(self.case.when))
+        return Branch(dict(self.variant.choices), Mark("", when=self.case.when).conditions)
 
 
-def _value(request: Request, variant: Variant, keep: Sequence[str], region: Region) -> _Value:
-    decisions = variant.model.continuous
-    orders = [request.variables]
-    if request.is_hessian:
-        orders = [tuple(sorted((x, y), key=decisions.index)) for x in decisions for y in decisions]
-    entries = tuple(variant.derivative(request.formula, region, *xs, keep=keep) for xs in orders)
+def _value(request: Mark, variant: Variant, keep: Sequence[str], region: Region) -> _Value:
+    formula = Quantity(variant.model, request).formula
+    entries = tuple(
+        variant.derivative(formula, region, *xs, keep=keep) for xs in variables_of(request)
+    )
     used, needed = set().union(*map(free_symbols, entries)), []
     for x, *parts in reversed(variant.unknowns(region)):
         if x in used:
@@ -106,44 +104,46 @@ class DerivedModel:
 
     instance: Instance
 
-    def _choices(self, request: Request) -> list[Choices]:
+    def _choices(self, request: Mark) -> list[Choices]:
         every = self.instance.model.every_choice()
         return [choices for choices in every if set(request.choices) <= set(choices)]
 
-    def _cases(self, request: Request, keep: Sequence[str] = ()) -> Iterator[_Found]:
+    def _level(self, request: Mark) -> Level | None:
+        name = Quantity(self.instance.model, request).role.level
+        return next((level for level in self.instance.model.levels if level.name == name), None)
+
+    def _cases(self, request: Mark, keep: Sequence[str] = ()) -> Iterator[_Found]:
         for choices in self._choices(request):
             variant = self.instance.derivation.under(choices)
             value = partial(_value, request, variant, keep)
-            if request.level:
-                cases = [c for _, c in stage_cases(variant, request.level, value, request.when)]
+            if level := self._level(request):
+                cases = [c for _, c in stage_cases(variant, level, value, request.when)]
             else:
-                cases = cases_of(variant, (request.formula,), value, request.when)
+                cases = cases_of(
+                    variant, (Quantity(variant.model, request).formula,), value, request.when
+                )
             yield from (_Found(variant, case) for case in cases)
-
-    def _regions(self, request: Request) -> list[_Found]:
-        whole = Request(OBJECTIVE, self.instance.model.objective, choices=request.choices)
-        return list(self._cases(whole))
 
     @property
     def regions(self) -> tuple[Branch, ...]:
         """Where the objective has one formula. `branch` counts them from 1."""
         with located(source=self.instance.source):
-            whole = Request(OBJECTIVE, self.instance.model.objective)
-            return tuple(found.branch for found in self._regions(whole))
+            return tuple(found.branch for found in self._cases(Mark(OBJECTIVE)))
 
-    def _in_branch(self, request: Request, number: int) -> Request:
+    def _in_branch(self, request: Mark, number: int) -> Mark:
         """A level's branches are its own pieces; any other quantity's are the regions."""
-        found = self._regions(request)
-        if request.level:
+        if level := self._level(request):
             found = self._settled(request, list(self._cases(replace(request, when=()))))
+        else:
+            found = list(self._cases(Mark(OBJECTIVE, request.choices)))
         if not isinstance(number, int) or not 1 <= number <= len(found):
             listed = f"it takes {_listed(found)}" if found[1:] else "there is only 1"
             raise InputError(f"there is no branch {number!r}; {listed}")
         variant, case = found[number - 1]
-        choices = request.choices if request.level else variant.choices
+        choices = request.choices if level else variant.choices
         return replace(request, choices=choices, when=(*request.when, *case.when))
 
-    def _settled(self, request: Request, found: Sequence[_Found]) -> list[_Found]:
+    def _settled(self, request: Mark, found: Sequence[_Found]) -> list[_Found]:
         """The cases of one choice, if all the choices that are left give the same formulas."""
         by_choice: dict[Choices, list[_Found]] = {}
         for entry in found:
@@ -166,9 +166,9 @@ class DerivedModel:
         names = set().union(*([d for d in differing if len(d) == 1] or differing))
         options = [option for option in self.instance.model.options if option.name in names]
         listed = (" or ".join(f"{o.name}={label}" for label in o.names) for o in options)
-        raise InputError(f"{request.quantity} depends on a choice: choose {', and '.join(listed)}")
+        raise InputError(f"{request.name} depends on a choice: choose {', and '.join(listed)}")
 
-    def _function(self, request: Request) -> KeywordFunction:
+    def _function(self, request: Mark) -> KeywordFunction:
         with located(source=self.instance.source):
             rows = []
             for variant, case in self._settled(request, list(self._cases(request))):
@@ -177,14 +177,12 @@ class DerivedModel:
                     Relation(substitute(low, values), sign, substitute(high, values))
                     for low, sign, high in case.conditions
                 )
-                rows.append(
-                    (substitute(case.value.combined(case.value.entries), values), conditions)
-                )
+                rows.append((substitute(determinant(case.value.entries), values), conditions))
             model = self.instance.model
             free = {t.name, *(v.symbol.name for v in (*model.decisions, *model.unknowns))}
             return KeywordFunction(_by_cases(rows), self.instance.parameters, frozenset(free))
 
-    def _written(self, request: Request, found: _Found, closed: bool) -> tuple[Line, Expr, When]:
+    def _written(self, request: Mark, found: _Found, closed: bool) -> tuple[Line, Expr, When]:
         """A case as it is displayed; then its form and conditions, with unknowns solved for."""
         variant, (value, when, conditions, region) = found
         model = variant.model
@@ -195,16 +193,18 @@ class DerivedModel:
 
         solutions = variant.solutions(region) if closed else {}
         explicit = {x: g for x, g in solutions.items() if not g.has(Root)}
-        name = label_of(request, model)
-        shown = value.combined([finished(entry) for entry in value.entries])
+        quantity = Quantity(model, request)
+        name, formula = label_of(quantity), quantity.formula
+        shown = determinant([finished(entry) for entry in value.entries])
         form = substitute(shown, explicit, taken)
-        if request.formula in explicit:
+        is_unknown = quantity.role.kind is Kind.UNKNOWN
+        if is_unknown and formula in explicit:
             shown = form
-        elif not request.variables and request.formula in (v.symbol for v in model.unknowns):
-            condition = finished(next(e for x, e, *_ in value.unknowns if x == request.formula))
-            name, shown, form = "0", condition, sympy.Eq(condition, S.Zero, evaluate=False)
+        elif is_unknown:
+            condition = finished(next(e for x, e, *_ in value.unknowns if x == formula))
+            name, shown, form = "", condition, sympy.Eq(condition, S.Zero, evaluate=False)
         when = in_a_row((*when, *request.when))
-        mark = mark_of(request.quantity, request.choices, when)
+        mark = replace(request, when=when)
         sides = ((finished(a), sign, finished(b)) for a, sign, b in conditions)
         own = (Relation(substitute(a, explicit), s, substitute(b, explicit)) for a, s, b in sides)
         return Line(name, shown, mark, when), form, tuple(own)
@@ -222,7 +222,7 @@ class DerivedModel:
         """One quantity, in the parameters and the decisions. Several regions give a `Piecewise`.
 
         `quantity` is a name in [define], [levels] or [find], `objective`, `slope T`,
-        `curvature T`, `curvature T t1` or `hessian`; or a whole mark with its clauses.
+        `curvature T`, `curvature T u`, `hessian` or `ode I`; or a whole mark with its clauses.
         `choose` picks alternatives, as "terms=credit" or {"terms": "credit"}, and `pay` that of
         an option named pay. `when` gives conditions, such as "T <= delay". `branch` counts, from
         1, the regions that `choose` leaves; for a level, its pieces. Without `closed`, integrals
@@ -239,8 +239,8 @@ class DerivedModel:
             found = self._cases(request, () if closed else model.functions)
             rows = [self._written(request, f, closed) for f in self._settled(request, list(found))]
             if len(rows) > 1 and any(form.is_Equality for _, form, _ in rows):
-                listed = " or ".join(f"`{conditions_text(line.shown)}`" for line, _, _ in rows)
-                raise InputError(f"the condition for {request.quantity} needs a `when`: {listed}")
+                listed = " or ".join(f"`{line.mark.conditions}`" for line, _, _ in rows)
+                raise InputError(f"the condition for {request.name} needs a `when`: {listed}")
         return Formula(
             tuple(line for line, _, _ in rows),
             _by_cases([row[1:] for row in rows]),

@@ -10,7 +10,6 @@ from itertools import count
 from sympy import Expr, Pow, Symbol
 
 from ramp_sym.audit.marks import Mark
-from ramp_sym.model.model import Choices
 from ramp_sym.notation.typeset import Typesetter, tex_width
 from ramp_sym.output.lines import broken
 from ramp_sym.proof.order import Relation
@@ -26,13 +25,15 @@ _NARROWEST_RANGE, _WIDEST_RANGE = 9.0, 12.0
 
 @dataclass(frozen=True)
 class Line:
-    """`name` = `form`, which is what `mark` claims. `shown` are the conditions beside it."""
+    """`name` = `form`, which is what `mark` claims. `shown` are the conditions beside it.
+
+    With no name, it is the condition `form` = 0.
+    """
 
     name: str  # in LaTeX
     form: Expr
     mark: Mark
     shown: tuple[Relation, ...] = ()
-    choices: Choices = ()  # for the sentence before it to name
 
 
 def rows_of(expr: Expr, typeset: Typesetter, width: float) -> list[str]:
@@ -45,14 +46,20 @@ def display(name: str, rows: Sequence[str], mark: Mark, ending: str = "", tag: s
     tagged = rf"\tag{{{tag}}}" if tag else ""
     is_long = tex_width(name) > _WIDEST_NAME
     if len(rows) == 1 and not is_long:
-        body = f"\\begin{{equation}}{tagged}\n{name} = {rows[0]}{ending}\n\\end{{equation}}"
+        text = f"{name} = {rows[0]}" if name else rows[0]
+        body = f"\\begin{{equation}}{tagged}\n{text}{ending}\n\\end{{equation}}"
     else:
         together = "*" if len(rows) <= _LINES_KEPT_TOGETHER else ""
         joint = f" \\notag \\\\{together}\n  & "
-        start = f"& {name}{joint}= " if is_long else f"{name} ={{}}& "
+        start = f"& {name}{joint}= " if is_long else f"{name} ={{}}& " if name else "& "
         text = f"{start}{joint.join(rows)}{ending} {tagged}".rstrip()
         body = f"\\begin{{align}}\n{text}\n\\end{{align}}"
     return f"% ramp-sym: {mark}\n{body}"
+
+
+def _rows(line: Line, typeset: Typesetter, width: float) -> list[str]:
+    *rows, last = rows_of(line.form, typeset, width)
+    return [*rows, last if line.name else f"{last} = 0"]
 
 
 def line_display(line: Line, typeset: Typesetter, ending: str = "", tag: str = "") -> str:
@@ -62,13 +69,13 @@ def line_display(line: Line, typeset: Typesetter, ending: str = "", tag: str = "
         TEXT_WIDTH - len(ending) / 2 - (0 if name > _WIDEST_NAME else max(name, _NARROWEST_NAME))
     )
     if not line.shown:
-        return display(line.name, rows_of(line.form, typeset, width), line.mark, ending, tag)
+        return display(line.name, _rows(line, typeset, width), line.mark, ending, tag)
     where = typeset.relations(line.shown)
     room = max(tex_width(where), _NARROWEST_RANGE)
     if room <= _WIDEST_RANGE:
-        rows = rows_of(line.form, typeset, width - room)
+        rows = _rows(line, typeset, width - room)
         return display(line.name, rows, line.mark, rf", \quad {where}{ending}", tag)
-    *rows, last = rows_of(line.form, typeset, width)
+    *rows, last = _rows(line, typeset, width)
     ranges = [where] if room <= width - 2 else _relation_rows(line.shown, typeset, width - 4)
     rows += [f"{last},", *(rf"\qquad {row}" for row in ranges)]
     return display(line.name, rows, line.mark, ending, tag)
@@ -96,8 +103,9 @@ def on_screen(lines: Iterable[Line], typeset: Typesetter) -> str:
     rows = []
     for line in lines:
         remarks = [typeset.relations(line.mark.when)] if line.mark.when else []
-        body = r" \\ &".join(rows_of(line.form, typeset, _SCREEN_WIDTH))
-        rows.append(f"{line.name} ={{}}& " + r", \qquad ".join([body, *remarks]))
+        body = r" \\ &".join(_rows(line, typeset, _SCREEN_WIDTH))
+        start = f"{line.name} ={{}}& " if line.name else "& "
+        rows.append(start + r", \qquad ".join([body, *remarks]))
     return r"$\displaystyle \begin{aligned} " + r" \\ ".join(rows) + r" \end{aligned}$"
 
 

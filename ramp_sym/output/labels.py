@@ -1,40 +1,24 @@
-"""What stands around a model's formulas: their left sides, their marks, and names for cases."""
+"""What stands around a model's formulas: their left sides, and names for cases."""
 
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from itertools import chain, count, permutations
+from itertools import chain, count
+from math import isqrt
 from string import ascii_lowercase
 
-from sympy import Add, Expr, Mul, Symbol
-from sympy.combinatorics import Permutation
+from sympy import Dummy, Expr, Matrix, Symbol
 
-from ramp_sym.audit.marks import Mark
-from ramp_sym.model.model import OBJECTIVE, Choices, Model
-from ramp_sym.notation.formula_text import formula_text
+from ramp_sym.audit.marks import CURVATURE, HESSIAN, ODE, SLOPE, Mark
+from ramp_sym.audit.model_file.quantities import Quantity
+from ramp_sym.model.model import OBJECTIVE, Model, t
 from ramp_sym.notation.names import name_tex
 from ramp_sym.notation.typeset import Typesetter
-from ramp_sym.output.request import Request
 from ramp_sym.output.style import vocabulary_of
 from ramp_sym.proof.functions import symbol
-from ramp_sym.proof.order import Relation
 
 _LONGEST_NAME = 20  # a document gives a longer one by its initials
 _SMALL_WORDS = ("a", "at", "by", "for", "in", "of", "on", "per", "the", "to")
-
-
-def conditions_text(when: Sequence[Relation]) -> str:
-    text, last = "", None
-    for low, operator, high in when:
-        if low != last:
-            text += f", {formula_text(low)}" if text else formula_text(low)
-        text, last = f"{text} {operator} {formula_text(high)}", high
-    return text
-
-
-def mark_of(quantity: str, choices: Choices = (), when: tuple[Relation, ...] = ()) -> Mark:
-    chosen = ", ".join(f"{option}={label}" for option, label in choices)
-    return Mark(f"{quantity}; choose {chosen}" if chosen else quantity, when=when)
 
 
 def objective_symbol(model: Model) -> Symbol:
@@ -48,32 +32,42 @@ def derivative_tex(name: str, variables: Sequence[str], is_partial: bool) -> str
     """All in LaTeX already."""
     d = r"\partial " if is_partial else "d"
     if len(variables) == 1:
-        return rf"\frac{{{d.strip()}\,{name}}}{{{d}{variables[0]}}}"
+        return rf"\frac{{{d.strip()} {name}}}{{{d}{variables[0]}}}"
     x, y = variables
     below = f"{d}{x}^2" if x == y else rf"{d}{x}\,{d}{y}"
-    return rf"\frac{{{d.strip()}^2\,{name}}}{{{below}}}"
+    return rf"\frac{{{d.strip()}^2 {name}}}{{{below}}}"
 
 
-def label_of(request: Request, model: Model) -> str:
+def label_of(quantity: Quantity) -> str:
     """The left side of a quantity that stands alone."""
+    model, mark = quantity.model, quantity.mark
     typeset = vocabulary_of(model).typeset
     objective = typeset(objective_symbol(model))
-    if request.is_hessian:
+    if mark.quantity == HESSIAN:
         return r"\mathrm{hessian}"
-    if request.variables:
-        variables = [typeset(x) for x in request.variables]
+    if mark.quantity == ODE:
+        return derivative_tex(typeset(quantity.formula), [t.name], is_partial=False)
+    if quantity.is_derivative:
+        variables = [typeset(x) for x in variables_of(mark)[0]]
         return derivative_tex(objective, variables, len(model.continuous) > 1)
-    return objective if request.quantity == OBJECTIVE else typeset(request.formula)
+    return objective if mark.quantity == OBJECTIVE else typeset(quantity.formula)
 
 
-def determinant(rows: Sequence[Sequence[Expr]]) -> Expr:
-    """By Leibniz's formula, which leaves each entry as it is."""
-    return Add(
-        *(
-            Permutation(list(order)).signature() * Mul(*map(lambda row, i: row[i], rows, order))
-            for order in permutations(range(len(rows)))
-        )
-    )
+def variables_of(mark: Mark) -> list[tuple[Symbol, ...]]:
+    """What a quantity is differentiated in: once for each entry of a Hessian, else just once."""
+    xs = [symbol(name) for name in mark.arguments]
+    if mark.quantity == HESSIAN:
+        return [tuple(sorted((x, y), key=xs.index)) for x in xs for y in xs]
+    if mark.quantity == CURVATURE:
+        return [(xs[0], xs[-1])]
+    return [{SLOPE: tuple(xs), ODE: (t,)}.get(mark.quantity, ())]
+
+
+def determinant(entries: Sequence[Expr]) -> Expr:
+    """Of a square matrix, given row by row. Each entry stays as it is."""
+    slots, size = {entry: Dummy() for entry in entries}, isqrt(len(entries))
+    whole = Matrix(size, size, [slots[entry] for entry in entries]).det("laplace")
+    return whole.xreplace({slot: entry for entry, slot in slots.items()})
 
 
 class Labels:

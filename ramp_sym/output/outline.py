@@ -3,26 +3,28 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import replace
 from functools import cache, partial
 from itertools import combinations_with_replacement
 from typing import NamedTuple, TypeVar
 
 from sympy import Expr, S, Symbol
 
+from ramp_sym.audit.marks import CURVATURE, HESSIAN, ODE, SLOPE, Mark
+from ramp_sym.audit.model_file.quantities import mark_for
 from ramp_sym.errors import InputError
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.instance import Instance
-from ramp_sym.model.model import Choices, Definition, Level, Variable, t
+from ramp_sym.model.model import OBJECTIVE, Choices, Definition, Level, Variable, t
 from ramp_sym.model.regions import Region, regions_of
 from ramp_sym.model.unfolding import stays_open
 from ramp_sym.notation.plain_sympy import with_letters
 from ramp_sym.output.cases import Case, When, cases_of, stage_cases
 from ramp_sym.output.displays import Line
-from ramp_sym.output.labels import Labels, determinant, mark_of, objective_symbol
+from ramp_sym.output.labels import Labels, derivative_tex, determinant, objective_symbol
 from ramp_sym.output.optimality import Optimality
 from ramp_sym.output.shorthand import Shorthand
 from ramp_sym.proof.calculus import free_symbols
-from ramp_sym.proof.cases import two_sides
 from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
@@ -32,13 +34,18 @@ MOST_DISPLAYS = 600  # for the objective and its derivatives, in all regions
 _LARGEST_DETERMINANT = 2  # a larger one is no clearer than its entries
 
 
+class Solved(NamedTuple):
+    """A stage of a level."""
+
+    equation: Line
+    solutions: list[Line]
+
+
 class Fixing(NamedTuple):
     """What fixes a name in [find], in one case."""
 
     unknown: Variable
-    choices: Choices
-    when: When
-    sides: tuple[Expr, Expr]
+    condition: Line
     solution: Line | None
 
 
@@ -52,6 +59,10 @@ class Optimum(NamedTuple):
     slopes: list[Line]
     curvatures: list[Line]
     determinant: Line | None
+
+
+def _mark(name: str, choices: Choices, when: When) -> Mark:
+    return replace(mark_for(name), choices=choices, when=when)
 
 
 class Outline:
@@ -75,24 +86,14 @@ class Outline:
         self.regions = list(self._regions())
         self.typeset = self.labels.typesetter()
 
-    def _line(
-        self,
-        left: Expr,
-        form: Expr,
-        quantity: str,
-        choices: Choices = (),
-        when: When = (),
-        shown: bool = False,
-    ) -> Line:
+    def _line(self, left: Expr | None, form: Expr, mark: Mark, shown: When = ()) -> Line:
         form = with_letters(form, frozenset({t, *map(symbol, self.model.names)}))
-        mark = mark_of(quantity, choices, when)
-        return Line(
-            self.labels.tex(left), form, mark, when if shown else (), choices if shown else ()
-        )
+        return Line("" if left is None else self.labels.tex(left), form, mark, shown)
 
     def _stated(self, definition: Definition) -> Line:
         name, variables, body, _ = definition
-        return self._line(arbitrary(name)(*variables) if variables else symbol(name), body, name)
+        left = arbitrary(name)(*variables) if variables else symbol(name)
+        return self._line(left, body, mark_for(name))
 
     def _signs(self, variant: Variant) -> When:
         """The names of options that are left open, where no alternative makes them negative."""
@@ -126,7 +127,7 @@ class Outline:
     def _own(self, variant: Variant, formula: Expr, region: Region) -> Expr:
         return variant.specialise(self._short(variant, region).form(formula))
 
-    def _stages(self, level: Level) -> list[list[Line]]:
+    def _stages(self, level: Level) -> list[Solved]:
         call = arbitrary(level.name)(t)
 
         def find(variant: Variant, signs: When) -> Iterator[Case[tuple[int, Expr]]]:
@@ -135,10 +136,15 @@ class Outline:
             ):
                 yield Case((index, case.value), *case[1:])
 
-        stages: list[list[Line]] = [[] for _ in level.stages]
+        stages, name = [], derivative_tex(self.labels.tex(call), [t.name], is_partial=False)
+        for stage, start in zip(level.stages, level.edges, strict=False):
+            inside = Relation(start, "<", t), Relation(t, "<", stage.until)
+            mark = Mark(ODE, when=inside, arguments=(level.name,))
+            stages.append(Solved(Line(name, with_letters(stage.change), mark, inside), []))
         for choices, variant, ((index, form), when, _, region) in self._shared(find):
             closed = self._short(variant, region).closed(form)
-            stages[index].append(self._line(call, closed, level.name, choices, when, shown=True))
+            mark = _mark(level.name, choices, when)
+            stages[index].solutions.append(self._line(call, closed, mark, when))
         return stages
 
     def _fixings(self, variable: Variable) -> Iterator[Fixing]:
@@ -155,8 +161,9 @@ class Outline:
         cases = self._shared(find)
         for number, (choices, _, ((equation, solution), when, _, _)) in enumerate(cases, start=1):
             left = self.labels.case(x, number) if cases[1:] else x
-            line = None if solution is None else self._line(left, solution, x.name, choices, when)
-            yield Fixing(variable, choices, when, two_sides(with_letters(equation)), line)
+            mark = _mark(x.name, choices, when)
+            line = None if solution is None else self._line(left, solution, mark)
+            yield Fixing(variable, self._line(None, equation, mark), line)
 
     def _in_order(self) -> list[Symbol]:
         """The named quantities as the file lists them, but each after those that it names."""
@@ -189,7 +196,7 @@ class Outline:
             closed = self._short(variant, region).closed(form)
             if name not in self._cases and closed == variant.unfolding.numbers[name].body:
                 return []
-            lines.append(self._line(left, closed, name.name, choices, when, shown=True))
+            lines.append(self._line(left, closed, _mark(name.name, choices, when), when))
         return lines
 
     def _regions(self) -> Iterator[Optimum]:
@@ -222,26 +229,24 @@ class Outline:
         }
         cased = {n: self._cases[n].get(form, n) for n, form in forms.items() if n in self._cases}
 
-        def line(left: Expr, form: Expr, quantity: str) -> Line:
-            return self._line(left, form.xreplace(cased), quantity, choices, when)
+        def line(left: Expr, form: Expr, word: str, *variables: Symbol) -> Line:
+            mark = Mark(word, choices, when, arguments=tuple(dict.fromkeys(map(str, variables))))
+            return self._line(left, form.xreplace(cased), mark)
 
-        pairs = list(combinations_with_replacement(decisions, 2))
-        matrix = [[labels.derivative(x, y) for y in decisions] for x in decisions]
+        name, pairs = labels.derivative, combinations_with_replacement(decisions, 2)
+        hessian = None
+        if len(decisions) == _LARGEST_DETERMINANT:
+            entries = [name(x, y) for x in decisions for y in decisions]
+            hessian = line(labels.determinant, determinant(entries), HESSIAN)
+        objective = line(value, short.closed(derivatives.objective), OBJECTIVE)
+        if self._value == self.model.objective:
+            objective = replace(objective, mark=_mark(self._value.name, choices, when))
         return Optimum(
             choices,
             when,
-            [case for name, case in cased.items() if case != name],
-            line(value, short.closed(derivatives.objective), self._value.name),
-            [line(labels.derivative(x), derivatives.slope(x), f"slope {x}") for x in decisions],
-            [
-                line(
-                    labels.derivative(x, y),
-                    derivatives.curvature(x, y),
-                    f"curvature {x}" if x == y else f"curvature {x} {y}",
-                )
-                for x, y in pairs
-            ],
-            line(labels.determinant, determinant(matrix), "hessian")
-            if len(decisions) == _LARGEST_DETERMINANT
-            else None,
+            [case for quantity, case in cased.items() if case != quantity],
+            objective,
+            [line(name(x), derivatives.slope(x), SLOPE, x) for x in decisions],
+            [line(name(x, y), derivatives.curvature(x, y), CURVATURE, x, y) for x, y in pairs],
+            hessian,
         )

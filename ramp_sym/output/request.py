@@ -4,75 +4,43 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import TypeAlias
 
-from sympy import And, Basic, Expr, Symbol
+from sympy import And, Basic
 
+from ramp_sym.audit.mark_reading import listed
+from ramp_sym.audit.marks import IDENTITY, Context, Mark
+from ramp_sym.audit.model_file.quantities import WORDS, claimable, read_quantity
 from ramp_sym.errors import InputError, located, shorten, suggestion
-from ramp_sym.model.model import OBJECTIVE, Choices, Level, Model, t
+from ramp_sym.model.model import Model
 from ramp_sym.notation.formula import read_relations, symbols_named
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.notation.model_formula import Scope
 from ramp_sym.notation.names import canonical
 from ramp_sym.output.style import vocabulary_of
-from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.order import Relation
 
-SLOPE, CURVATURE, HESSIAN = "slope", "curvature", "hessian"
 Choose: TypeAlias = str | Mapping[str, str] | Sequence[str] | None
 Conditions: TypeAlias = str | Basic | Sequence[str | Basic] | None
 
 
-@dataclass(frozen=True)
-class Request:
-    quantity: str  # as a mark names it
-    formula: Expr  # in the model's names
-    variables: tuple[Symbol, ...] = ()  # to differentiate in
-    is_hessian: bool = False
-    level: Level | None = None
-    choices: Choices = ()
-    when: tuple[Relation, ...] = ()
-
-
-def _decisions(word: str, names: Sequence[str], model: Model) -> tuple[Symbol, ...]:
-    continuous = {x.name: x for x in model.continuous}
-    most = {SLOPE: 1, CURVATURE: 2, HESSIAN: 0}[word]
-    if not continuous:
-        raise InputError(f"the model has no continuous decision, and so no {word}")
-    if len(names) > most:
-        raise InputError(f"`{word}` takes {('no decision', 'one decision', 'one or two')[most]}")
-    if not names and most and len(continuous) > 1:
-        raise InputError(f"name the decision: {' or '.join(f'`{word} {x}`' for x in continuous)}")
-    chosen = [canonical(name, continuous) for name in names] or list(continuous)
-    for name in chosen:
-        if name not in continuous:
-            listed = ", ".join(continuous)
-            raise InputError(f"{shorten(name)} is not a continuous decision; choose from {listed}")
-    return tuple(continuous[name] for name in (chosen * 2)[:most])
-
-
-def _subject(text: str, model: Model) -> Request:
-    levels = {level.name: level for level in model.levels}
-    formulas = {name: arbitrary(name)(t) for name in levels}
-    formulas |= {v.symbol.name: v.symbol for v in model.unknowns}
-    for name, variables, *_ in model.every_definition:
-        formulas[name] = arbitrary(name)(*variables) if variables else symbol(name)
-    word, *names = text.replace(",", " ").split() or [""]
-    name = canonical(re.sub(r"\(.*\)$", "", text), formulas)
-    if name in formulas and not (names and word in (SLOPE, CURVATURE)):
-        return Request(name, formulas[name], level=levels.get(name))
-    if text == OBJECTIVE:
-        return Request(OBJECTIVE, model.objective)
-    if word in (SLOPE, CURVATURE, HESSIAN):
-        variables = _decisions(word, names, model)
-        quantity = " ".join([word, *map(str, dict.fromkeys(variables))])
-        return Request(quantity, model.objective, variables, word == HESSIAN)
-    known = [*formulas, OBJECTIVE, SLOPE, CURVATURE, HESSIAN]
-    hint = "" if name in model.names else suggestion(name, known)
-    raise InputError(
-        f"unknown quantity {shorten(text)!r}{hint or '; choose from ' + ', '.join(known)}"
-    )
+def _subject(text: str, model: Model) -> Mark:
+    word, _, rest = text.partition(" ")
+    if "(" in word:  # D(s, t)
+        word, rest = text, ""
+    decisions = [x.name for x in model.continuous]
+    if word.partition("(")[0] in decisions and not rest:
+        raise InputError(f"{word} is a decision, and has no formula; `slope {word}` fixes it")
+    is_parameter = word in model.names and word not in claimable(model)
+    mark = None if is_parameter else read_quantity(word, rest.strip(), model, Context(frozenset()))
+    if mark is None or mark.quantity == IDENTITY:
+        known = [name for name in (*claimable(model), *WORDS) if name not in decisions]
+        hint = "" if is_parameter else suggestion(word, known)
+        raise InputError(
+            f"unknown quantity {shorten(text)!r}{hint or '; choose from ' + ', '.join(known)}"
+        )
+    return mark
 
 
 def _chosen(choose: Choose, model: Model) -> Iterator[tuple[str, str]]:
@@ -90,16 +58,6 @@ def _chosen(choose: Choose, model: Model) -> Iterator[tuple[str, str]]:
             yield (canonical(name, options), label) if sign else (owners[0], name)
 
 
-def _clauses(text: str) -> Iterator[str]:
-    """Cut at each comma or `and` that no bracket holds."""
-    start = 0
-    for match in re.finditer(r",|\band\b", text):
-        if text.count("(", 0, match.start()) == text.count(")", 0, match.start()):
-            yield text[start : match.start()]
-            start = match.end()
-    yield text[start:]
-
-
 def _relations(when: Conditions, model: Model) -> Iterator[Relation]:
     if isinstance(when, str):
         vocabulary = vocabulary_of(model)
@@ -107,7 +65,7 @@ def _relations(when: Conditions, model: Model) -> Iterator[Relation]:
         functions = {name: counts.get(name, 1) for name in vocabulary.functions}
         scope = Scope(symbols_named(*vocabulary.numbers), functions)
         with located(place=f"when `{shorten(when)}`"):
-            for clause in _clauses(when) if when.strip() else ():
+            for clause in listed(when) if when.strip() else ():
                 yield from read_relations(clause, scope.read)
     elif isinstance(when, And | list | tuple):
         for part in when.args if isinstance(when, And) else when:
@@ -118,7 +76,7 @@ def _relations(when: Conditions, model: Model) -> Iterator[Relation]:
         raise InputError(f'`when` takes a condition such as "a <= b", not {shorten(repr(when))}')
 
 
-def read_request(text: str, choose: Choose, when: Conditions, model: Model) -> Request:
+def read_request(text: str, choose: Choose, when: Conditions, model: Model) -> Mark:
     """`text` is a quantity, or a whole mark. `choose` and `when` add to its clauses."""
     subjects, pairs, relations = [], list(_chosen(choose, model)), list(_relations(when, model))
     for clause in filter(None, map(str.strip, str(text).split(";"))):
@@ -136,7 +94,5 @@ def read_request(text: str, choose: Choose, when: Conditions, model: Model) -> R
     for name, label in pairs:
         if dict(pairs)[name] != label:
             raise InputError(f"two alternatives are chosen for {shorten(name)}")
-    subject = _subject(subjects[0], model)
-    return Request(
-        **{**vars(subject), "choices": model.choices(dict(pairs)), "when": tuple(relations)}
-    )
+    choices = model.choices(dict(pairs))
+    return replace(_subject(subjects[0], model), choices=choices, when=tuple(relations))

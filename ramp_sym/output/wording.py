@@ -12,7 +12,7 @@ from sympy import Expr
 
 from ramp_sym.markup import latex_text
 from ramp_sym.model.instance import Instance
-from ramp_sym.model.model import Alternative, Choices, Level, Stage, Variable, t
+from ramp_sym.model.model import Alternative, Choices, Variable, t
 from ramp_sym.notation.names import GREEK, greek_name
 from ramp_sym.notation.typeset import Typesetter, tex_width
 from ramp_sym.output.displays import SIGNS, Line, Sheet, divisors, inline
@@ -106,10 +106,6 @@ class Wording:
         parts += [self.relations(when)] if when else []
         return " and ".join(parts)
 
-    def equation(self, level: Level, stage: Stage) -> str:
-        call = self.typeset(arbitrary(level.name)(t))
-        return self.math(f"d{call}/dt", "=", stage.change)
-
     def show(self, lines: Sequence[Line], ending: str = "", last: str = ".") -> str:
         """Displays that follow one another as the parts of a sentence."""
         marks = [*[","] * (len(lines) - 1), last]
@@ -119,7 +115,9 @@ class Wording:
 
     def cases(self, lines: Sequence[Line]) -> str:
         """Displays, after the words for the alternatives that they need."""
-        runs = [(choices, list(run)) for choices, run in groupby(lines, lambda line: line.choices)]
+        runs = [
+            (choices, list(run)) for choices, run in groupby(lines, lambda line: line.mark.choices)
+        ]
         parts = []
         for number, (choices, run) in enumerate(runs, start=1):
             if choices or number > 1:
