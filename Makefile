@@ -1,4 +1,5 @@
 PYTHON ?= python3
+EARLIER ?= 063ce5f
 BIN := .venv/bin
 
 .PHONY: verify test lint notebooks derivations benchmarks
@@ -29,6 +30,8 @@ derivations: .venv/has-notebooks
 benchmarks: .venv/has-test
 	$(BIN)/python benchmarks/verify.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/solvers.py
+	$(BIN)/python benchmarks/commands.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/earlier.py $(EARLIER)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit("ramp-sym needs Python 3.11 or later: make PYTHON=python3.12" if sys.version_info < (3, 11) else 0)'

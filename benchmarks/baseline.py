@@ -1,14 +1,16 @@
-"""What a researcher writes today: `lambdify`, and SciPy's `brentq` on each branch."""
+"""What a researcher writes today: `lambdify`, and SciPy's `brentq` or L-BFGS-B."""
 
 from itertools import pairwise
 
 import sympy
 from scipy.integrate import quad
-from scipy.optimize import brentq
+from scipy.optimize import brentq, minimize
 from sympy.printing.pycode import PythonCodePrinter
 
 from ramp_sym.model.closed_form import closed_form
-from ramp_sym.paper.derivation import derivation_of
+from ramp_sym.model.derivation import derivation_of
+from ramp_sym.model.regions import regions_of
+from ramp_sym.paper.expansion import model_of
 from ramp_sym.paper.symbols import POSITIVE, M, T, mu, price, t1
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.integrals import peel
@@ -33,7 +35,8 @@ class Printer(PythonCodePrinter):
 
 
 def make_solver(scenario):
-    derivation = derivation_of(scenario.model)
+    variant = derivation_of(model_of(scenario.model)).under()  # M and price stay symbols
+    total = variant.model.objective
     names = list(scenario.parameters)
     arguments = [t1, M, price, *map(symbol, names)]
 
@@ -47,8 +50,8 @@ def make_solver(scenario):
     branches = {}
     for key, order in ORDERS.items():
         chain = Chain((sympy.S.Zero, *order, T))
-        slope = derivation.specialise(derivation.slope(chain).compact)
-        branches[key] = function(derivation.quantity("total_cost", chain)), function(slope)
+        slope = variant.specialise(variant.slope(total, t1, chain).compact)
+        branches[key] = function(variant.quantity(total, chain)), function(slope)
 
     def solve(values):
         row, best = [values[name] for name in names], (float("inf"), 0.0, 0)
@@ -61,5 +64,25 @@ def make_solver(scenario):
                 point = a if left >= 0 else b if right <= 0 else brentq(slope, a, b, args=rest)
                 best = min(best, (cost(point, *rest), point, pay))
         return best
+
+    return solve
+
+
+def make_descent(instance):
+    """For the pricing model at a fixed price: its closed form, and one start of L-BFGS-B.
+
+    The second decision is the share of the cycle's last part with stock, so the ranges are a box.
+    """
+    variant, names = instance.derivation.under(), list(instance.parameters)
+    (region,) = regions_of(variant, (instance.model.objective,))
+    closed = closed_form(variant.quantity(instance.model.objective, region), variant.positive)
+    share, fresh = sympy.Symbol("share"), symbol("td")
+    loss = -closed.xreplace({t1: fresh + share * (T - fresh)})
+    function = sympy.lambdify([[T, share], *map(symbol, names)], loss, "math", cse=True)
+
+    def solve(values):
+        row, ranges = tuple(values[name] for name in names), [(values["td"], 10), (0, 1)]
+        middle = [sum(ends) / 2 for ends in ranges]
+        return -minimize(function, middle, row, method="L-BFGS-B", bounds=ranges).fun
 
     return solve

@@ -1,129 +1,79 @@
 """The exported solvers beside the baseline, in one run on one thread."""
 
-import ctypes
-import shutil
-import subprocess
 import sys
-import tempfile
-import time
-import tracemalloc
-from pathlib import Path
+import tomllib
 
 import numpy as np
-from baseline import make_solver
+from baseline import make_descent, make_solver
+from timing import c_solver, fastest, near, peak_workspace, spread
 
 import ramp_sym
+from ramp_sym.bundled import gallery_model
 
 COUNT = 200_000
-ROUNDS = 5
-DRIVER = """
-#define RAMP_DECLARATIONS_ONLY
-#include "solver.c"
-void solve_all(long count, const ramp_parameters *rows, double *costs) {
-    ramp_policy policy;
-    for (long i = 0; i < count; i++) {
-        ramp_solve(rows + i, &policy);
-        costs[i] = policy.total_cost;
-    }
-}
-"""
 
 
-def near(scenario, count):
-    random = np.random.default_rng(1)
-    return {k: v * random.uniform(0.95, 1.05, count) for k, v in scenario.parameters.items()}
-
-
-def spread(scenario, count):
-    """Prices and rates from a third to three times the paper's, in all six orderings."""
-    random = np.random.default_rng(2)
-    rows = {k: v * 3 ** random.uniform(-1, 1, count) for k, v in scenario.parameters.items()}
-    rows["theta"] = 10 ** random.uniform(-3, 0, count)
-    rows["b"] = random.uniform(-3, 6, count)
-    rows["mu"] = rows["T"] * random.uniform(0.05, 0.95, count)
-    rows["M1"], rows["M2"] = rows["T"] * np.sort(random.uniform(0, 1.4, (2, count)), axis=0)
-    return rows
-
-
-def c_solver(scenario, rows):
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "solver.c").write_text(ramp_sym.export(scenario, to="c"))
-        Path(folder, "driver.c").write_text(DRIVER)
-        command = [
-            "gcc",
-            "-O2",
-            "-shared",
-            "-fPIC",
-            "solver.c",
-            "driver.c",
-            "-o",
-            "solver.so",
-            "-lm",
-        ]
-        subprocess.run(command, cwd=folder, check=True)
-        library = ctypes.CDLL(str(Path(folder, "solver.so")))
-    table = np.ascontiguousarray(np.array(list(rows.values())).T)
-    costs = np.empty(len(table))
-
-    def run():
-        library.solve_all(ctypes.c_long(len(table)), table.ctypes, costs.ctypes)
-        return costs
-
-    return run
-
-
-def compare(title, scenario, rows, baseline_count):
-    plain, module = make_solver(scenario), ramp_sym.solver(scenario)
+def compare(title, subject, rows, baseline, baseline_count):
+    module, field = (
+        ramp_sym.solver(subject),
+        "objective" if hasattr(subject.model, "decisions") else "total_cost",
+    )
     sample = [{k: float(v[i]) for k, v in rows.items()} for i in range(baseline_count)]
     solvers = {
-        "baseline": lambda: np.array([plain(row)[0] for row in sample]),
-        "NumPy": lambda: module.solve(**rows).total_cost,
+        "baseline": lambda: np.array([baseline(row) for row in sample]),
+        "NumPy": lambda: getattr(module.solve(**rows), field),
+        "C": c_solver(ramp_sym.export(subject, to="c"), field, rows),
     }
-    if shutil.which("gcc"):
-        solvers["C"] = c_solver(scenario, rows)
-    times, costs = dict.fromkeys(solvers, np.inf), {}
-    for _ in range(ROUNDS):  # interleaved, so that all meet the same noise
-        for name, run in solvers.items():
-            start = time.perf_counter()
-            costs[name] = run()
-            times[name] = min(times[name], (time.perf_counter() - start) / len(costs[name]))
+    times, values = fastest({name: run for name, run in solvers.items() if run})
+    sign = -1 if getattr(subject.model, "maximise", False) else 1
+    each = {name: seconds / len(values[name]) for name, seconds in times.items()}
     print(f"\n{title}")
-    for name, seconds in times.items():
-        gap = np.abs(costs[name][:baseline_count] / costs["NumPy"][:baseline_count] - 1)
+    for name, seconds in each.items():
+        loss = sign * (values[name][:baseline_count] - values["baseline"]) / abs(values["baseline"])
         print(
-            f"  {name:9}{seconds * 1e6:9.2f} µs {times['baseline'] / seconds:7.1f} ×"
-            f"   largest relative gap to NumPy's cost {gap.max():.0e}"
+            f"  {name:9}{seconds * 1e6:9.2f} µs {each['baseline'] / seconds:7.1f} ×"
+            f"   relative loss against the baseline from {loss.min():.0e} to {loss.max():.0e}"
         )
 
 
-def scaling(scenario):
-    print("\nScaling of the NumPy solver")
-    module, first = ramp_sym.solver(scenario), None
-    for count in (100_000, 1_000_000, 10_000_000):
-        rows = near(scenario, count)
-        start = time.perf_counter()
-        module.solve(**rows)
-        each = (time.perf_counter() - start) / count
-        tracemalloc.start()
-        outputs = sum(column.nbytes for column in module.solve(**rows))
-        extra = (tracemalloc.get_traced_memory()[1] - outputs) / 1e6
-        tracemalloc.stop()
-        first = first or each
+def scaling(title, subject, counts):
+    print(f"\nScaling of the NumPy solver: {title}")
+    module, first = ramp_sym.solver(subject), None
+    for count in counts:
+        rows = near(subject, count)
+        times, _ = fastest({"": lambda rows=rows: module.solve(**rows)}, rounds=1)
+        first = first or times[""] / count
         print(
-            f"  {count:>10,} rows: {each / first:.2f} × the time a row, {extra:.0f} MB of workspace"
+            f"  {count:>10,} rows: {times[''] / count / first:.2f} × the time a row, "
+            f"{peak_workspace(module, rows):.0f} MB of workspace"
         )
+
+
+def at_a_fixed_price():
+    tables = tomllib.loads(gallery_model("price").read_text(encoding="utf-8"))
+    del tables["decide"]["p"]
+    tables["parameters"]["p"] = 36
+    return ramp_sym.build_model(**tables.pop("model"), **tables)
 
 
 def main():
-    paper = ramp_sym.load_scenario()
-    compare("Within 5% of the paper's example", paper, near(paper, COUNT), 5000)
-    compare("Widely spread", paper, spread(paper, COUNT), 5000)
+    paper, price = ramp_sym.load_scenario(), at_a_fixed_price()
+    plain = make_solver(paper)
+    for title, rows in (("Within 5% of the paper's example", near), ("Widely spread", spread)):
+        compare(title, paper, rows(paper, COUNT), lambda row: plain(row)[0], 5000)
+    rows = near(price, 20_000, 0.1)
+    compare("The gallery's price model at a fixed price", price, rows, make_descent(price), 500)
     if "--quick" not in sys.argv:
         other = ramp_sym.scenario(
             demand="a/(1 + exp(-b*(t - 0.2)))", backlog="1/(1 + delta*x)", **paper.parameters
         )
-        compare("Logistic ramp, 1/(1 + δx): no closed form", other, near(other, COUNT), 50)
-        scaling(paper)
+        slow = make_solver(other)
+        title = "Logistic ramp, 1/(1 + δx): no closed form"
+        compare(title, other, near(other, COUNT), lambda row: slow(row)[0], 50)
+        scaling("the paper", paper, (100_000, 1_000_000, 10_000_000))
+        scaling("a fixed price", price, (20_000, 200_000, 2_000_000))
+        whole = ramp_sym.load_scenario(gallery_model("vendor-buyer"))
+        scaling("vendor and buyer", whole, (2_000, 20_000, 200_000))
 
 
 if __name__ == "__main__":

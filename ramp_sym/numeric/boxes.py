@@ -79,7 +79,8 @@ def _shapes(formulas: RegionFormulas, xs: Sequence[Symbol], limits: list[Limit])
 
 def _in_cube(formulas: RegionFormulas, shape: Shape) -> tuple[list[Node], dict[Symbol, Jet]]:
     """The decisions at the point u, and the jets in u of all that moves."""
-    xs, jets = formulas.model.continuous, {}
+    xs = formulas.model.continuous
+    jets: dict[Symbol, Jet] = {}
     places: list[Node] = []
     for index, (x, ends) in enumerate(zip(xs, shape.ranges, strict=True)):
         low, high = (composed(formulas.plain(end), jets, len(xs)) for end in ends)
@@ -95,7 +96,8 @@ def _in_cube(formulas: RegionFormulas, shape: Shape) -> tuple[list[Node], dict[S
 def _box(formulas: RegionFormulas, shape: Shape) -> Box:
     places, jets = _in_cube(formulas, shape)
     merit = formulas.objective(jets).scaled(formulas.sign)
-    value, missed, reports = merit.value, ZERO, []
+    value, missed = merit.value, ZERO
+    reports: list[Node] = []
     for index, limit in enumerate(shape.constraints):
         margin = composed(formulas.plain(limit.margin), jets, len(places))
         multiplier, weight = state("multiplier", index), state("weight", index)

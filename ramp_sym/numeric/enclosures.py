@@ -1,4 +1,4 @@
-"""Code for bounds on an expression while a variable runs over [a, b]: interval arithmetic, unrolled.
+"""Code for bounds on an expression while x runs over [a, b]: interval arithmetic, unrolled.
 
 Monotone parts are evaluated at the two ends, which the search needs anyway, and known signs spare
 most of the comparisons. So a bound costs little more than two values.
@@ -162,8 +162,6 @@ class Enclosures:
         term, index, low, high = outermost(total)
         lower = self._lower.binding(index)
         inside = Enclosures(self.signs.under(total), lower)
-        ends = inside(term)[:2]
+        terms, limits = inside(term), (lower(index), self.at_a(low), self.at_a(high))
         self.unbounded += inside.unbounded
-        return Range(
-            *(bound("sum", e, lower(index), self.at_a(low), self.at_a(high)) for e in ends)
-        )
+        return Range(bound("sum", terms.low, *limits), bound("sum", terms.high, *limits))

@@ -48,7 +48,7 @@ def numpy_function(expr: Expr, symbols: Sequence[Symbol]) -> Callable[..., Any]:
         raise ValueError(f"{', '.join(missing)} would have no value")
     names = [f"v{index}" for index in range(len(symbols))]
     values = {x: Node("parameter", label=name) for x, name in zip(symbols, names, strict=True)}
-    roots = []
+    roots: list[tuple[Routine, Routine]] = []
     while (root := _innermost_root(expr)) is not None:
         equation, x, low, high = root.args
         found = Dummy(real=True)

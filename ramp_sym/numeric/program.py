@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
+from graphlib import TopologicalSorter
 from itertools import accumulate
 
 import sympy
@@ -32,7 +33,7 @@ from ramp_sym.numeric.graph import (
 )
 from ramp_sym.numeric.intervals import interval_of, joins_up, slope_forms
 from ramp_sym.numeric.lowering import Lowering
-from ramp_sym.numeric.shortcuts import reuse_exponentials
+from ramp_sym.numeric.shortcuts import cheaper_forms, reuse_exponentials
 from ramp_sym.numeric.stable import stable
 from ramp_sym.numeric.validity import Check, validity
 from ramp_sym.proof.functions import symbol
@@ -181,13 +182,19 @@ def _share_constants(program: Program) -> Program:
             fixed += (child for child in node.args if child not in calls)
         elif node.op not in (*LEAVES, "lesser", "greater", "abs", "choose"):
             calls[node] = None
-    names = {node: Node("constant", label=index) for index, node in enumerate(calls)}
+    cheaper = cheaper_forms(calls)
+    # A constant may use others, which then come first.
+    needs = {node: [n for n in walk(cheaper.get(node, node).args) if n in calls] for node in calls}
+    ordered = list(TopologicalSorter(needs).static_order())
+    names = {node: Node("constant", label=index) for index, node in enumerate(ordered)}
     routines = {
         name: [reuse_exponentials(replace(r, outputs=substitute(r.outputs, names))) for r in table]
         for name, table in program.routines.items()
         if table
     }
-    constants = tuple(Routine((node,), kind=Kind.CONSTANT) for node in calls)
+    forms = (cheaper.get(node, node) for node in ordered)
+    own = (Node(form.op, substitute(form.args, names), form.label) for form in forms)
+    constants = tuple(Routine((node,), kind=Kind.CONSTANT) for node in own)
     return replace(program, routines=routines, constants=constants)
 
 

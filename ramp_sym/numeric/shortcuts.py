@@ -25,21 +25,29 @@ def with_node_at_zero(expr: Expr, signs: Signs, variables: Collection[Symbol]) -
     return expr.xreplace({d: shifted(d) for d in expr.atoms(Divided) if 0 not in d.args})
 
 
-def reuse_exponentials(routine: Routine) -> Routine:
+def cheaper_forms(nodes: Collection[Node]) -> dict[Node, Node]:
     """Of e^z, exp[0, z], exp[0, 0, z] and exp[0, z, z], each is a step from the next."""
-    nodes = set(walk(routine.outputs))
-
-    def first_order(z: Node) -> Node:
-        second = call("exprel2", z)
-        return call("exprel_from", z, second) if second in nodes else call("exprel", z)
-
     cheaper = {}
-    for node in (node for node in nodes if node.inputs and node.args):
+    for node in (node for node in nodes if node.args):
         z = node.args[-1]
-        if node.op == "exprel":
-            cheaper[node] = first_order(z)
-        elif node.op == "exp" and call("exprel", z) in nodes:
-            cheaper[node] = call("exp_from", z, first_order(z))
-        elif node.op == "divided2" and node.args == (ZERO, z, z) and call("exprel2", z) in nodes:
-            cheaper[node] = call("repeated_from", z, first_order(z), call("exprel2", z))
+        first, second = call("exprel", z), call("exprel2", z)
+        if node.op == "exprel" and second in nodes:
+            cheaper[node] = call("exprel_from", z, second)
+        elif node.op == "exp" and (first in nodes or second in nodes):
+            cheaper[node] = call(
+                "exp_from", z, first if first in nodes else call("exprel_from", z, second)
+            )
+        elif node.op == "divided2" and node.args == (ZERO, z, z) and second in nodes:
+            step = first if first in nodes else call("exprel_from", z, second)
+            cheaper[node] = call("repeated_from", z, step, second)
+    return cheaper
+
+
+def reuse_exponentials(routine: Routine) -> Routine:
+    cheaper = cheaper_forms({node for node in walk(routine.outputs) if node.inputs})
+    # One cheaper form may rest on another.
+    cheaper = {
+        node: Node(form.op, tuple(cheaper.get(part, part) for part in form.args))
+        for node, form in cheaper.items()
+    }
     return replace(routine, outputs=substitute(routine.outputs, cheaper))

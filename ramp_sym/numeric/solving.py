@@ -107,10 +107,12 @@ def _is_beaten_by_a_sample(batch: Batch, found: _Found) -> bool:
     """The bisection takes the objective to be finite. A pole shows itself in this way."""
     formulas = found.formulas
     (decision,) = (d for d in formulas.model.decisions if not d.whole)
-    ends = _evaluated(
+    low, high = _evaluated(
         [formulas.value(decision.low), formulas.value(decision.high)], batch.values, found.x
     )
-    values = batch("objective", *_arguments(formulas, [np.linspace(*ends, _SAMPLES), *found.x[1:]]))
+    values = batch(
+        "objective", *_arguments(formulas, [np.linspace(low, high, _SAMPLES), *found.x[1:]])
+    )
     gains = (values - found.objective) * (1 if formulas.model.maximise else -1)
     return bool((gains > 1e-7 * abs(found.objective) + 1e-10).any())
 

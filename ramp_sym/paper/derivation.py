@@ -8,7 +8,7 @@ from functools import cached_property, lru_cache
 from sympy import Eq, Expr, Lambda, S
 
 from ramp_sym.model import derivation as engine
-from ramp_sym.model.equations import affine
+from ramp_sym.model.equations import Equation
 from ramp_sym.model.slope import Slope
 from ramp_sym.paper.assumptions import CREDIT_COSTS, OPERATING_COSTS
 from ramp_sym.paper.expansion import model_of, own_name, parameter_names
@@ -43,9 +43,9 @@ class Derivation:
         """`stock_ode` or `shortage_ode`, with D and I left as names."""
         variant = self._variant()
         change = variant.model.levels[0].stages[_ODES.index(name)].change
-        rate, source = affine(change, self._level(t)) or ()
-        source = variant.quantity(source / self._demand(t), None) * D(t)
-        return Eq(I(t).diff(t) - variant.quantity(rate, None) * I(t), source)
+        equation = Equation.of(change, self._level(t))
+        source = variant.quantity(equation.source / self._demand(t), None) * D(t)
+        return Eq(I(t).diff(t) - variant.quantity(equation.rate, None) * I(t), source)
 
     @cached_property
     def functions(self) -> Mapping[str, Lambda]:

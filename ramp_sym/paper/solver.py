@@ -34,10 +34,10 @@ def _about(rates: Rates) -> str:
     )
     return "\n".join(
         [
-            "The best policy for a deteriorating product under r/M1/M2 trade credit, in the model of",
-            "Darzanou and Skouri (2011), doi:10.1155/2011/761961.",
+            "The best policy for a deteriorating product under r/M1/M2 trade credit, in the",
+            "model of Darzanou and Skouri (2011), doi:10.1155/2011/761961.",
             "",
-            "Stock runs out at t1 in a cycle [0, T], and the supplier is paid at M1 (pay = 1) or M2 (2).",
+            "Stock runs out at t1 in a cycle [0, T], and the supplier is paid at M1 or at M2.",
             "  demand         " + "\n                 ".join(phases),
             f"  backlog rate   {plain(rates.backlog, decimals=True)}, after a wait x",
             f"  deterioration  {plain(rates.deterioration, decimals=True)}",
@@ -188,5 +188,6 @@ def _policy(scenario: Scenario, batch: Batch, t1: float, pay: int) -> Policy:
         ordering=ordering_name(scenario),
         operating_cost=sum(costs[name] for name in OPERATING_COSTS),
         candidates=tuple(_candidates(scenario, batch)),
+        certificate=None,
         **costs,
     )

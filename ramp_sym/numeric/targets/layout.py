@@ -2,9 +2,10 @@
 
 import ast
 from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from functools import cached_property
 from math import prod
-from typing import Any, NamedTuple
+from typing import Any
 
 from ramp_sym.numeric.formulas import slots
 from ramp_sym.numeric.interface import Interface
@@ -19,7 +20,8 @@ INFEASIBLE = "no feasible point"
 TOO_MANY = f"the whole decisions have more than the limit of {MOST_COMBINATIONS:,} combinations"
 
 
-class Field(NamedTuple):
+@dataclass(frozen=True)
+class Field:
     """A part of a policy: entry `index` of `x` or of `out`, or an option."""
 
     name: str

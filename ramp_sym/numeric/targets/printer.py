@@ -118,7 +118,7 @@ class Printer(ABC):
         names: dict[Node, str] = {}
         lines = []
         for node in nodes:
-            if node.op not in LEAVES:
+            if node.op not in LEAVES or node.op == "constant":  # which takes a look-up
                 text = self._text(node, names)
                 if uses[node] > 1 or len(text) > _LONGEST_EXPRESSION:
                     names[node] = f"v{len(names) + 1}"

@@ -116,7 +116,7 @@ def find_root(
         change = over(value, s.out[1])
         if count == 0:  # the ends show how the curve bends, which saves a step
             bend = (right - value) * (t - a) - (value - left) * (b - t)
-            factor = over(bend * change, (b - t) * (t - a) * (b - a) * s.out[1])
+            factor = over(bend * value, (b - t) * (t - a) * (b - a) * s.out[1] * s.out[1])
             if abs(factor) < 0.5:
                 change += change * factor
         if (value < 0) == (left < 0):

@@ -15,11 +15,22 @@ from ramp_sym.numeric.targets.state import State
 FIELDS = get_type_hints(State, include_extras=True)
 _BINDING = {ast.Or: 1, ast.And: 2, ast.Compare: 3, ast.Add: 4, ast.Sub: 4, ast.UnaryOp: 6}
 _PRODUCT, _ATOM = 5, 7
-SIGNS = {
-    **{ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.FloorDiv: "/", ast.Mod: "%"},
-    **{ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "=="},
-    **{ast.And: "&&", ast.Or: "||"},
+SIGNS: Mapping[type, str] = {
+    ast.Add: "+",
+    ast.Sub: "-",
+    ast.Mult: "*",
+    ast.Div: "/",
+    ast.FloorDiv: "/",
+    ast.Mod: "%",
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+    ast.Eq: "==",
+    ast.And: "&&",
+    ast.Or: "||",
 }
+_WHOLE_FUNCTIONS = ("isnan", "isfinite", "int")
 
 
 @cache
@@ -39,10 +50,12 @@ class _WithoutDeadBranches(ast.NodeTransformer):
 
     def visit_If(self, node: ast.If) -> Any:
         self.generic_visit(node)
-        tests = (
-            node.test.values if isinstance(getattr(node.test, "op", 0), ast.And) else [node.test]
-        )  # type: ignore[attr-defined]
-        known = [self.numbers[name] for name in map(field_of, tests) if name in self.numbers]
+        test = node.test
+        is_conjunction = isinstance(test, ast.BoolOp) and isinstance(test.op, ast.And)
+        tests = [part for part in ast.iter_child_nodes(test) if isinstance(part, ast.expr)]
+        tests = tests if is_conjunction else [test]
+        names = (field_of(part) or "" for part in tests)
+        known = [self.numbers[name] for name in names if name in self.numbers]
         if not all(known):
             return node.orelse
         return node.body if len(known) == len(tests) else node
@@ -93,7 +106,7 @@ def is_whole(node: ast.AST, types: Mapping[str, str]) -> bool:
             return (
                 result_type(_source()[name]) == "int"
                 if name in _source()
-                else name[:2] in ("is", "in")
+                else name in _WHOLE_FUNCTIONS
             )
     return isinstance(node, ast.Compare | ast.BoolOp)
 
@@ -126,13 +139,13 @@ class Translator(ABC):
                 return self._formed(type(op).__name__, left, right)
             case ast.BinOp(left, op, right):
                 binding = _BINDING.get(type(op), _PRODUCT)
-                sides = self.expression(left, binding), self.expression(right, binding + 1)
+                sides = [self.expression(left, binding), self.expression(right, binding + 1)]
                 return f" {SIGNS[type(op)]} ".join(sides), binding
             case ast.BoolOp(op, values):
-                sides = (self.expression(value, _BINDING[ast.Compare]) for value in values)
+                sides = [self.expression(value, _BINDING[ast.Compare]) for value in values]
                 return f" {SIGNS[type(op)]} ".join(sides), _BINDING[type(op)]
             case ast.Compare(left, [op], [right]):
-                sides = (self.expression(side, _BINDING[ast.Add]) for side in (left, right))
+                sides = [self.expression(side, _BINDING[ast.Add]) for side in (left, right)]
                 return f" {SIGNS[type(op)]} ".join(sides), _BINDING[ast.Compare]
             case ast.UnaryOp(op, operand):
                 sign = self.forms["Not"] if isinstance(op, ast.Not) else "-"
@@ -148,9 +161,10 @@ class Translator(ABC):
 
     def block(self, body: Iterable[ast.stmt]) -> Iterator[str]:
         for statement in body:
-            if not isinstance(getattr(statement, "value", 0), ast.Constant) or not isinstance(
-                statement, ast.Expr
-            ):
+            is_docstring = isinstance(statement, ast.Expr) and isinstance(
+                statement.value, ast.Constant
+            )
+            if not is_docstring:
                 yield from (self.indent + line for line in self.statement(statement))
 
     def loop(self, statement: ast.For) -> tuple[str, ast.AST, ast.AST]:

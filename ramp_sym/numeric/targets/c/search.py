@@ -33,8 +33,8 @@ class CSearch(Translator):
                 yield f"{text(target)} = {text(value)};"
             case ast.AugAssign(target, op, value):
                 yield f"{text(target)} {SIGNS[type(op)]}= {text(value)};"
-            case ast.Expr(ast.Call(ast.Attribute(_, table), [index, *ends])):
-                yield f"{table}_table[{text(index)}]({', '.join(['s', *map(text, ends)])});"
+            case ast.Expr(ast.Call(ast.Attribute(_, table), arguments)):
+                yield f"run_{table}({', '.join(['s', *map(text, arguments)])});"
             case ast.Expr(call):
                 yield f"{text(call)};"
             case ast.Return(value):
@@ -62,7 +62,7 @@ class CSearch(Translator):
             f"{_TYPES[kind]} {name}".replace("* ", "*")
             for name, kind in _arguments(function).items()
         )
-        return f"static inline {_TYPES[result_type(function)]} {function.name}({', '.join(typed)})"
+        return f"static {_TYPES[result_type(function)]} {function.name}({', '.join(typed)})"
 
     def function(self, function: ast.FunctionDef) -> Iterator[str]:
         yield from (f"// {line}".rstrip() for line in summary(function))

@@ -43,6 +43,9 @@ class OctaveSearch(Translator):
             case ast.Assign([target], ast.Call(ast.Name(name)) as call) if is_procedure(call):
                 results = f"[s, {text(target)}]" if changes_state(name) else text(target)
                 yield f"{results} = {text(call)};"
+            case ast.Assign(targets, ast.IfExp(test, body, orelse)):  # quicker than a call
+                yes, no = (ast.Assign(targets, value) for value in (body, orelse))
+                yield from self.statement(ast.If(test, [yes], [no]))
             case ast.Assign([target], value):
                 yield f"{text(target)} = {text(value)};"
             case ast.AugAssign(target, op, value):
@@ -71,7 +74,8 @@ class OctaveSearch(Translator):
     def function(self, function: ast.FunctionDef) -> Iterator[str]:
         results = "[s, result]" if changes_state(function.name) else "result"
         results = "s" if result_type(function) == "None" else results
-        yield f"function {results} = {function.name}({', '.join(a.arg for a in function.args.args)})"
+        arguments = ", ".join(argument.arg for argument in function.args.args)
+        yield f"function {results} = {function.name}({arguments})"
         yield from (f"  % {line}".rstrip() for line in summary(function))
         lines = list(self.block(function.body))
         yield from (*(lines[:-1] if lines[-1:] == ["  return"] else lines), "end")
