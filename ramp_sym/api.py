@@ -24,14 +24,14 @@ if TYPE_CHECKING:
     from ramp_sym.numeric.interface import Interface
     from ramp_sym.numeric.optimum import Optimum
     from ramp_sym.numeric.results import Table
+    from ramp_sym.numeric.sweep import Sweep
     from ramp_sym.output.derived import DerivedModel
-    from ramp_sym.output.plots import Plot
+    from ramp_sym.output.figure import Plot
     from ramp_sym.output.request import Choose, Conditions
     from ramp_sym.paper.claims.steps import Trace
     from ramp_sym.paper.formulas import Derived
     from ramp_sym.paper.scenario import Scenario
     from ramp_sym.paper.solver import Policy
-    from ramp_sym.paper.sweep import Sweep
 
 File: TypeAlias = str | PathLike[str]
 Source: TypeAlias = "Scenario | File | None"  # a scenario, its file, or None for the paper's
@@ -348,25 +348,32 @@ def sweep(
     scenarios: File | None = None,
     progress: Progress = silent,
 ) -> Sweep:
-    """The best policy as one or two parameters vary, or for each row of a CSV file.
+    """The optimum as one or two parameters vary, or for each row of a CSV file.
 
-    With neither, μ, M1, M2, T and r each change by ±25% and ±50%, as in the paper's Table 1.
+    `source` is a model file or a short scenario; with none, the paper's example. `vary` gives each
+    parameter its values, or a range as text such as "0:0.03:31". `scenarios` is the CSV file.
+    With neither, parameters change by ±25% and ±50%, one at a time: all of a model file's, or μ,
+    M1, M2, T and r as in the paper's Table 1. `progress` is called with the rows done, and all.
     """
+    from ramp_sym.model.instance import Instance
     from ramp_sym.notation.table import read_sheet
+    from ramp_sym.numeric.model_sweep import ModelSweeper
     from ramp_sym.numeric.ranges import read_range
-    from ramp_sym.paper.sweep import sweep_changes, sweep_grid, sweep_list
+    from ramp_sym.numeric.sweep import sweep_changes, sweep_grid, sweep_list
+    from ramp_sym.paper.sweep import ScenarioSweeper
 
     chosen = _to_solve(source)
     if vary and scenarios is not None:
         raise InputError("give ranges or a file of scenarios, not both")
+    sweeper = ModelSweeper(chosen) if isinstance(chosen, Instance) else ScenarioSweeper(chosen)
     if scenarios is not None:
-        return sweep_list(chosen, read_sheet(Path(scenarios), chosen.parameters), progress)
+        return sweep_list(sweeper, read_sheet(Path(scenarios), chosen.parameters), progress)
     if not vary:
-        return sweep_changes(chosen, progress)
+        return sweep_changes(sweeper, progress)
     ranges = {
         k: read_range(k, v, chosen) if isinstance(v, str) else list(v) for k, v in vary.items()
     }
-    return sweep_grid(chosen, ranges, progress)
+    return sweep_grid(sweeper, ranges, progress)
 
 
 def compare(
@@ -392,22 +399,36 @@ def compare(
 
 
 def format_table(table: Table, to: str = "text") -> str:
-    """The result of `sweep` or `compare` as `text`, `csv`, `latex` or `json`."""
+    """The `table` of `sweep` or `compare` as text. `to` is `text`, `csv`, `latex` or `json`."""
     from ramp_sym.output import tables
 
     return tables.format_table(table, to)
 
 
-def plot(subject: Sweep | Source = None) -> Plot:
-    """A Matplotlib figure: the cost curves of a scenario, or the curves or the map of a sweep."""
-    from ramp_sym.output.plots import plot_costs, plot_sweep
-    from ramp_sym.paper.solver import best_policy
-    from ramp_sym.paper.sweep import Sweep
+def plot(subject: Sweep | Source = None, *, optimum: Policy | Optimum | None = None) -> Plot:
+    """A Matplotlib figure of the `subject`.
+
+    For a model file, its levels and its objective around the optimum; for a short scenario, or
+    none, the cost curves; for a sweep, its curves or its map. `optimum` is the point to mark, as
+    `solve` or `certify` gave it for this subject; if it is left out, it is solved for.
+    """
+    from ramp_sym.model.instance import Instance
+    from ramp_sym.numeric.optimum import Optimum
+    from ramp_sym.numeric.sweep import Sweep
+    from ramp_sym.output.model_plots import plot_model
+    from ramp_sym.output.sweep_plots import plot_sweep
+    from ramp_sym.paper.plots import plot_costs
+    from ramp_sym.paper.solver import Policy, best_policy
 
     if isinstance(subject, Sweep):
         return plot_sweep(subject)
     chosen = load_scenario(subject)
-    return plot_costs(chosen, best_policy(chosen))
+    if isinstance(chosen, Instance):
+        if isinstance(found := optimum or solve(chosen), Optimum):
+            return plot_model(chosen, found)
+    elif isinstance(found := optimum or best_policy(chosen), Policy):
+        return plot_costs(chosen, found)
+    raise InputError("the optimum to mark is that of another model", source=chosen.source)
 
 
 def report(
@@ -417,13 +438,21 @@ def report(
     identify: bool = False,
     progress: Progress = silent,
 ) -> str:
-    """One HTML page: the findings, then the cost curves. A model alone gets just the curves."""
-    from ramp_sym.output import report as page
+    """One HTML page: the findings on the `manuscript`, then the optimum of the `model`, with plots.
+
+    A model alone gets no findings; with neither, the page is on the paper. `identify` and
+    `progress` are those of `verify`.
+    """
+    from ramp_sym.model.instance import Instance
+    from ramp_sym.output.report import model_report
+    from ramp_sym.paper.report import scenario_report
 
     chosen, audit = _to_solve(model), None
     if manuscript is not None or model is None:
         audit = verify(manuscript, model=model and chosen, identify=identify, progress=progress)
-    return page.report(audit, chosen)
+    if isinstance(chosen, Instance):
+        return model_report(audit, chosen)
+    return scenario_report(audit, chosen)
 
 
 def init(folder: File = ".", *, examples: bool = False, model: str | None = None) -> list[Path]:

@@ -89,13 +89,24 @@ def _emit_table(table: "Table", kind: str | None, out: Path | None, *inputs: Pat
     kind = kind or by_ending.get(out.suffix.lower() if out else "", "text")
     _emit(api.format_table(table, kind), out, *inputs)
     if out or kind == "csv":
-        for switch in getattr(table, "switches", ()):
-            _say(f"Break-even at {switch}")
+        from ramp_sym.output.tables import remarks
+
+        for remark in remarks(table):
+            _say(remark)
 
 
-def _emit_plot(subject: Any, path: Path | None) -> None:
+def _emit_plot(subject: Any, path: Path | None, optimum: Any = None) -> None:
     if path is not None:
-        _emit(api.plot(subject).image(path.suffix.lower().lstrip(".")), path)
+        _emit(api.plot(subject, optimum=optimum).image(path.suffix.lower().lstrip(".")), path)
+
+
+def _by_ending(
+    file: Path | None, ending: str, flagged: Path | None
+) -> tuple[Path | None, Path | None]:
+    """The positional file, and that of a flag. With this ending, the first stands for the second."""
+    if file and file.suffix.lower() == ending and not flagged:
+        return None, file
+    return file, flagged
 
 
 def _scenario(file: Path | None, settings: list[str] | None) -> "Scenario":
@@ -199,7 +210,7 @@ def solve(
     scenario = _scenario(file, settings)
     trace = api.paper_steps(scenario) if paper_steps else None
     result = api.certify(scenario) if certify else trace.optimum if trace else api.solve(scenario)
-    _emit_plot(scenario, plot)
+    _emit_plot(scenario, plot, result)
     if as_json:
         _emit_json(result.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
         return
@@ -208,7 +219,7 @@ def solve(
 
         show_optimum(result)
         return
-    from ramp_sym.output.terminal import show_policy, show_trace
+    from ramp_sym.paper.terminal import show_policy, show_trace
 
     if trace:
         show_trace(trace)
@@ -305,9 +316,10 @@ def sweep(
     out: Out = None,
     plot: PlotFile = None,
 ) -> None:
-    """Show how the best policy changes with the parameters.
+    """Show how the optimum changes with the parameters.
 
-    With no range, mu, M1, M2, T and r each change by 25% and 50%, up and down.
+    With no range, parameters change by 25% and 50%, up and down: each of a model file, or mu, M1,
+    M2, T and r of a short scenario.
 
     \b
     Ranges:
@@ -317,8 +329,7 @@ def sweep(
     """
     from ramp_sym.numeric.ranges import read_assignments
 
-    if file and file.suffix.lower() == ".csv" and not scenarios:
-        file, scenarios = None, file
+    file, scenarios = _by_ending(file, ".csv", scenarios)
     ranges = read_assignments(vary or (), "--vary")
     result = api.sweep(
         _scenario(file, settings),
@@ -360,8 +371,7 @@ def compare(
 
     The break-even r is the discount from which paying early wins under that offer.
     """
-    if file and file.suffix.lower() == ".toml" and not model:
-        file, model = None, file
+    file, model = _by_ending(file, ".toml", model)
     ranking = api.compare(offer or (), file=file, model=_scenario(model, settings), days=days)
     _emit_table(ranking, kind, out, file, model)
 
@@ -375,9 +385,11 @@ def report(
         "report.html"
     ),
 ) -> None:
-    """Write the findings and the cost curves as one HTML page."""
-    if file and file.suffix.lower() == ".toml" and not model:
-        file, model = None, file
+    """Write the findings, the optimum and its plots as one HTML page.
+
+    Give a model file or a short scenario in place of FILE.tex for a page with no findings.
+    """
+    file, model = _by_ending(file, ".toml", model)
     _emit(
         api.report(file, model=model, identify=identify, progress=Progress("equations", 100)),
         out,

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from sympy import Symbol
+
 from ramp_sym.errors import InputError, located, shorten, suggestion
 from ramp_sym.model.dependence import sign_requirements
 from ramp_sym.model.derivation import Derivation, derivation_of
@@ -58,8 +60,9 @@ class Instance:
         return derivation_of(self.model)
 
 
-def _with_requirements(model: Model) -> Model:
-    """Signs of parameters, and each constraint that no decision can mend."""
+def with_signs(model: Model, negative: frozenset[Symbol]) -> Model:
+    """The model that requires these signs, and each constraint that no decision can mend."""
+    model = replace(model, negative=negative)
     parameters = {parameter.name for parameter in model.parameters}
     stated = [
         Requirement(high - low, text, f"{text} must hold", operator == "<")
@@ -91,9 +94,7 @@ def _check_ranges(instance: Instance) -> None:
 
 def _instance(model: Model, values: Mapping[str, float], source: str) -> Instance:
     negative = frozenset(symbol(name) for name, value in values.items() if value < 0)
-    instance = Instance(
-        _with_requirements(replace(model, negative=negative)), Values(values), source
-    )
+    instance = Instance(with_signs(model, negative), Values(values), source)
     with located(source=source):
         for requirement in instance.model.requirements:
             if failure := failure_of(requirement, values):

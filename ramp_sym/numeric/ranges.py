@@ -1,15 +1,26 @@
-"""Settings from the command line: `r=0.02`, `r=0:0.03:31`, `T=-20%:20%` and `mu=0.1,0.2`."""
+"""Settings from the command line: `h=0.02`, `h=0:0.03:31`, `h=-20%:20%` and `h=0.1,0.2`."""
 
 from collections.abc import Iterable, Mapping
+from typing import Protocol
 
 from ramp_sym.errors import InputError, shorten
 from ramp_sym.notation.values import read_value
-from ramp_sym.paper.scenario import Scenario
 
 _USUAL_COUNT, _LARGEST_COUNT = 21, 2_000_000
 
 
+class Parameters(Protocol):
+    """A model with values, of either kind of file."""
+
+    @property
+    def parameters(self) -> Mapping[str, float]: ...
+
+    def require_parameter(self, name: str) -> str:
+        """The name as the model spells it."""
+
+
 def read_assignments(texts: Iterable[str], flag: str) -> Mapping[str, str]:
+    """Each NAME=VALUE of `texts`, split. `flag` is the option that messages name."""
     found: dict[str, str] = {}
     for text in texts:
         name, _, value = (part.strip() for part in text.partition("="))
@@ -20,7 +31,7 @@ def read_assignments(texts: Iterable[str], flag: str) -> Mapping[str, str]:
     return found
 
 
-def read_range(name: str, text: str, scenario: Scenario) -> list[float]:
+def read_range(name: str, text: str, scenario: Parameters) -> list[float]:
     """LOW:HIGH[:COUNT], or a list. A signed percentage is a change from the scenario's value."""
     base = scenario.parameters[scenario.require_parameter(name)]
 

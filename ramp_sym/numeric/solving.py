@@ -25,7 +25,7 @@ from ramp_sym.proof.functions import symbol
 # Nodes of all grids together, by how deeply quadratures nest in the objective.
 _NODES = (200_000, 10_000, 500)
 _FINEST = 4096
-_SAMPLES = 129
+SAMPLES = 129
 
 
 class _Found(NamedTuple):
@@ -35,14 +35,14 @@ class _Found(NamedTuple):
     search: str
 
 
-def _nesting(outputs: Sequence[Node]) -> int:
+def nesting(outputs: Sequence[Node]) -> int:
     binders = (node for node in walk(outputs) if node.op in ("integral", "sum"))
-    return max((1 + _nesting(node.label.outputs) for node in binders), default=0)
+    return max((1 + nesting(node.label.outputs) for node in binders), default=0)
 
 
-def _finer_grid(program: Program) -> int:
+def finer_grid(program: Program) -> int:
     model, cells = program.model, program.routines["value"]
-    depth = _nesting(
+    depth = nesting(
         [
             node
             for table in ("value", "equation")
@@ -83,7 +83,7 @@ def _guarantee(program: Program, grid: int, has_gaps: bool) -> str:
 
 def _search(batch: Batch) -> _Found:
     program, module = batch.interface.program, batch.module
-    grid = 0 if program.bisects else _finer_grid(program)
+    grid = 0 if program.bisects else finer_grid(program)
     with np.errstate(all="ignore"):
         best = module._Best(module._one_row(batch.spelt({})), grid)
     if best.problem[0]:
@@ -111,7 +111,7 @@ def _is_beaten_by_a_sample(batch: Batch, found: _Found) -> bool:
         [formulas.value(decision.low), formulas.value(decision.high)], batch.values, found.x
     )
     values = batch(
-        "objective", *_arguments(formulas, [np.linspace(low, high, _SAMPLES), *found.x[1:]])
+        "objective", *_arguments(formulas, [np.linspace(low, high, SAMPLES), *found.x[1:]])
     )
     gains = (values - found.objective) * (1 if formulas.model.maximise else -1)
     return bool((gains > 1e-7 * abs(found.objective) + 1e-10).any())
@@ -131,14 +131,14 @@ def _best_point(interface: Interface) -> tuple[Batch, _Found]:
     return batch, _search(batch)
 
 
-def _check_unknowns(batch: Batch) -> None:
+def check_unknowns(batch: Batch, changes: Mapping[str, float]) -> None:
     """The search takes the root at which a condition changes sign, so there must be but one."""
     program, module = batch.interface.program, batch.module
     count, size = len(program.model.unknowns), len(program.model.continuous)
     u = np.random.default_rng(0).random((size, 16))
     for variant in range(len(module._FIRST_CELL) - 1):
         for whole in module._combinations(
-            module._one_row(batch.spelt({})), variant, np.zeros(1, int)
+            module._one_row(batch.spelt(changes)), variant, np.zeros(1, int)
         ):
             rows = whole._take(np.arange(u.shape[1]) * whole._size // u.shape[1])
             for cell in range(module._FIRST_CELL[variant], module._FIRST_CELL[variant + 1]):
@@ -193,7 +193,7 @@ def best_optimum(instance: Instance) -> Optimum:
     interface = interface_of(instance)
     with located(source=instance.source), np.errstate(all="ignore"):
         if instance.model.unknowns:
-            _check_unknowns(Batch(interface))
+            check_unknowns(Batch(interface), {})
         try:
             return _result(*_best_point(interface))
         except InputError as error:

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 
 def show_optimum(optimum: "Optimum") -> None:
+    """The `optimum`, the limits that it lies on, its quantities, and what is known of it."""
     screen, check = Screen(), optimum.second_order
     screen.line((optimum.headline, "bold"))
     for limit in optimum.active:
@@ -22,11 +23,9 @@ def show_optimum(optimum: "Optimum") -> None:
             [(name, slope, *row) for name, slope, row in derivatives],
         ),
     )
-    for header, *rows in (aligned(header, rows) for header, rows in tables if rows):
-        screen.line()
-        screen.line((header, "bold"))
-        for row in rows:
-            screen.line(row)
+    for header, rows in tables:
+        if rows:
+            screen.table(aligned(header, rows))
     screen.line()
     screen.field("check", check.text)
     screen.field("search", optimum.search)

@@ -1,100 +1,65 @@
-"""One HTML page that needs no network and no script: formulas are MathML, and the plot is SVG."""
+"""One HTML page that needs no network and no script: formulas are MathML, and plots are SVG."""
 
 import base64
-import re
-from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
-from latex2mathml.converter import convert
-from markupsafe import Markup
+from jinja2 import Template
 
-from ramp_sym.audit.findings import HIGHLIGHT, Audit
+from ramp_sym.audit.findings import Audit
+from ramp_sym.errors import InputError
+from ramp_sym.model.instance import Instance
 from ramp_sym.notation.names import name_tex
-from ramp_sym.output.plots import plot_costs
+from ramp_sym.numeric.solving import best_optimum
+from ramp_sym.output.figure import Plot
+from ramp_sym.output.mathml import mathml
+from ramp_sym.output.model_plots import panels_of, plot_panels
+from ramp_sym.output.style import vocabulary_of
 from ramp_sym.output.templates import template
-from ramp_sym.paper.scenario import Scenario
-from ramp_sym.paper.solver import best_policy
-from ramp_sym.paper.style import typeset
 from ramp_sym.version import __version__
 
-_TOKEN = re.compile(r"\\(?:begin|end)\{\w+\}|\\[A-Za-z]+|\\.|.")
-_SIZE = re.compile(r"\\left\.|\\(?:left|right|[bB]igg?[lr])(?![a-z])")
-_SHORT_BRACKET = 32  # tokens
+
+def embedded(plot: Plot) -> str:
+    """The `plot` as the data of an image in a page."""
+    return base64.b64encode(plot.image("svg")).decode()
 
 
-def _in_short_brackets(tokens: list[str]) -> set[int]:
-    """Places such as the minus of (1 - r), where a line should not break."""
-    opened: list[int] = []
-    inside: set[int] = set()
-    for index, token in enumerate(tokens):
-        if token in ("(", "["):
-            opened.append(index)
-        elif token in (")", "]") and opened and index - (start := opened.pop()) < _SHORT_BRACKET:
-            inside.update(range(start, index))
-    return inside
+def page(layout: Template, audit: Audit | None, source: str, heading: str, **parts: Any) -> str:
+    """Fill a `layout` that extends report.html with the findings of the `audit`, and its `parts`.
 
-
-def _chunks(tex: str) -> Iterator[tuple[str, bool]]:
-    """(part, whether it is highlighted). A browser breaks lines only between such parts."""
-    tokens = _TOKEN.findall(_SIZE.sub(lambda match: _fixed_size(match[0]), tex))
-    unbroken, part, depth, lit = _in_short_brackets(tokens), "", 0, False
-    for index, token in enumerate(tokens):
-        starts, ends = token == HIGHLIGHT and depth == 0, token == "}" and depth == 0 and lit
-        if (
-            starts
-            or ends
-            or (depth == 0 and token in "+-=" and index not in unbroken and part.strip())
-        ):
-            yield part, lit
-            part = "{}" * (token in "+-=" or ends)
-        if starts or ends:
-            lit = starts
-        elif not (lit and depth == 0 and tokens[index - 1] == HIGHLIGHT):
-            depth += token == "{" or token.startswith(r"\begin")
-            depth -= token == "}" or token.startswith(r"\end")
-            part += r"\boxed" if token == HIGHLIGHT else token
-    yield part, False
-
-
-def _fixed_size(command: str) -> str:
-    return (
-        ""
-        if command == r"\left."
-        else r"\big"
-        if "big" in command and "bigg" not in command
-        else r"\Big"
-    )
-
-
-def mathml(tex: str) -> Markup:
-    """The LaTeX is ramp-sym's own, reprinted from a syntax tree, so it holds no raw text."""
-    parts = []
-    for chunk, highlighted in _chunks(tex):
-        if chunk.strip(" {}"):
-            element = convert(chunk).replace('display="inline"', 'displaystyle="true"')
-            element = element.replace(' xmlns="http://www.w3.org/1998/Math/MathML"', "")
-            parts.append(f"<mark>{element}</mark>" if highlighted else element)
-    return Markup("<wbr>".join(parts))
-
-
-def report(audit: Audit | None, scenario: Scenario) -> str:
-    policy = best_policy(scenario)
-    model = scenario.model
-    return template("report.html").render(
+    With no audit, the `heading` and the name of the model's file, `source`, are the title.
+    """
+    name = Path(source).name or "the model"
+    return layout.render(
         version=__version__,
         audit=audit,
         manuscript=audit and Path(audit.source).name,
-        scenario=scenario,
-        scenario_name=Path(scenario.source).name,
-        rates=[
-            ("D(t)", model.demand),
-            (r"\beta(x)", model.backlog),
-            (r"\theta(t)", model.deterioration),
-        ],
-        credit="M1" not in scenario.left_out,
-        policy=policy,
-        plot=base64.b64encode(plot_costs(scenario, policy).image("svg")).decode(),
+        scenario_name=name,
+        heading=f"{heading} {name}",
         math=mathml,
-        typeset=typeset,
         name_tex=name_tex,
+        **parts,
+    )
+
+
+def model_report(audit: Audit | None, instance: Instance) -> str:
+    """The findings of the `audit`, if there is one, and the optimum of the `instance`."""
+    optimum, failure = None, ""
+    try:
+        optimum = best_optimum(instance)
+    except InputError as error:
+        if audit is None:
+            raise
+        failure = error.cause  # the findings stand without it, as where a function is arbitrary
+    panels = panels_of(instance, optimum) if optimum else []
+    return page(
+        template("model_report.html"),
+        audit,
+        instance.source,
+        "The optimum of",
+        instance=instance,
+        optimum=optimum,
+        failure=failure,
+        plots=[(panel.about, embedded(plot_panels([panel]))) for panel in panels],
+        typeset=vocabulary_of(instance.model).typeset,
     )

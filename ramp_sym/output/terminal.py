@@ -1,7 +1,7 @@
-"""Audits and policies for the terminal. What is wrong comes first."""
+"""Audits for the terminal. What is wrong comes first."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from rich.console import Console
@@ -11,8 +11,6 @@ from ramp_sym.markup import printable
 
 if TYPE_CHECKING:
     from ramp_sym.audit.findings import Audit, ClaimFinding, EquationFinding
-    from ramp_sym.paper.claims.steps import Trace
-    from ramp_sym.paper.solver import Policy
 
 _STYLES = {"proved": "green", "refuted": "bold red", "unreadable": "bold red", "skipped": "dim"}
 _LONGEST_DIFFERENCE = 400
@@ -40,6 +38,13 @@ class Screen:
         )
         for index, line in enumerate(lines):
             self.line((f"  {label if not index else ''}".ljust(_INDENT), style), line)
+
+    def table(self, lines: Sequence[str], marked: int | None = None) -> None:
+        """A header and its rows, after an empty line. `marked` is the index of a row to stress."""
+        self.line()
+        self.line((lines[0], "bold"))
+        for index, row in enumerate(lines[1:]):
+            self.line((row, "green" if index == marked else ""))
 
 
 def _equation(screen: Screen, finding: "EquationFinding", source: str) -> None:
@@ -138,57 +143,3 @@ def show_audit(audit: "Audit", details: bool) -> None:
                 verdict, "; ".join(dict.fromkeys(c.about for c in holding if c.verdict == verdict))
             )
         screen.field("", "Add --details to read the proofs.")
-
-
-def show_policy(policy: "Policy", credit: bool) -> None:
-    from ramp_sym.output.tables import aligned
-
-    screen = Screen()
-    terms = f", pay at {policy.pay}" + f" (ordering {policy.ordering})" * bool(policy.ordering)
-    screen.line(
-        (
-            f"Run out at t1 = {policy.t1:.6g}{terms * credit}: total cost {policy.total_cost:.6g}",
-            "bold",
-        )
-    )
-    screen.line(
-        f"Order {policy.order_quantity:.6g} units, of which {policy.order_level:.6g} go into stock."
-    )
-    candidates = [c for c in policy.candidates if credit or c.pay == policy.pay]
-    best = min((c for c in candidates if c.pay == policy.pay), key=lambda c: abs(c.t1 - policy.t1))
-    tables = (
-        aligned(("Cost", "per cycle"), [*policy.breakdown, ("total cost", policy.total_cost)]),
-        aligned(
-            ("Candidate", "pay" * credit, "t1", "total cost", ""),
-            [
-                (
-                    c.kind + f" {c.at}" * bool(c.at),
-                    c.pay * credit,
-                    c.t1,
-                    c.total_cost,
-                    "best" * (c is best),
-                )
-                for c in candidates
-            ],
-        ),
-    )
-    for header, *rows in tables:
-        screen.line()
-        screen.line((header, "bold"))
-        for row in rows:
-            screen.line((row, "green" * row.endswith("best")))
-
-
-def show_trace(trace: "Trace") -> None:
-    screen = Screen()
-    for pay in dict.fromkeys(step.pay for step in trace.steps):
-        screen.line((f"The payment is made at {pay}", "bold"))
-        for step in (step for step in trace.steps if step.pay == pay):
-            screen.field(f"Step {step.number}", str(step))
-        best = trace.best(pay)
-        screen.field(
-            "Step 4", f"the least of the three is {best.total_cost:.6g}, at t1 = {best.t1:.6g}."
-        )
-        screen.line()
-    for line in textwrap.wrap(trace.conclusion, screen.width):
-        screen.line((line, "bold" if trace.is_optimal else "bold red"))

@@ -11,7 +11,8 @@ from ramp_sym.numeric.results import Table, with_notes
 from ramp_sym.paper.offers import TERMS, Offer
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.solver import batch_of
-from ramp_sym.paper.sweep import solve_rows
+from ramp_sym.paper.sweep import ScenarioSweeper
+from ramp_sym.progress import silent
 
 
 def _break_even_discounts(batch: Batch, terms: Mapping[str, Any]) -> Any:
@@ -25,13 +26,14 @@ def _break_even_discounts(batch: Batch, terms: Mapping[str, Any]) -> Any:
 
 
 def rank_offers(scenario: Scenario, offers: Sequence[Offer]) -> Table:
+    """The `offers`, cheapest first, for the buyer whose costs and demand `scenario` holds."""
     if not offers:
         raise InputError('no offers to compare: give a CSV file, or terms such as "2/10 net 30"')
     if missing := [name for name in ("Ie", "Ic") if name in scenario.left_out]:
         cause = f"offers of credit cannot be compared without {' and '.join(missing)}"
         raise InputError(cause, source=scenario.source)
     terms = {n: np.array([o.terms.get(n, scenario.parameters[n]) for o in offers]) for n in TERMS}
-    results = solve_rows(scenario, terms, lambda *_: None)
+    results = ScenarioSweeper(scenario).solve(terms, silent).columns
     for offer, problem in zip(offers, results.pop("problem"), strict=True):
         if problem:
             raise InputError(problem, source=offer.source, place=f"offer {shorten(offer.name)!r}")
@@ -43,4 +45,5 @@ def rank_offers(scenario: Scenario, offers: Sequence[Offer]) -> Table:
     columns = {
         k: v[order] for k, v in (columns | with_notes(notes, {"rank": 0, **columns})).items()
     }
-    return Table({"rank": np.arange(1, len(offers) + 1), **columns})
+    ranks = {"rank": np.arange(1, len(offers) + 1)}
+    return Table(ranks | columns, headings=ScenarioSweeper.headings)

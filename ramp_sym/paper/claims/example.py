@@ -12,7 +12,7 @@ from ramp_sym.paper.orderings import paper_branch
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.solver import DATES, batch_of
 from ramp_sym.paper.statements import formula, paper_statements
-from ramp_sym.paper.switches import find_switches
+from ramp_sym.paper.sweep import ScenarioSweeper
 from ramp_sym.proof.decide import Verdict
 
 _POINTS = 101
@@ -60,7 +60,7 @@ def _sensitivity_claims(scenario: Scenario) -> Iterator[ClaimFinding]:
                 f"{policy.total_cost[i]:.6g}, against {base.t1:.6g} at {base.total_cost:.6g}"
             )
         else:
-            later = find_switches(batch, name, values[-1], 10 * values[-1])
+            later, _ = ScenarioSweeper(scenario).switches({name: (values[-1], 10 * values[-1])})
             beyond = f", but at {name} = {later[0].value:.6g} {later[0].change}" if later else ""
             notes.append(f"{name} has none at {_POINTS} points {within}{beyond}")
     yield ClaimFinding(
