@@ -107,7 +107,11 @@ class Variant:
         for low, _, high in (c.relation for c in self.unfolding.frame()):
             if high.is_Symbol and (end := self.unfolding.plain(low)) is not None:
                 facts = facts.assuming([Relation(end.xreplace(self.terms), "<=", high)])
-        return frozenset({*facts.nonnegative, t, self.unfolding.variable} - self.model.negative)
+        starts = (self.unfolding.plain(level.start) for level in self.model.levels)
+        from_zero = t.name not in self.model.names and all(
+            start is None or facts.shows_nonnegative(start.xreplace(self.terms)) for start in starts
+        )
+        return facts.nonnegative | ({t, self.unfolding.variable} if from_zero else set())
 
     # ---- In the general form
 
@@ -153,7 +157,10 @@ class Variant:
         for x in (*unfolding.knots, *unfolding.constants):
             if (step := eliminate(equations, [x])) is None:
                 why = next((c for e, c in equations if x in free_symbols(e)), equations[0][1])
-                cause = f"`{why.text}` depends on itself through a level, and cannot be solved for"
+                cause = (
+                    f"`{why.text}` depends on itself through a level, and cannot be solved for; "
+                    "name the unknown value in [find], and add a `given` that fixes it"
+                )
                 raise InputError(cause, place=why.place)
             _, value, _, equations = step
             values = {y: unfolding.put(g, {x: value}) for y, g in values.items()} | {x: value}
@@ -227,7 +234,7 @@ class Variant:
         With `close`, the integral of a rate of decay is done where it can be.
         """
         functions = {
-            name: Lambda(t, closed_form(g.expr, self.positive, special=False))
+            name: Lambda(t, closed_form(g.expr.xreplace(self.terms), self.positive, special=False))
             if close and name.startswith(RATE_INTEGRAL)
             else g
             for name, g in self.unfolding.placeholders.items()
@@ -264,7 +271,7 @@ class Variant:
         return self.specialise(expr, keep)
 
     def change(self, level: str, order: Order) -> Expr:
-        """The right side of a level's equation at t, in the general form, with the level by name."""
+        """The right side of a level's equation at t, with the level by name. General."""
         solved, call, value = self.unfolding.level(level), arbitrary(level)(t), symbol("#level")
         changes = tuple(change.xreplace({call: value}) for change in solved.changes)
         return self.general(solved.by_cases(changes), order).xreplace({value: call})

@@ -128,7 +128,7 @@ class Model:
     def names(self) -> frozenset[str]:
         """Every name that has a meaning in the model."""
         variables = (v.symbol.name for v in (*self.decisions, *self.unknowns))
-        named = (entry.name for entry in (*self.every_definition, *self.levels))
+        named = [d.name for d in self.every_definition] + [level.name for level in self.levels]
         return frozenset({*variables, *named, *self.functions, *(p.name for p in self.parameters)})
 
     @property

@@ -10,15 +10,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import Expr, Integral, Sum
+from sympy import Expr, Integral, Sum, Symbol, ordered
 
 from ramp_sym.errors import InputError, located
+from ramp_sym.model.dependence import rests_on
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.limits import MOST_REGIONS, at_most
 from ramp_sym.model.model import Choices, Condition
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.proof.budget import check_time
-from ramp_sym.proof.calculus import differentiate
+from ramp_sym.proof.calculus import differentiate, free_symbols
 from ramp_sym.proof.cases import SWITCHES, Cases, has_switch
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
@@ -113,16 +114,48 @@ def case_conditions(variant: Variant, formulas: Sequence[Expr]) -> set[Relation]
     """The conditions at which a formula may jump: those of cases that no integral smooths."""
 
     def found(expr: Expr) -> Iterator[Relation]:
+        if not has_switch(expr):
+            return
         if isinstance(expr, Cases):
             yield from (relation for _, relations in expr.rows for relation in relations)
-        for part in expr.args if has_switch(expr) else ():
-            if not isinstance(expr, Integral) or part != expr.function:
-                yield from found(part)
+        smoothed = {limit[0] for limit in expr.limits} if isinstance(expr, Integral) else set()
+        for part in expr.args:
+            yield from (r for r in found(part) if smoothed.isdisjoint(_symbols_of(r)))
 
     relations = (r for formula in formulas for r in found(variant.general(formula, None)))
     return {
         Relation(variant.specialise(a), sign, variant.specialise(b)) for a, sign, b in relations
     }
+
+
+def _symbols_of(relation: Relation) -> frozenset[Symbol]:
+    return free_symbols(relation.low) | free_symbols(relation.high)
+
+
+def _stated_tests(variant: Variant, formulas: Sequence[Expr]) -> list[Relation]:
+    """The conditions of the `cases` behind the formulas, but for those on a bound variable."""
+    model, unfolding = variant.model, variant.unfolding
+    stated = [*formulas, *(g for level in model.levels for stage in level.stages for g in stage)]
+    used = rests_on(model, stated)
+    stated += [d.body for d in unfolding.numbers.values() if d.name in used]
+    cases = {cases for formula in stated for cases in unfolding.opened(formula).atoms(Cases)}
+    tests = (relation for g in ordered(cases) for _, when in g.rows for relation in when)
+    return [r for r in dict.fromkeys(tests) if {s.name for s in _symbols_of(r)} <= model.names]
+
+
+def _boundary(variant: Variant, region: Region, tests: Sequence[Relation]) -> tuple[Relation, ...]:
+    """An edge of the region on which a case takes another row, and the rest of the region.
+
+    For n from 1 up, n > 1 holds but on such an edge.
+    """
+    for test in tests:
+        a, b = (variant.specialise(_settled(variant, g, region.facts)) for g in test[::2])
+        sign = region.compare(a, b)
+        if sign and test.holds_with(sign) != test.holds_with(0):
+            low, high = (b, a)[::sign]
+            if not region.facts.shows_positive(high - low):
+                return Relation(low, "=", high), Relation(low, "<", high)
+    return ()
 
 
 def _sides(question: Open, variant: Variant, cases: set[Relation]) -> tuple[Relation, Relation]:
@@ -143,7 +176,8 @@ def regions_of(
 ) -> tuple[Region, ...]:
     """The regions in each of which all the formulas are smooth, from left to right.
 
-    `given` holds further relations in the model's names, such as the range of t.
+    `given` holds further relations in the model's names, such as the range of t. With any,
+    an edge on which only a case differs is no region of its own.
     """
     extra = (Condition(relation, str(relation)) for relation in given)
     # First those that need no comparison themselves, as they settle the comparisons of the others.
@@ -151,18 +185,21 @@ def regions_of(
         (*_constraints(variant), *extra),
         key=lambda c: variant.unfolding.plain(c.relation.high - c.relation.low) is None,
     )
-
+    stated = (*formulas, *(side for c in constraints for side in c.relation[::2]))
     cases = case_conditions(variant, formulas)
+    tests = [] if given else _stated_tests(variant, stated)
 
     def explore(path: tuple[Relation, ...]) -> Iterator[Region]:
         check_time()
+        region = None
         try:
-            region = _attempt(variant, formulas, constraints, path)
+            if (region := _attempt(variant, formulas, constraints, path)) is None:
+                return
+            sides = _boundary(variant, region, tests)
         except Open as question:
             sides = _sides(question, variant, cases)
-        else:
-            yield from [region] if region else []
-            return
+        if region and not sides:
+            yield region
         for side in sides:
             yield from explore((*path, side))
 

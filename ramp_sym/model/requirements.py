@@ -6,7 +6,7 @@ from sympy import Expr, Rational, S
 
 from ramp_sym.errors import InputError
 from ramp_sym.model.model import Requirement, t
-from ramp_sym.notation.arithmetic import OutOfRange, exact, power
+from ramp_sym.notation.arithmetic import OutOfRange, exact, rebuilt
 from ramp_sym.proof.enclosure import check_sign
 from ramp_sym.proof.functions import symbol
 
@@ -14,11 +14,9 @@ _ROUNDING = Rational(1, 10**13)
 
 
 def _exactly(expr: Expr, values: Mapping[Expr, Expr]) -> Expr:
-    """Put in the values, within the limits on powers: a**b**c must not take hours."""
     if not expr.args:
         return values.get(expr, expr)
-    parts = [_exactly(part, values) for part in expr.args]
-    return power(*parts) if expr.is_Pow else expr.func(*parts)
+    return rebuilt(expr, [_exactly(part, values) for part in expr.args])
 
 
 def value_of(expr: Expr, values: Mapping[Expr, Expr]) -> Expr | None:

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import pairwise
 
-from sympy import Dummy, Expr, Integral, Lambda, Pow, S, Sum, Symbol
+from sympy import Dummy, Expr, Integral, Lambda, S, Sum, Symbol
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.levels import SolvedLevel, solve_level
 from ramp_sym.model.limits import names_in
 from ramp_sym.model.model import Choices, Condition, Definition, Model, Option, t
-from ramp_sym.notation.arithmetic import OutOfRange, power
+from ramp_sym.notation.arithmetic import OutOfRange, rebuilt
 from ramp_sym.notation.formula_text import formula_text as text
 from ramp_sym.proof.calculus import differentiate, free_symbols, substitute, unused_variable
 from ramp_sym.proof.cases import has_switch
@@ -38,11 +38,9 @@ def _is_elementary(expr: Expr) -> bool:
     return not has_switch(expr) and not expr.has(Integral, Sum)
 
 
-def _checked_power(base: Expr, exponent: Expr) -> Expr:
+def _checked(expr: Expr, parts: Sequence[Expr]) -> Expr:
     try:
-        return (
-            power(base, exponent) if exponent.is_number and base.is_number else Pow(base, exponent)
-        )
+        return rebuilt(expr, parts)
     except OutOfRange as error:
         raise InputError(str(error)) from None
 
@@ -70,14 +68,16 @@ class Unfolding:
         self._solved: dict[str, SolvedLevel] = {}
         self._unfolded: dict[Expr, Expr] = {}
         self._rate_names: dict[tuple[Expr, Expr], str] = {}
-        for name, definition in self._functions.items():
-            body = self.plain(definition.body)
-            if len(definition.variables) == 1 and body is not None and self._is_fixed(body):
-                if name in model.functions or definition.variables[0] in free_symbols(body):
-                    self.placeholders[name] = Lambda(definition.variables, body)
+        for name, variables, formula, place in self._functions.values():
+            with located(place=place):
+                body = self.plain(formula)
+            if len(variables) > 1 or body is None or not self._is_fixed(body):
+                continue
+            if name in model.functions or variables[0] in free_symbols(body):
+                self.placeholders[name] = Lambda(variables, body)
 
     def put(self, expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
-        return substitute(expr, values, self._reserved, _checked_power)
+        return substitute(expr, values, self._reserved, _checked)
 
     def _is_fixed(self, expr: Expr) -> bool:
         return self._moving.isdisjoint(free_symbols(expr))
@@ -98,7 +98,7 @@ class Unfolding:
             return expr
         parts = [self._with_functions(part, wanted, path) for part in expr.args]
         if not isinstance(expr, Arbitrary) or not wanted(expr.stem):
-            return (_checked_power if expr.is_Pow else expr.func)(*parts)
+            return _checked(expr, parts)
         if path.count(expr.stem) > 1:  # once is a stage that ends at a time that the level gives
             cause = "this kind of equation is not supported: the levels depend on one another"
             raise InputError(cause, place=f"[levels.{expr.stem}]")

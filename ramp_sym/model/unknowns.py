@@ -25,7 +25,7 @@ class Unknown(NamedTuple):
 def eliminate(
     equations: Sequence[Surplus], wanted: Sequence[Symbol]
 ) -> tuple[Symbol, Expr, Surplus, list[Surplus]] | None:
-    """One symbol from an equation that is linear in it, that equation, and the others without it."""
+    """(x, its value, the equation that is linear in x, the others with the value put in)."""
     for x in wanted:
         for used in equations:
             if (value := linear_solution(used[0], x)) is not None:

@@ -1,5 +1,6 @@
 """Exact numbers and powers, refused before they grow past what can be computed."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 
 import sympy
@@ -64,3 +65,17 @@ def apply(name: str, *arguments: Expr) -> Expr:
             if term.has(sympy.log):  # SymPy turns exp(n·log(2)) into 2**n
                 _check_exponent(term.as_coeff_Mul()[0])
     return _real(getattr(sympy, name)(*arguments))
+
+
+def rebuilt(expr: Expr, parts: Sequence[Expr]) -> Expr:
+    """An operation with other parts, within the limits: a**b**c must not take hours."""
+    if expr.is_Pow:
+        is_small = parts[1].is_Rational and abs(parts[1].p) <= 2 and not parts[0].is_number
+        return expr.func(*parts) if is_small else power(*parts)
+    if isinstance(expr, sympy.exp | sympy.sinh | sympy.cosh | sympy.log):
+        is_safe = not parts[0].is_number and not parts[0].has(sympy.log)
+        return expr.func(*parts) if is_safe else apply(expr.func.__name__, *parts)
+    result = expr.func(*parts)
+    if expr.is_Mul or expr.is_Add:
+        _real((result.as_coeff_Mul() if expr.is_Mul else result.as_coeff_Add())[0])
+    return result

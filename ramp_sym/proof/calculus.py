@@ -1,10 +1,10 @@
 """Derivatives and substitution that respect bound variables, and are quick on nested integrals."""
 
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, count
 
-from sympy import Abs, Add, Dummy, Expr, Integral, Max, Min, Mul, Pow, S, Sum, Symbol, Tuple
+from sympy import Abs, Add, Dummy, Expr, Integral, Max, Min, Mul, S, Sum, Symbol, Tuple
 
 from ramp_sym.proof.cases import Cases, as_cases
 from ramp_sym.proof.functions import symbol
@@ -41,15 +41,19 @@ def outermost(binder: Expr) -> tuple[Expr, Symbol, Expr, Expr]:
     return (binder.func(binder.function, *inner) if inner else binder.function), *limit
 
 
+def _rebuilt(expr: Expr, parts: Sequence[Expr]) -> Expr:
+    return expr.func(*parts)
+
+
 def substitute(
     expr: Expr,
     values: Mapping[Symbol, Expr],
     reserved: Collection[Symbol] = (),
-    power: Callable[[Expr, Expr], Expr] = Pow,
+    rebuild: Callable[[Expr, Sequence[Expr]], Expr] = _rebuilt,
 ) -> Expr:
     """Put values in for free symbols. A bound variable that would capture one is renamed.
 
-    It gets no name in `reserved`. `power` builds each power, and so can refuse a huge one.
+    It gets no name in `reserved`. `rebuild` gives an operation its new parts, and may refuse them.
     """
     values = {s: values[s] for s in free_symbols(expr) if s in values and values[s] != s}
     if not values:
@@ -58,10 +62,10 @@ def substitute(
         return values[expr]
 
     def inside(part: Expr, values: Mapping[Symbol, Expr] = values) -> Expr:
-        return substitute(part, values, reserved, power)
+        return substitute(part, values, reserved, rebuild)
 
     if not isinstance(expr, _BINDERS):
-        return (power if expr.is_Pow else expr.func)(*map(inside, expr.args))
+        return rebuild(expr, [inside(part) for part in expr.args])
     body, variable, low, high = outermost(expr)
     arriving = frozenset().union(*map(free_symbols, values.values()))
     renamed = variable

@@ -53,7 +53,10 @@ def _multiplied_out(product: Expr) -> list[Expr]:
 
 @dataclass(frozen=True)
 class Facts:
-    """Relations that hold, and symbols that are not negative. Strictness is not tracked."""
+    """Relations that hold, and symbols that are not negative.
+
+    Only `shows_positive` tells a strict relation from one that is not.
+    """
 
     relations: tuple[Relation, ...] = ()
     nonnegative: frozenset[Expr] = frozenset()
@@ -88,6 +91,18 @@ class Facts:
         if expr not in self._answers:
             self._answers[expr] = self._is_combination(linear_form(expr))
         return self._answers[expr]
+
+    def shows_positive(self, expr: Expr) -> bool:
+        """Whether a constant or a strict relation keeps the expression from 0."""
+        return self._tightened.shows_nonnegative(expr - _A_LITTLE**2)
+
+    @cached_property
+    def _tightened(self) -> Facts:
+        moved = (
+            Relation(r.low + _A_LITTLE, "<=", r.high) if r.operator == "<" else r
+            for r in self.relations
+        )
+        return Facts(tuple(moved), self.nonnegative)
 
     @cached_property
     def _margins(self) -> list[Form]:

@@ -1,10 +1,10 @@
-"""Cases, min and max on one order of the points. Integrals are split where their formula changes."""
+"""Cases, min and max on one order of the points. Integrals are split where they switch."""
 
 from dataclasses import dataclass, replace
 
 from sympy import Abs, Add, Expr, Integral, Max, Min, Mul, S, Sum, Symbol
 
-from ramp_sym.proof.calculus import differentiate, free_symbols, unused_variable
+from ramp_sym.proof.calculus import differentiate, free_symbols, substitute, unused_variable
 from ramp_sym.proof.cases import Cases, has_switch, two_sides
 from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.linear import Facts
@@ -61,10 +61,13 @@ class _Within:
     def compare(self, a: Expr, b: Expr) -> int | None:
         if self.x not in free_symbols(a) | free_symbols(b):
             return self.outside.compare(a, b)
-        slope, offset = differentiate(a - b, self.x), (a - b).xreplace({self.x: S.Zero})
+        slope = differentiate(a - b, self.x)
+        if self.x in free_symbols(slope) or has_switch(a - b):
+            return None
+        offset = substitute(a - b, {self.x: S.Zero})
         if slope == 0:
             return _sign(offset, S.Zero, self.outside)
-        if self.ends is None or self.x in free_symbols(slope) or has_switch(a - b):
+        if self.ends is None:
             return None
         rising = _sign(slope, S.Zero, self.outside)
         if not rising:
@@ -195,7 +198,8 @@ def _integral(integral: Integral, order: Order) -> Expr:
     if direction == 0:
         return S.Zero
     merged: list[tuple[Expr, Expr, Expr]] = []
-    for piece, start, end in _pieces(integrand, x, *(low, high)[::direction], order):
+    low, high = (low, high)[::direction]
+    for piece, start, end in _pieces(integrand, x, low, high, order):
         if merged and merged[-1][0] == piece:
             start = merged.pop()[1]
         merged.append((piece, start, end))

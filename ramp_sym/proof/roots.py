@@ -61,11 +61,13 @@ def explicit_solution(equation: Expr, x: Symbol) -> Expr | None:
         return None
     (shape, a), (other, b) = sorted(groups.items(), key=lambda pair: (pair[0] == 1, str(pair[0])))
     inner, value = sympy.powsimp(shape / other), sympy.factor(-b / a, deep=False)
+    if other != 1 and not isinstance(other, sympy.exp):  # the two may vanish together
+        return None
     if isinstance(inner, sympy.exp):
         if inner.exp.could_extract_minus_sign():
             inner, value = 1 / inner, 1 / value
         return explicit_solution(inner.exp - sympy.log(value), x)
-    if other != 1:  # the two may vanish together
+    if other != 1:
         return None
     if isinstance(inner, sympy.log):
         return explicit_solution(inner.args[0] - sympy.exp(value), x)
