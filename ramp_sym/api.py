@@ -57,7 +57,7 @@ def load_scenario(source: Source = None) -> Scenario:
     """Read a scenario file. With none, the example of the paper's section 5."""
     from ramp_sym.bundled import PAPER_EXAMPLE
     from ramp_sym.model.instance import make_instance
-    from ramp_sym.model.reading import states_a_model
+    from ramp_sym.model.tables import states_a_model
     from ramp_sym.notation.toml import read_toml
     from ramp_sym.paper.scenario_file import scenario_from
 

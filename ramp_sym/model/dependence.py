@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from sympy import Abs, Expr, Integral, Max, Min, Sum
+from sympy import Abs, Expr, Integral, Max, Min
 
 from ramp_sym.errors import InputError
 from ramp_sym.model.limits import names_in
@@ -58,7 +58,7 @@ def sign_requirements(model: Model) -> Iterator[Requirement]:
 
 
 def check_dependence(model: Model) -> None:
-    """Refuse a range or a sum that rests on something that is not known by then."""
+    """Refuse a range that rests on something that is not known by then."""
     whole = [d.symbol.name for d in model.decisions if d.whole]
     moving = {x.name for x in model.continuous} | {u.symbol.name for u in model.unknowns}
     moving |= {level.name for level in model.levels}
@@ -72,8 +72,3 @@ def check_dependence(model: Model) -> None:
     for x, low, high, _ in model.unknowns:
         if x.name in rests_on(model, (low, high)):
             raise InputError(f"the range of {x} rests on {x} itself", place=f"[find] {x}")
-    for formula, place in _formulas(model):
-        ends = (end for g in formula.atoms(Sum) for limit in g.limits for end in limit[1:])
-        if late := sorted(rests_on(model, ends) & moving):
-            cause = f"the limits of a sum must be whole, but they rest on {late[0]}"
-            raise InputError(f"{cause}; list a whole decision in `integers`", place=place)

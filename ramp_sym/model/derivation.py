@@ -15,6 +15,7 @@ from sympy import Add, Dummy, Expr, Lambda, Mul, S, Symbol
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.closed_form import closed_form
+from ramp_sym.model.dependence import rests_on
 from ramp_sym.model.memory import Memory
 from ramp_sym.model.model import Choices, Condition, Model, t
 from ramp_sym.model.slope import Part, Slope, slope_of
@@ -156,7 +157,9 @@ class Variant:
         values: dict[Symbol, Expr] = {}
         for x in (*unfolding.knots, *unfolding.constants):
             if (step := eliminate(equations, [x])) is None:
-                why = next((c for e, c in equations if x in free_symbols(e)), equations[0][1])
+                why = next((c for e, c in equations if x in free_symbols(e)), None)
+                if why is None:
+                    raise _left_free(self.model, equations[0][1])
                 cause = (
                     f"`{why.text}` depends on itself through a level, and cannot be solved for; "
                     "name the unknown value in [find], and add a `given` that fixes it"
@@ -288,6 +291,14 @@ class Variant:
             else:
                 values[x] = self.unfolding.put(found, values)
         return values
+
+
+def _left_free(model: Model, why: Condition) -> InputError:
+    """For conditions that hold whatever the level is, as I(0) = Q does where Q is I(0)."""
+    given = [condition for level in model.levels for condition in level.given]
+    named = (c for c in given if why == c or why.text in rests_on(model, c.relation[::2]))
+    culprit = next(named, given[0])
+    return InputError(f"`{culprit.text}` does not fix the level", place=culprit.place)
 
 
 @lru_cache(maxsize=256)

@@ -24,6 +24,8 @@ def _by_power(expr: Expr, level: Symbol) -> dict[Expr, Expr] | None:
     if expr.is_Pow and level not in free_symbols(expr.exp):
         constant, varying = split_constant(expr.base, level)
         if varying == level:
+            if constant.could_extract_minus_sign() and not expr.exp.is_Integer:
+                raise InputError("a level under a power must not be negative; turn its sign round")
             return {expr.exp: constant**expr.exp}
         if expr.exp.is_Integer and 1 < expr.exp <= _HIGHEST_POWER:
             return _combined(Mul, [expr.base] * int(expr.exp), level)
@@ -88,7 +90,9 @@ class Equation:
 
     def linearised(self, value: Expr) -> Expr:
         """y for a value of the level. A level of 0 is met only where the power is positive."""
-        return value if value == 0 and not self.power.is_negative else value**self.power
+        if value == 0 and self.power.is_negative:
+            raise InputError("a level with this equation never reaches 0")
+        return value if value == 0 else value**self.power
 
     def solution(
         self, growth: Expr, start: Expr, value: Expr, backwards: bool, x: Symbol, put: Substitute

@@ -9,12 +9,14 @@ from typing import Any
 from sympy import Symbol
 
 from ramp_sym.errors import InputError, located, shorten, suggestion
+from ramp_sym.model.checks import check_values
 from ramp_sym.model.dependence import sign_requirements
 from ramp_sym.model.derivation import Derivation, derivation_of
 from ramp_sym.model.limits import names_in
 from ramp_sym.model.model import Model, Requirement
 from ramp_sym.model.reading import read_model
-from ramp_sym.model.requirements import failure_of, value_of
+from ramp_sym.model.requirements import failure_of
+from ramp_sym.model.tables import table_of
 from ramp_sym.notation.arithmetic import exact
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.notation.names import canonical
@@ -36,7 +38,8 @@ class Instance:
 
     def with_values(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Instance:
         """A copy with some parameters changed. A value is a number, or text such as "2%"."""
-        changes = read_values({**(values or {}), **named}, self.source, self.parameters)
+        given = table_of({**(values or {}), **named}, "")
+        changes = read_values(given, self.source, self.parameters)
         for name in changes:
             self.require_parameter(name)
         changed = _instance(self.model, {**self.parameters, **changes}, self.source)
@@ -74,24 +77,6 @@ def with_signs(model: Model, negative: frozenset[Symbol]) -> Model:
     return replace(model, requirements=(*sign_requirements(model), *stated))
 
 
-def _check_ranges(instance: Instance) -> None:
-    """With an option in its ends, a range may be empty for one alternative."""
-    unfolding, values = instance.derivation.under().unfolding, instance.point.values
-    for table, variables in (
-        ("decide", instance.model.decisions),
-        ("find", instance.model.unknowns),
-    ):
-        for x, *ends, whole in variables:
-            with located(place=f"[{table}] {x}"):
-                plain = [unfolding.plain(end) for end in ends]
-                low, high = (None if end is None else value_of(end, values) for end in plain)
-                if low is None or high is None:
-                    continue
-                if low > high or (whole and low.ceiling() > high):
-                    kind = "holds no whole number" if low <= high else "is empty"
-                    raise InputError(f"the range from {float(low):g} to {float(high):g} {kind}")
-
-
 def _instance(model: Model, values: Mapping[str, float], source: str) -> Instance:
     negative = frozenset(symbol(name) for name, value in values.items() if value < 0)
     instance = Instance(with_signs(model, negative), Values(values), source)
@@ -99,19 +84,14 @@ def _instance(model: Model, values: Mapping[str, float], source: str) -> Instanc
         for requirement in instance.model.requirements:
             if failure := failure_of(requirement, values):
                 raise InputError(f"no feasible point: {failure}", place="[model] where")
-        _check_ranges(instance)
-        for choices in model.every_choice():  # an equation of the wrong kind shows here
-            instance.derivation.under(choices).unfolding.knots  # noqa: B018
+        check_values(instance.derivation, instance.point.values)
     return instance
 
 
 def make_instance(tables: Mapping[str, Any], source: str = "") -> Instance:
     """Build and check a model from the tables of a model file."""
     with located(source=source):
-        given = tables.get("parameters", {})
-        if not isinstance(given, Mapping):
-            raise InputError("must be a table of names and values", place="[parameters]")
-        values = read_values({str(name): value for name, value in given.items()}, source)
+        values = read_values(table_of(tables.get("parameters", {}), "[parameters]"), source)
         instance = _instance(read_model(tables, list(values)), values, source)
     title = tables.get("title", tables.get("name", ""))
     return replace(instance, title=str(title), description=str(tables.get("description", "")))

@@ -226,4 +226,5 @@ class _Solver:
 
 
 def solve_level(level: Level, names: Names) -> SolvedLevel:
-    return _Solver(level, names).solve()
+    with located(place=f"[levels.{level.name}]"):
+        return _Solver(level, names).solve()

@@ -3,17 +3,20 @@
 from collections.abc import Mapping
 from graphlib import CycleError, TopologicalSorter
 
-from sympy import Expr, Symbol
+from sympy import Expr, Integral, Sum, Symbol, Tuple
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.model import Definition, Model
 from ramp_sym.proof.calculus import free_symbols
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import Arbitrary, arbitrary
 
 MOST_CONTINUOUS = 6
 MOST_WHOLE = 3
 MOST_ALTERNATIVES = 64  # of all options together
 MOST_REGIONS = 400
+MOST_STAGES = 20  # of one level
+MOST_TERMS = 100_000  # of a sum, with those inside it
+DEEPEST_BINDERS = 5  # integrals and sums inside one another
 MOST_ENTRIES = 200  # in one table or list
 DEEPEST_DEFINITION = 30  # how many definitions may rest on one another
 LARGEST_UNFOLDED = 10_000  # names, numbers and operations, with every definition put in
@@ -67,6 +70,16 @@ class _Sizes:
         return self._known[key]
 
 
+def _nesting(expr: Expr, known: Mapping[str, int]) -> int:
+    """How deeply integrals and sums nest, given that for each function."""
+    depths = [_nesting(part, known) for part in expr.args]
+    if isinstance(expr, Integral | Sum):
+        depths[0] += len(expr.limits)
+    depth = max([*depths, known.get(expr.stem, 0) if isinstance(expr, Arbitrary) else 0])
+    at_most(depth, DEEPEST_BINDERS, "integrals and sums inside one another")
+    return depth
+
+
 def check_definitions(model: Model) -> None:
     """Refuse definitions that go in a circle, or that would unfold past the limits."""
     for choices in model.every_choice():
@@ -85,11 +98,21 @@ def check_definitions(model: Model) -> None:
             depths[name] = 1 + max((depths[used] for used in uses[name]), default=0)
             with located(place=definitions[name].place):
                 at_most(depths[name], DEEPEST_DEFINITION, "definitions that rest on one another")
-        size = _Sizes(model, definitions)
+        size, nestings = _Sizes(model, definitions), dict[str, int]()
         for definition in (definitions[name] for name in ordered):
             with located(place=definition.place):
                 size(definition.body, dict.fromkeys(definition.variables, 1))
+                nestings[definition.name] = _nesting(definition.body, nestings)
         where = (*model.where, *(c for _, a in model.alternatives(choices) for c in a.where))
         with located(place="[model]"):
             for formula in (model.objective, *(c.relation.low - c.relation.high for c in where)):
                 size(formula, {})
+                _nesting(formula, nestings)
+        for level in model.levels:
+            with located(place=f"[levels.{level.name}]"):
+                size(arbitrary(level.name)(level.start), {})
+                for low, _, high in (condition.relation for condition in level.given):
+                    size(low - high, {})
+        for x, low, high, _ in (*model.decisions, *model.unknowns):
+            with located(place=f"the range of {x}"):
+                size(Tuple(low, high), {})

@@ -170,6 +170,16 @@ def _sides(question: Open, variant: Variant, cases: set[Relation]) -> tuple[Rela
     return Relation(a, "<=", b), Relation(b, "<", a)
 
 
+def _foreseen(region: Region, cases: set[Relation]) -> int:
+    """A low estimate of the number of regions, so that thousands are refused at the first.
+
+    Each min or max that turns on a name of its own doubles them. A row of `cases` adds just one.
+    """
+    gaps = {gap for r in cases for gap in (r.high - r.low, r.low - r.high)}
+    doubling = (r for r in region.conditions if r.high - r.low not in gaps)
+    return 2 ** region.facts.independent(doubling) // 2
+
+
 @lru_cache(maxsize=1024)
 def regions_of(
     variant: Variant, formulas: tuple[Expr, ...], given: tuple[Relation, ...] = ()
@@ -206,5 +216,5 @@ def regions_of(
     found: list[Region] = []
     for region in explore(()):
         found.append(region)
-        at_most(len(found), MOST_REGIONS, "regions")
+        at_most(max(len(found), _foreseen(region, cases)), MOST_REGIONS, "regions")
     return tuple(found)

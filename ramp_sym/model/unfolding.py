@@ -82,9 +82,13 @@ class Unfolding:
     def _is_fixed(self, expr: Expr) -> bool:
         return self._moving.isdisjoint(free_symbols(expr))
 
+    def written_out(self, expr: Expr) -> Expr:
+        """With every function put in, placeholders too, but not the levels."""
+        return self._with_functions(expr, self._functions.__contains__)
+
     def plain(self, expr: Expr) -> Expr | None:
         """With every definition put in, if no level, integral, sum or case is among them."""
-        expr = self._with_functions(expr, lambda name: name in self._functions)
+        expr = self.written_out(expr)
         if not _is_elementary(expr) or names_in(expr) & self._levels.keys():
             return None
         used = free_symbols(expr) & self.numbers.keys()
@@ -137,6 +141,10 @@ class Unfolding:
         if name not in self._solved:
             self._solved[name] = solve_level(self._levels[name], self)
         return self._solved[name]
+
+    def solve_levels(self) -> tuple[Symbol, ...]:
+        """Solve every level now, so that an equation of the wrong kind shows. Gives the knots."""
+        return self.knots
 
     # What solving a level needs
 

@@ -25,11 +25,13 @@ signed: SIGN SIGN? product
 product: factor (TIMES SIGN? factor | DIVIDE SIGN? factor | factor)*
 ?factor: atom | atom _POWER exponent -> power
 exponent: SIGN? factor
-?atom: NUMBER | NAME | "(" sum ")" -> group | "{" sum "}" -> group | "[" sum "]" -> group
+?atom: NUMBER | NAME | PI
+    | "(" sum ")" -> group | "{" sum "}" -> group | "[" sum "]" -> group
     | "(" argument (COMMA argument)+ ")" -> arguments
 ?argument: sum | sum (RELATION sum)+ -> condition
 
 COMMA: ","
+PI.2: "pi()"
 RELATION: "<=" | ">=" | "<" | ">" | "≤" | "≥"
 _POWER.2: "**" | "^"
 SIGN: "+" | "-"
@@ -47,7 +49,7 @@ FUNCTIONS["ln"] = "log"
 _CONSTANTS = {"e": sympy.E, "pi": sympy.pi}
 _RELATIONS = {"==": "=", "≤": "<=", "≥": ">=", r"\le": "<=", r"\ge": ">="}
 _BRACKETS = ("group", "arguments")
-_KINKS = ("abs", "min", "max", "piecewise", "heaviside")
+_KINKS = ("abs", "min", "max", "piecewise", "heaviside", "step", "sign", "where", "ifelse")
 
 Node = Tree[Token] | Token
 

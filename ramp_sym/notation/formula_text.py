@@ -3,16 +3,15 @@
 from fractions import Fraction
 
 import sympy
-from sympy import Basic, Expr, Integral, Piecewise, Rational, Sum
+from sympy import Basic, Expr, Integral, Rational, Sum
 from sympy.core.relational import Relational
 from sympy.printing.precedence import precedence
 from sympy.printing.str import StrPrinter
 
-from ramp_sym.errors import InputError
 from ramp_sym.proof.cases import Cases
 
 
-class _FormulaPrinter(StrPrinter):
+class FormulaPrinter(StrPrinter):
     def _print_Pow(self, expr: Expr, rational: bool = False) -> str:
         return str(super()._print_Pow(expr, rational)).replace("**", "^")
 
@@ -60,12 +59,6 @@ class _FormulaPrinter(StrPrinter):
         sign = "=" if relation.rel_op == "==" else relation.rel_op
         return f"{self.doprint(relation.lhs)} {sign} {self.doprint(relation.rhs)}"
 
-    def _print_Piecewise(self, expr: Piecewise) -> str:
-        *rows, (otherwise, always) = expr.args
-        if always != sympy.true or not all(isinstance(test, Relational) for _, test in rows):
-            raise InputError("a Piecewise needs one inequality in each row, and True in the last")
-        return self._call("cases", *(part for row in rows for part in row[::-1]), otherwise)
-
     def _print_Cases(self, expr: Cases) -> str:
         text = self.doprint(expr.rows[-1][0])
         for value, relations in reversed(expr.rows[:-1]):
@@ -92,4 +85,4 @@ def formula_text(expr: Basic) -> str:
     >>> formula_text(Integral(a * sympy.Min(t, 2) ** 2 / 10, (t, 0, a)))
     'integral(0.1*a*min(2, t)^2, t, 0, a)'
     """
-    return str(_FormulaPrinter().doprint(expr))
+    return str(FormulaPrinter().doprint(expr))

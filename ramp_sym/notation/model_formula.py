@@ -7,18 +7,21 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from lark import Token, Tree
-from sympy import Abs, Expr, Integral, Max, Min, Sum, Symbol
+from sympy import Abs, Expr, Integral, Max, Min, Sum, Symbol, pi
 
 from ramp_sym.errors import InputError, shorten, suggestion
 from ramp_sym.notation.arithmetic import apply
 from ramp_sym.notation.formula import FUNCTIONS, Node, Reader, relation_between
 from ramp_sym.notation.names import canonical
+from ramp_sym.notation.values import check_name
 from ramp_sym.proof.calculus import unused_variable
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.order import Relation
 
 TIME = "t"
+PI = "pi()"  # the constant, also in a model that has a name pi
+LONGEST_MODEL_FORMULA = 4000
 _MOST_CHOICES = 12
 _OF_ONE_ARGUMENT = (*FUNCTIONS, "erf", "abs")
 _USAGE = {
@@ -52,14 +55,22 @@ class Scope:
         return _ModelReader(self)(text)
 
 
+def _lone_name(node: Node) -> str | None:
+    """The name that is all of an argument."""
+    tokens = list(node.scan_values(bool)) if isinstance(node, Tree) else []
+    return str(tokens[0]) if len(tokens) == 1 and tokens[0].isidentifier() else None
+
+
 class _ModelReader(Reader):
-    longest = 4000
+    longest = LONGEST_MODEL_FORMULA
 
     def __init__(self, scope: Scope) -> None:
         super().__init__(scope.names, ())
         self.scope = scope
 
     def name(self, token: Token) -> Expr:
+        if token == PI:
+            return pi
         name, scope = self.scope.spelling(token), self.scope
         if name in scope.levels and TIME in scope.names and name not in scope.names:
             return arbitrary(name)(scope.names[TIME])
@@ -95,6 +106,8 @@ class _ModelReader(Reader):
                 raise refuse(f"write {_USAGE[name]}")
             return value
         if name not in _OF_ONE_ARGUMENT:
+            if name in self.scope.names and _lone_name(bracket) == TIME:
+                raise refuse(f"{name} is a number, not a function; for a product write {name}*t")
             return None
         if name in self.scope.names:
             raise refuse(f"{name} is a name of this model and a function too; rename it")
@@ -115,10 +128,9 @@ class _ModelReader(Reader):
             return (Min if name == "min" else Max)(*values, evaluate=False)
         if name == "cases":
             return self._cases(parts, depth) if len(parts) % 2 else None
-        letters = list(parts[1].scan_values(bool)) if isinstance(parts[1], Tree) else []
-        if len(parts) != 4 or len(letters) != 1 or not letters[0].isidentifier():
+        if len(parts) != 4 or not (letter := _lone_name(parts[1])):
             return None
-        variable, scope = self.scope.binding(canonical(letters[0]))
+        variable, scope = self.scope.binding(check_name(canonical(letter)))
         body = _ModelReader(scope)._value(parts[0], depth)
         limit = (variable, *(self._value(end, depth) for end in parts[2:]))
         return (Integral if name == "integral" else Sum)(body, limit)

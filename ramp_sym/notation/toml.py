@@ -29,6 +29,8 @@ def parse_toml(text: str, source: str) -> dict[str, Any]:
         number = re.match(r"line (\d+)", place)
         line = text.split("\n")[int(number[1]) - 1] if number else text.split("\n")[-1]
         hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")
+        if cause.startswith("Cannot overwrite"):
+            cause, hint = "this name is defined twice", ""
         cause = f"not valid TOML in `{shorten(line.strip())}`: {shorten(cause, 80).lower()}{hint}"
         raise InputError(cause, source=source, place=place) from None
     except (RecursionError, ValueError):

@@ -3,8 +3,11 @@
 import math
 import re
 from collections.abc import Collection, Iterator, Mapping
+from decimal import Decimal
 from numbers import Real
 from typing import Any
+
+from sympy import Expr
 
 from ramp_sym.errors import InputError, shorten, suggestion
 from ramp_sym.notation.formula import read_formula
@@ -55,7 +58,9 @@ def read_value(value: Any) -> float:
             raise InputError(f"must be a finite number, not {text}")
         formula = read_formula(text.removesuffix("%"), {})
         value = formula / 100 if text.endswith("%") else formula
-    elif isinstance(value, bool) or not isinstance(value, Real):
+    elif isinstance(value, Expr) and value.is_number and value.is_extended_real:
+        value = value.evalf(20)
+    elif isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"must be a number, not {shorten(repr(value))}")
     try:
         result = float(value)

@@ -109,7 +109,8 @@ def model_file(rates: Rates, values: Mapping[str, float]) -> str:
     """The text of the model file."""
     parts = ["# The model of Darzanou and Skouri (2011), with the rates of a short scenario."]
     numbers = {name: int(v) if v == int(v) and abs(v) < 1e15 else v for name, v in values.items()}
-    for name, table in (tables_of(rates, values) | {"parameters": numbers}).items():
+    tables: dict[str, Any] = {**tables_of(rates, values), "parameters": numbers}
+    for name, table in tables.items():
         nested = name in ("options", "levels")
         for title, entries in table.items() if nested else [("", table)]:
             heading = f"[{name}.{title}]" if nested else f"[{name}]"

@@ -10,13 +10,14 @@ from typing import Any
 from sympy import Abs, Expr, S
 
 from ramp_sym.errors import InputError, nearest, shorten, suggestion
+from ramp_sym.model.model import Requirement
 from ramp_sym.model.requirements import failure_of
 from ramp_sym.notation.arithmetic import exact
 from ramp_sym.notation.formula import read_formula, symbols_named
 from ramp_sym.notation.names import canonical, name_tex
 from ramp_sym.notation.values import Values, read_values
 from ramp_sym.paper.rates import Phase, Rates
-from ramp_sym.paper.requirements import Requirement, paper_assumptions, requirements
+from ramp_sym.paper.requirements import paper_assumptions, requirements
 from ramp_sym.paper.style import typeset
 from ramp_sym.paper.symbols import PARAMETERS, T, t, theta
 from ramp_sym.proof.evaluate import Point
@@ -24,8 +25,9 @@ from ramp_sym.proof.functions import symbol
 
 MOST_PHASES = 12
 _CREDIT_TERMS = ("Ie", "Ic", "r", "M1", "M2")
-_EXPAND = "`ramp-sym expand` prints a model file to edit"
-_BEYOND_A_SCENARIO = f"a short scenario takes one formula in time and parameters here; {_EXPAND}"
+EXPAND = "`ramp-sym expand` prints a model file to edit"
+_BEYOND_A_SCENARIO = f"a short scenario takes one formula in time and parameters here; {EXPAND}"
+_OF_A_MODEL_FILE = {"I", "I0", "I_t", "It", "stock", "inventory", "t1", "integral", "cases", "if"}
 _VARIABLES = ("t", "x", "t1")
 
 
@@ -86,9 +88,9 @@ def validated(scenario: Scenario) -> Scenario:
 
 
 def _needs_a_model_file(text: str, names: Collection[str]) -> bool:
-    """Whether a rate names the stock or the decision, or has an integral or cases."""
-    words = set(re.findall(r"\w+", text)) - set(names)
-    return not words.isdisjoint({"I", "t1", "integral", "cases"})
+    """Whether a rate names the stock or the decision, or has an integral or a condition."""
+    words = {canonical(word, names) for word in re.findall(r"[^\W\d]\w*", text)} - set(names)
+    return bool(words & _OF_A_MODEL_FILE or re.search("[<>≤≥]", text))
 
 
 def _read_rate(text: Any, place: str, names: Collection[str], source: str) -> Expr:
@@ -119,7 +121,7 @@ def _read_phases(phases: Any, names: list[str], source: str) -> tuple[Phase, ...
     for index, phase in enumerate(phases, start=1):
         place, last = f"phase {index}", index == len(phases)
         if not isinstance(phase, Mapping) or "rate" not in phase or set(phase) - {"rate", "until"}:
-            cause = f"needs `rate`, and takes no key but `until` beside it; for more, {_EXPAND}"
+            cause = f"needs `rate`, and takes no key but `until` beside it; for more, {EXPAND}"
             raise refuse(cause, place)
         until = _read_rate(phase.get("until", "T"), f"{place}, until", names, source)
         if last != (until == T):
@@ -137,8 +139,8 @@ def _read_model(formulas: Mapping[str, Any], listed: Iterable[str], source: str)
     keys = ("demand", "phases", "backlog", "deterioration")
     for key in formulas:
         if key not in keys:
-            cause = f"unknown key {shorten(key)}{suggestion(key, keys, 0.8) or f'; for more than these rates, {_EXPAND}'}"
-            raise InputError(cause, source=source, place="[model]")
+            hint = suggestion(key, keys, 0.85) or f"; for more than these rates, {EXPAND}"
+            raise InputError(f"unknown key {shorten(key)}{hint}", source=source, place="[model]")
     if ("demand" in formulas) == ("phases" in formulas):
         raise InputError("give either `demand` or `phases`", source=source, place="[model]")
     if "backlog" not in formulas:

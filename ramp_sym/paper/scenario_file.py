@@ -4,16 +4,17 @@ from collections.abc import Mapping
 from typing import Any
 
 from ramp_sym.errors import InputError, shorten, suggestion
-from ramp_sym.paper.scenario import Scenario, make_scenario
+from ramp_sym.paper.scenario import EXPAND, Scenario, make_scenario
 
 _TABLES = ("model", "parameters")
 _NOTES = ("name", "title", "description")
+_ONLY_TWO = f"; a short scenario has [model] and [parameters], and for more, {EXPAND}"
 
 
 def scenario_from(tables: Mapping[str, Any], source: str) -> Scenario:
     for key in tables:
         if key not in _TABLES + _NOTES:
-            hint = suggestion(key, _TABLES) or "; a file has [model] and [parameters]"
+            hint = suggestion(key, _TABLES) or _ONLY_TWO
             raise InputError(f"unknown entry {shorten(key)}{hint}", source=source)
     for key in _TABLES:
         if not isinstance(tables.get(key), dict):

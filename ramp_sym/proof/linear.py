@@ -6,7 +6,7 @@ Each product or function value counts as a variable of its own. So an answer is 
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -124,8 +124,11 @@ class Facts:
         plain = self._is_plainly_nonnegative
         if all(c > 0 and plain(monomial) for monomial, c in target.items()):
             return True
+        if target in self._margins:
+            return True
+        margins = self._usable_margins(target)
         rows: dict[Expr, dict[int, Fraction]] = {monomial: {} for monomial in target}
-        for index, margin in enumerate(self._margins):
+        for index, margin in enumerate(margins):
             for monomial, c in margin.items():
                 rows.setdefault(monomial, {})[index] = c
         constraints = []
@@ -134,4 +137,20 @@ class Facts:
             constraints.append((row, limit))
             if not plain(monomial):
                 constraints.append(({index: -c for index, c in row.items()}, -limit))
-        return least_weights(constraints, len(self._margins)) is not None
+        return least_weights(constraints, len(margins)) is not None
+
+    def _usable_margins(self, target: Form) -> list[Form]:
+        """Without those that would bring in a term which nothing else can cancel."""
+        margins = self._margins
+        while True:
+            negative = {monomial for g in margins for monomial, c in g.items() if c.numerator < 0}
+            kept = [g for g in margins if all(m in negative or m in target for m in g)]
+            if len(kept) == len(margins):
+                return kept
+            margins = kept
+
+    def independent(self, relations: Iterable[Relation]) -> int:
+        """How many of these facts have a term that no other fact has."""
+        uses = Counter(monomial for margin in self._margins for monomial in margin)
+        forms = (linear_form(relation.high - relation.low) for relation in relations)
+        return sum(any(uses[m] == 1 and not m.is_number for m in form) for form in forms)

@@ -1,0 +1,57 @@
+"""`Facts` against SciPy's linear programming."""
+
+import random
+
+import pytest
+from scipy.optimize import linprog
+from sympy import S
+
+from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.linear import Facts
+from ramp_sym.proof.order import Relation
+
+NAMES = a, b, c, d = tuple(map(symbol, "abcd"))
+
+
+def linear(row):
+    return S(row[0]) + sum(k * name for k, name in zip(row[1:], NAMES, strict=True))
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_just_what_follows_is_shown(seed):
+    rng = random.Random(seed)
+
+    def coefficients():
+        return [rng.choice([-2, -1, 0, 0, 0, 1, 3]) for _ in NAMES]
+
+    rows = [[rng.randint(0, 2), *coefficients()] for _ in range(rng.randint(1, 6))]  # 0 meets all
+    signed = frozenset(rng.sample(NAMES, rng.randint(0, 3)))
+    facts = Facts((), signed).assuming(Relation(S.Zero, "<=", linear(row)) for row in rows)
+    for _ in range(6):
+        one, other = rng.choice(rows), rng.choice([*rows, [0, *coefficients()]])
+        target = [x + y for x, y in zip(one, other, strict=True)]
+        target[0] += rng.randint(-1, 1)
+        least = linprog(
+            target[1:],
+            [[-k for k in row[1:]] for row in rows],
+            [row[0] for row in rows],
+            bounds=[(0 if name in signed else None, None) for name in NAMES],
+        )
+        margin = least.fun + target[0] if least.status == 0 else -1
+        assert facts.shows_nonnegative(linear(target)) == (margin > -1e-9)
+        assert facts.shows_positive(linear(target)) == (margin > 1e-9)
+
+
+def test_a_strict_relation_carries_through_weak_ones():
+    facts = Facts().assuming([Relation(a, "<", b), Relation(b, "<=", c), Relation(c, "=", d)])
+    assert facts.shows_positive(d - a)
+    assert not facts.shows_positive(d - b)
+    assert (facts.compare(a, d), facts.compare(c, d), facts.compare(a, S.Zero)) == (-1, 0, None)
+    assert facts.excludes(Relation(d, "<", b))
+    assert not facts.excludes(Relation(d, "<=", b))
+
+
+def test_a_product_has_a_sign_only_if_its_factors_have():
+    facts = Facts((), frozenset({a, b}))
+    assert facts.shows_nonnegative(a * (b + c**2) / (1 + a))
+    assert not any(map(facts.shows_nonnegative, (a * c, c**3, a / (b - 1), a * (b - 1))))
