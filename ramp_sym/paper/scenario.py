@@ -139,7 +139,7 @@ def _read_model(formulas: Mapping[str, Any], listed: Iterable[str], source: str)
     keys = ("demand", "phases", "backlog", "deterioration")
     for key in formulas:
         if key not in keys:
-            hint = suggestion(key, keys, 0.85) or f"; for more than these rates, {EXPAND}"
+            hint = suggestion(key, keys, 0.8) or f"; for more than these rates, {EXPAND}"
             raise InputError(f"unknown key {shorten(key)}{hint}", source=source, place="[model]")
     if ("demand" in formulas) == ("phases" in formulas):
         raise InputError("give either `demand` or `phases`", source=source, place="[model]")

@@ -22,7 +22,7 @@ def mutated(text, rng):
     """With a name, a number, a sign, a value or a line changed."""
     text = re.sub(r"#.*", "", text)
     formulas = [m.span() for m in re.finditer(r'(?<=[=,\[] )".*?"|(?<=\[)".*?"', text)]
-    words = [m for m in re.finditer(r"\b[A-Za-z]\w*\b(?!\()", text)]
+    words = re.finditer(r"\b[A-Za-z]\w*\b(?!\()", text)
     names = [m for m in words if any(start < m.start() < end for start, end in formulas)]
     name = rng.choice(names)
     line = rng.choice(list(re.finditer(r".+\n", text)))

@@ -43,6 +43,12 @@ def test_stored_files_still_open():
     ]
 
 
+def test_stored_model_files_still_open():
+    lots, mixed = (ramp_sym.solve(STORED / f"model-{name}.toml") for name in ("lots", "as-typed"))
+    assert (lots.objective, lots.choices) == (pytest.approx(20788.6001815), {"terms": "credit"})
+    assert (mixed.objective, mixed.decisions["n"]) == (pytest.approx(3223.4357375), 3)
+
+
 @pytest.mark.parametrize(
     ("then", "now", "passes"),
     [
