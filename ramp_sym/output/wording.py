@@ -13,6 +13,7 @@ from sympy import Expr
 from ramp_sym.markup import latex_text
 from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import Alternative, Choices, Variable, t
+from ramp_sym.model.requirements import value_of
 from ramp_sym.notation.names import GREEK, greek_name
 from ramp_sym.notation.typeset import Typesetter, tex_width
 from ramp_sym.output.displays import SIGNS, Line, Sheet, divisors, inline
@@ -143,8 +144,8 @@ class Wording:
     def reference(self, name: Expr) -> str:
         return f"{self.math(name)} from ({self.sheet.tags[self.typeset(name)]})"
 
-    def assumed(self) -> list[str]:
-        """That nothing is 0 which a closed form divides by, unless the model itself does."""
+    def divisors(self) -> list[Expr]:
+        """The rates that the closed forms divide by, and the model itself does not."""
         model = self.instance.model
         stated = [model.objective, *(d.body for d in model.every_definition)]
         stated += [g for level in model.levels for stage in level.stages for g in stage]
@@ -155,7 +156,15 @@ class Wording:
         rates |= {name for name in unfolding.numbers if unfolding.plain(name) is not None} - edges
         own = divisors(stated, rates - moving)
         found = divisors((line.form for line in self.sheet.written), rates - moving)
-        return [self.math(base, r"\ne 0") for base in found if base not in own]
+        return [base for base in found if base not in own]
+
+    def assumed(self) -> list[str]:
+        return [self.math(base, r"\ne 0") for base in self.divisors()]
+
+    def unmet(self) -> list[str]:
+        """The divisors that are 0 for the model's own values."""
+        values = self.instance.point.values
+        return [self.math(g, "= 0") for g in self.divisors() if value_of(g, values) == 0]
 
 
 def _equals(value: float) -> str:

@@ -19,7 +19,7 @@ GALLERY = ROOT / "derivations" / "models"
 FILES = {p.stem: p for folder in (GALLERY, DATA / "models") for p in sorted(folder.glob("*.toml"))}
 OPTIMA = json.loads((DATA / "model_optima.json").read_text())
 OPTIMA |= json.loads((DATA / "models" / "optima.json").read_text())
-QUICK = ["linked-credit", "screening", "implicit", "kink", "vendor-buyer", "awkward-names"]
+QUICK = ["linked-credit", "implicit", "kink", "vendor-buyer"]
 CHECKED = [name for name in FILES if name in QUICK or "RAMP_SYM_SEEDS" in os.environ]
 T, t1, x = sp.symbols("T t1 x", real=True)
 

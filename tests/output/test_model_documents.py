@@ -6,7 +6,7 @@ from functools import cache
 
 import pytest
 import sympy as sp
-from support import DATA, ROOT, needs, pdflatex, run
+from support import DATA, ROOT, needs, pdflatex
 
 import ramp_sym
 from ramp_sym.audit.marks import Mark
@@ -16,7 +16,7 @@ from ramp_sym.output.displays import Line, line_display
 
 FOLDERS = (ROOT / "derivations" / "models", DATA / "models", DATA / "documents")
 FILES = {path.stem: path for folder in FOLDERS for path in sorted(folder.glob("*.toml"))}
-QUICK = ["linked-credit", "screening", "kink", "long-names"]
+QUICK = ["linked-credit", "screening", "equality"]
 CHECKED = [name for name in FILES if name in QUICK or "RAMP_SYM_SEEDS" in os.environ]
 
 
@@ -43,7 +43,7 @@ def test_a_slip_in_a_document_is_found():
 
 
 @needs("pdflatex")
-@pytest.mark.parametrize("name", CHECKED)
+@pytest.mark.parametrize("name", dict.fromkeys([*CHECKED, "long-names"]))
 def test_nothing_is_overfull(name, tmp_path):
     assert "Overfull" not in pdflatex(document(name), tmp_path)
 
@@ -55,6 +55,10 @@ def test_what_regions_share_is_stated_once():
     assert closed.count("% ramp-sym: earned") == closed.count("% ramp-sym: slope T") == 2
     assert r"\int" not in closed
     assert r"assume that $\theta \ne 0$" in text
+
+
+def test_a_divisor_that_is_zero_in_the_example_is_named():
+    assert re.search(r"as it has \$(k - \\theta|\\theta - k) = 0\$", document("coupled"))
 
 
 def test_users_text_stays_text():
@@ -69,7 +73,7 @@ def test_long_parts_of_a_formula_break_and_keep_their_value(tmp_path):
     letters = sp.symbols("a1:25", real=True)
     long = sum(letter**2 for letter in letters)
     forms = [1 / (2 * long), sp.exp(long), sp.log(long) ** 2, sp.sqrt(long), abs(long - 1)]
-    head = document("kink").split(r"\title")[0]
+    head = document("equality").split(r"\title")[0]
     displays = [line_display(Line("Z", form, Mark("skip")), typeset) for form in forms]
     body = "\n".join([head, r"\begin{document}", *displays, r"\end{document}"])
     assert "Overfull" not in pdflatex(body, tmp_path)
@@ -101,8 +105,8 @@ def test_too_many_regions_are_refused(monkeypatch):
 
 
 def test_flags_that_do_not_fit_the_model_are_refused():
-    done = run("latex", "--model", FILES["backorders"], "--ordering", "ii")
-    assert (done.returncode, "regions, not orderings" in done.stderr) == (2, True)
+    with pytest.raises(ramp_sym.InputError, match="regions, not orderings"):
+        ramp_sym.latex(FILES["backorders"], ordering="ii")
     with pytest.raises(ramp_sym.InputError, match="for a model file"):
         ramp_sym.latex(quantity="slope", when="t1 < mu")
     with pytest.raises(ramp_sym.InputError, match="need a quantity"):

@@ -23,6 +23,7 @@ MODELS = {
     path.stem: path
     for path in [ROOT / "derivations" / "example.toml", *sorted(EXAMPLES.glob("*.toml"))]
 }
+MODELS["starter"] = ROOT / "derivations" / "starter" / "scenario.toml"
 MODELS["awkward names"] = ramp_sym.scenario(
     demand="lambda*I*S*e*D0*d*(1 + rate_of_growth*t)", backlog="exp(-beta*x)", **BASE, **AWKWARD
 )
@@ -55,6 +56,11 @@ def test_a_models_own_document_is_proved(name):
 @pytest.mark.parametrize("name", ["example", "seasonal", "trapezoid", "no_credit"])
 def test_closed_forms_leave_no_integral(name):
     assert r"\int" not in ramp_sym.latex(MODELS[name]).split("The inventory level}")[1]
+
+
+def test_the_starters_shortage_cost_is_short():
+    snippet = ramp_sym.latex(MODELS["starter"], quantity="shortage_cost", branch=1)
+    assert snippet.count(r"\notag") < 4
 
 
 @needs("pdflatex")
