@@ -61,7 +61,7 @@ def closed_form(
 @lru_cache(maxsize=4096)
 def collected(expr: Expr, positive: frozenset[Symbol] = frozenset()) -> Expr:
     """A formula with no integral, such as a derivative, in a shorter form if one is found."""
-    whole = None if _is_open(expr) else _collected(expr, positive, True, _MOST_TERMS_TO_JOIN)
+    whole = None if _is_open(expr) else _collected(expr, positive, True, joining=True)
     return min(_joined(expr), expr if whole is None else whole, key=length)
 
 

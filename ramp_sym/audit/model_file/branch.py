@@ -33,8 +33,11 @@ _SHORT = 150  # operations in slopes that are worth solving one by one, in close
 _LEVEL = symbol("#level")
 
 
-def _factored_under_root(base: Expr, exponent: Expr) -> Expr:
+def _factored_under_root(expr: Expr, parts: Sequence[Expr]) -> Expr:
     """Only then do the squares come out of √(2A/h), once A is put in."""
+    if not expr.is_Pow:
+        return expr.func(*parts)
+    base, exponent = parts
     if exponent.is_Rational and not exponent.is_Integer and base.is_rational_function():
         return Pow(factor(base), exponent)
     return Pow(base, exponent)
@@ -290,4 +293,4 @@ class RegionBranch:
         return [partial(self._rewritten, values) for values in found]
 
     def _rewritten(self, values: Values, expr: Expr) -> Expr:
-        return substitute(self.concrete(expr), values, power=_factored_under_root)
+        return substitute(self.concrete(expr), values, rebuild=_factored_under_root)
