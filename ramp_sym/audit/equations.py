@@ -14,10 +14,11 @@ from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.budget import OutOfTime, time_limit
 from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
+from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.resolution import Unresolved
 
 # What SymPy raises on a formula that it cannot handle. One such formula must not end an audit.
-ALGEBRA_FAILURES = (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError)
+ALGEBRA_FAILURES = (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError, Unsupported)
 
 
 @dataclass(frozen=True)

@@ -112,8 +112,12 @@ def as_condition(printed: Expr, slope: Expr, branch: RegionBranch) -> Decision:
 
     An author may have used the other conditions in it, so only a stationary point refutes it.
     """
-    if decision := _cancelled_factor(printed, slope, branch):
-        return decision
+    if branch.points.first is not None and not _differ(printed, slope, branch):
+        decision = compared(printed, slope, branch)
+        if decision.verdict in (Verdict.PROVED, Verdict.CONSISTENT):
+            return decision
+    if cancelled := _cancelled_factor(printed, slope, branch):
+        return cancelled
     if branch.points.first is None and branch.has_no_interior:
         return Decision(Verdict.SKIPPED)
     decision = compared(
