@@ -10,6 +10,7 @@ from sympy import Expr, S, default_sort_key, nan, zoo
 from ramp_sym.audit.sampling import Sampler
 from ramp_sym.audit.territory import Obligation, Row, Side, Territory, all_hold
 from ramp_sym.model.model import Choices
+from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import breakpoints
 from ramp_sym.proof.decide import Domain
 from ramp_sym.proof.functions import Arbitrary
@@ -126,7 +127,7 @@ class Orders(Territory[Ordered]):
         calls = (call for formula in formulas for call in formula.atoms(Arbitrary))
         return Sampler(
             [other.chain for other in obligation.branches],
-            frozenset().union(*(formula.free_symbols for formula in formulas)),
+            frozenset().union(*map(free_symbols, formulas)),
             {call.stem: len(call.args) for call in calls},
             branch.conditions,
             {name: value for name, value in branch.values.items() if name.is_Symbol},

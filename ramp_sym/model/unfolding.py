@@ -67,6 +67,7 @@ class Unfolding:
         self.origins: dict[Expr, Expr] = {}  # each integral of a rate, where it starts
         self._solved: dict[str, SolvedLevel] = {}
         self._unfolded: dict[Expr, Expr] = {}
+        self._plain: dict[Expr, Expr | None] = {}
         self._rate_names: dict[tuple[Expr, Expr], str] = {}
         for name, variables, formula, place in self._functions.values():
             with located(place=place):
@@ -88,7 +89,11 @@ class Unfolding:
 
     def plain(self, expr: Expr) -> Expr | None:
         """With every definition put in, if no level, integral, sum or case is among them."""
-        expr = self.written_out(expr)
+        if expr not in self._plain:
+            self._plain[expr] = self._with_numbers(self.written_out(expr))
+        return self._plain[expr]
+
+    def _with_numbers(self, expr: Expr) -> Expr | None:
         if not _is_elementary(expr) or names_in(expr) & self._levels.keys():
             return None
         used = free_symbols(expr) & self.numbers.keys()

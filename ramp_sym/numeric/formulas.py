@@ -105,8 +105,18 @@ class RegionFormulas:
         return stable(variant.with_functions(general, close=False)).xreplace(variant.terms)
 
     def node(self, general: Expr) -> Node:
-        form = self.stable(merge_differences(general))
-        return self.lower(with_node_at_zero(form, Signs(self.facts), self.moving))
+        if general not in self._nodes:
+            form = self.stable(merge_differences(general))
+            self._nodes[general] = self.lower(with_node_at_zero(form, self._signs, self.moving))
+        return self._nodes[general]
+
+    @cached_property
+    def _nodes(self) -> dict[Expr, Node]:
+        return {}
+
+    @cached_property
+    def _signs(self) -> Signs:
+        return Signs(self.facts)
 
     def partial(self, parts: Iterable[Part]) -> Partial:
         """Σ rate·amount and its derivatives. Each cost keeps its own nodes, so they are shared."""

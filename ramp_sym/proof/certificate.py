@@ -4,11 +4,12 @@ import itertools
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 
 from sympy import Add, Expr, Mul, Rational, expand
 
 from ramp_sym.proof.normal_form import NormalForm, to_expr
-from ramp_sym.proof.polynomial import Generator, Kind, Monomial, Poly, product, total
+from ramp_sym.proof.polynomial import Generator, Kind, Monomial, Number, Poly, product, total
 from ramp_sym.proof.simplex import least_weights
 
 _MOST_FACTORS = 2  # sums in one product, beside any number of single symbols
@@ -58,6 +59,7 @@ class _Signs:
     def __init__(self, facts: Sequence[Fact], form: NormalForm) -> None:
         self.known: dict[Generator, tuple[int, Fact]] = {}
         self.sums: dict[Fact, Poly] = {}
+        self.products: dict[tuple[Fact, ...], Poly] = {}
         for fact in facts:
             poly = form(fact.expr)
             if len(poly) > 1:
@@ -89,11 +91,12 @@ class _Signs:
 
 def _columns(wanted: Poly, signs: _Signs, size: int) -> Iterator[tuple[Poly, _Recipe]]:
     """Products of `size` facts, scaled so that they account for a negative term."""
-    trouble = [(m, c) for m, c in wanted.terms.items() if c * signs.sign(m) <= 0]
-    for facts in itertools.combinations(signs.sums, size):
-        whole = product(signs.sums[fact] for fact in facts)
-        for (monomial, needed), (own, c) in itertools.product(trouble, whole.terms.items()):
-            powers = dict(monomial)
+    trouble = [(m, dict(m), c) for m, c in wanted.terms.items() if c * signs.sign(m) <= 0]
+    for facts in itertools.combinations(signs.sums, size) if trouble else ():
+        if facts not in signs.products:
+            signs.products[facts] = product(signs.sums[fact] for fact in facts)
+        whole = signs.products[facts]
+        for (monomial, powers, needed), (own, c) in itertools.product(trouble, whole.terms.items()):
             if all(0 < e <= powers.get(g, 0) or e == powers.get(g) for g, e in own):  # it divides
                 (ratio,) = Poly({monomial: 1}).shifted({g: -e for g, e in own}).terms
                 if (sign := signs.sign(ratio)) * c * needed > 0:
@@ -102,13 +105,13 @@ def _columns(wanted: Poly, signs: _Signs, size: int) -> Iterator[tuple[Poly, _Re
 
 def _solve(target: Poly, signs: _Signs, columns: dict[Poly, _Recipe]) -> tuple[Term, ...] | None:
     """Weights such that what is left of the target has no negative term."""
-    monomials = sorted({*target.terms, *(m for poly in columns for m in poly.terms)})
+    rows: dict[Monomial, dict[int, Number]] = {monomial: {} for monomial in target.terms}
+    for j, poly in enumerate(columns):
+        for monomial, c in poly.terms.items():
+            rows.setdefault(monomial, {})[j] = c
     constraints = [
-        (
-            {j: Fraction(s * poly.terms[m]) for j, poly in enumerate(columns) if m in poly.terms},
-            Fraction(s * target.terms.get(m, 0)),
-        )
-        for m in monomials
+        ({j: Fraction(s * c) for j, c in rows[m].items()}, Fraction(s * target.terms.get(m, 0)))
+        for m in sorted(rows)
         for s in ((signs.sign(m),) if signs.sign(m) else (1, -1))
     ]
     if (weights := least_weights(constraints, len(columns))) is None:
@@ -127,12 +130,13 @@ def find_certificate(target: Expr, facts: Sequence[Fact]) -> Certificate | None:
     form = NormalForm()
     signs, goal = _Signs(facts, form), form(target)
     columns: dict[Poly, _Recipe] = {}
+    remedies = cache(lambda column: dict(_columns(-column, signs, 1)))
     for size in range(1, _MOST_FACTORS + 1):
         columns |= dict(_columns(goal, signs, size))
         if (terms := _solve(goal, signs, columns)) is None:
             # A column may leave a negative term that the target does not have.
             for column in list(columns):
-                columns |= dict(_columns(-column, signs, 1))
+                columns |= remedies(column)
             terms = _solve(goal, signs, columns)
         if terms is not None and (certificate := Certificate(target, terms)).expands_to_target():
             return certificate

@@ -6,7 +6,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
-from operator import mul
+from operator import add, mul
 from typing import Any
 
 import mpmath
@@ -50,6 +50,17 @@ class Point:
         return Point({**self.values, **values}, self.functions)
 
 
+def _combined(operation: Callable[[Any, Any], Any], parts: list[Closure]) -> Closure:
+    """From left to right. Two or three operands are the rule, and need no list."""
+    if len(parts) == 2:
+        a, b = parts
+        return lambda scope: operation(a(scope), b(scope))
+    if len(parts) == 3:
+        a, b, c = parts
+        return lambda scope: operation(operation(a(scope), b(scope)), c(scope))
+    return lambda scope: reduce(operation, [part(scope) for part in parts])
+
+
 class Evaluator:
     """Evaluates expressions at one point, remembering what they share."""
 
@@ -58,6 +69,7 @@ class Evaluator:
         self.context = self.rule.context
         self.spread = 0  # the most bits by which a value differed from 1: what can cancel
         self._values: dict[Expr, Any] = {}
+        self._bodies: dict[type, Closure] = {}
         self._indices: set[Symbol] = set()
 
     def __call__(self, expr: Expr) -> Any:
@@ -117,10 +129,8 @@ class Evaluator:
         ):
             raise NotEvaluable(f"{expr if expr.is_Atom else name} cannot be evaluated")
         parts = [self._compile(argument, bound) for argument in expr.args]
-        if expr.is_Add:
-            return lambda scope: sum([part(scope) for part in parts])
-        if expr.is_Mul:
-            return lambda scope: reduce(mul, [part(scope) for part in parts])
+        if expr.is_Add or expr.is_Mul:
+            return _combined(add if expr.is_Add else mul, parts)
         if expr.is_Pow:
             return self._power(expr, parts[0], parts[1], varies)
         if isinstance(expr, Arbitrary):
@@ -170,7 +180,13 @@ class Evaluator:
         if function is None or len(function.variables) != len(arguments):
             raise NotEvaluable(f"{call.stem} has no value")
         names = function.variables
-        body = self._compile(derivative(function, call.order), frozenset(names))
+        if call.func not in self._bodies:
+            formula = derivative(function, call.order)
+            self._bodies[call.func] = self._compile(formula, frozenset(names))
+        body = self._bodies[call.func]
+        if len(names) == 1:
+            (name,), (argument,) = names, arguments
+            return lambda scope: body({name: argument(scope)})
         pairs = list(zip(names, arguments, strict=True))
         return lambda scope: body({name: argument(scope) for name, argument in pairs})
 

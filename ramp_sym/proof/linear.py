@@ -51,6 +51,11 @@ def _multiplied_out(product: Expr) -> list[Expr]:
     return terms
 
 
+@lru_cache(maxsize=16384)
+def _differences(a: Expr, b: Expr) -> tuple[Expr, Expr]:
+    return a - b, b - a
+
+
 @dataclass(frozen=True)
 class Facts:
     """Relations that hold, and symbols that are not negative.
@@ -72,7 +77,7 @@ class Facts:
 
     def compare(self, a: Expr, b: Expr) -> int | None:
         """1 if a >= b follows, -1 if a <= b follows, 0 if both do."""
-        above, below = self.shows_nonnegative(a - b), self.shows_nonnegative(b - a)
+        above, below = map(self.shows_nonnegative, _differences(a, b))
         return above - below if above or below else None
 
     def holds(self, relation: Relation) -> bool | None:

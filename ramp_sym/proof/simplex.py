@@ -13,10 +13,12 @@ _LIMIT = -1  # the column that holds a row's right side
 
 
 def _subtract(row: Row, factor: Fraction, other: Row) -> None:
+    opposite = -factor
     for column, value in other.items():
-        row[column] = row.get(column, Fraction(0)) - factor * value
-        if not row[column]:
-            del row[column]
+        if left := (row[column] + opposite * value if column in row else opposite * value):
+            row[column] = left
+        else:
+            row.pop(column, None)
 
 
 def least_weights(

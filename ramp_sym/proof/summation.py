@@ -5,6 +5,7 @@ from math import comb
 from sympy import Expr, Sum, Symbol
 
 from ramp_sym.proof.algebra import MOST_TERMS, Algebra, bound_variable
+from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.polynomial import (
     ONE,
     Generator,
@@ -23,7 +24,7 @@ from ramp_sym.proof.shapes import coefficients, exponent_of
 def whole_symbols(expr: Expr) -> frozenset[Symbol]:
     """The symbols in the limits of sums. A formula has a value only where those are whole."""
     ends = (end for s in expr.atoms(Sum) for limit in s.limits for end in limit[1:])
-    return frozenset(s for end in ends for s in end.free_symbols) & frozenset(expr.free_symbols)
+    return frozenset(s for end in ends for s in end.free_symbols) & free_symbols(expr)
 
 
 def summed(algebra: Algebra, term: Poly, index: Generator, low: Poly, high: Poly) -> Poly:

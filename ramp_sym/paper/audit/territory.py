@@ -14,6 +14,7 @@ from ramp_sym.paper.audit.sampling import PaperSampler
 from ramp_sym.paper.derivation import IN_TIME, WITHOUT_PAYMENT, Derivation, time_relations
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.symbols import PARAMETERS, T, beta, c1, t, t1
+from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.decide import Domain
 from ramp_sym.proof.functions import symbol
@@ -34,7 +35,7 @@ class Branches(Orders):
         )
         formulas = (*claim.values, *(end for r in claim.every_relation for end in (r.low, r.high)))
         points, frame = list(model.times), model.frame
-        if self.mark.quantity in IN_TIME or any(t in e.free_symbols for e in formulas):
+        if self.mark.quantity in IN_TIME or any(t in free_symbols(e) for e in formulas):
             points, frame = [*points, t], frame + time_relations()
         super().__init__(points, claim.relations + zeros, frame)
         if claim.statement.is_ode:

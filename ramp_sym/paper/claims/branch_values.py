@@ -1,6 +1,7 @@
 """One branch's formula in numbers, also beyond its own range, as the paper uses it."""
 
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from itertools import pairwise
 from math import nan
 
@@ -50,6 +51,7 @@ class BranchValues:
             self._function("total_cost")(time if isinstance(time, float) else self.evaluate(time))
         )
 
+    @cached_property
     def roots(self) -> list[float]:
         """Up to 2T, because the paper does not always test that a root lies in the cycle."""
         slope, length = self._function("slope"), self.evaluate(T)

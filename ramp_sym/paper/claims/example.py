@@ -1,6 +1,7 @@
 """Section 5: the numbers of the example, its sensitivity analysis, and the algorithm."""
 
 from collections.abc import Iterator, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -19,19 +20,18 @@ _POINTS = 101
 _ROUNDING = 1e-9
 
 
-def _number(scenario: Scenario, name: str, entry: Mapping[str, Any]) -> NumberFinding:
-    values, at = (
-        BranchValues(scenario, paper_branch(entry["pay"], entry["branch"])),
-        entry.get("at"),
-    )
-    time = values.roots()[0] if at in (None, "root") else formula(at)
+def _number(values: BranchValues, name: str, entry: Mapping[str, Any]) -> NumberFinding:
+    at = entry.get("at")
+    time = values.roots[0] if at in (None, "root") else formula(at)
     computed = time if at is None else values.cost(time)
     places = len(entry["printed"].partition(".")[2])
     return NumberFinding(name, float(entry["printed"]), computed, places)
 
 
 def numbers(scenario: Scenario) -> tuple[NumberFinding, ...]:
-    return tuple(_number(scenario, *item) for item in paper_statements()["numbers"].items())
+    on = cache(lambda pay, number: BranchValues(scenario, paper_branch(pay, number)))
+    entries = paper_statements()["numbers"].items()
+    return tuple(_number(on(entry["pay"], entry["branch"]), name, entry) for name, entry in entries)
 
 
 def _sensitivity_claims(scenario: Scenario) -> Iterator[ClaimFinding]:

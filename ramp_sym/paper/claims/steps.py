@@ -97,7 +97,7 @@ def _step(scenario: Scenario, pay: str, number: int, equation: str, test: str) -
         return all(values.evaluate.function(high - low, t1)(root) > 0 for low, high in sides)
 
     # The paper speaks of "the" root. Of several, it gets the first that it would accept.
-    found = values.roots()
+    found = values.roots
     if taken := [root for root in found if passes(root)]:
         return Step(pay, number, equation, test, taken[0], {}, taken[0], values.cost(taken[0]))
     ends = {end: values.cost(end) for end in (branch.low, branch.high)}
