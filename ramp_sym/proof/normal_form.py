@@ -37,16 +37,12 @@ __all__ = ["NormalForm", "to_expr"]
 class NormalForm:
     """Reduces expressions, so that equal ones mostly become identical and unequal ones never do.
 
-        >>> from sympy import Integral, symbols
-        >>> from ramp_sym.proof import atoms
-    from ramp_sym.proof.shapes import coefficients, proper
-    from ramp_sym.proof.summation import summed
-    from ramp_sym.proof.expressions import to_expr
-    from ramp_sym.proof.functions import arbitrary
-        >>> f, (s, t, u) = arbitrary("f"), symbols("s t u", real=True)
-        >>> twice = Integral(Integral(f(s), (s, 0, t)), (t, 0, u))
-        >>> NormalForm().vanishes(twice - Integral((u - s) * f(s), (s, 0, u)))
-        True
+    >>> from sympy import Integral, symbols
+    >>> from ramp_sym.proof.functions import arbitrary
+    >>> f, (s, t, u) = arbitrary("f"), symbols("s t u", real=True)
+    >>> twice = Integral(Integral(f(s), (s, 0, t)), (t, 0, u))
+    >>> NormalForm().vanishes(twice - Integral((u - s) * f(s), (s, 0, u)))
+    True
     """
 
     def __init__(
