@@ -26,9 +26,8 @@ def numpy_solver(source, rows):
 def show(title, jobs, rounds):
     if all(jobs.values()):
         times, _ = fastest(jobs, rounds)
-        print(
-            f"{title:28}{times['now']:7.3f} s {times['now'] / times['earlier']:6.2f} × the earlier time"
-        )
+        ratio = times["now"] / times["earlier"]
+        print(f"{title:28}{times['now']:7.3f} s {ratio:6.2f} × the earlier time")
 
 
 def main(commit):

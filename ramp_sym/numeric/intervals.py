@@ -32,11 +32,21 @@ class Interval(NamedTuple):
     curves: tuple[Curve, ...]  # the curved limits, and last a function with the slope's sign
 
 
-def _curve(formulas: RegionFormulas, x: Symbol, value: Expr, derivative: Expr) -> Curve:
+def _curve(
+    formulas: RegionFormulas, x: Symbol, value: Expr, derivative: Expr, divisor: Expr = S.One
+) -> Curve:
+    """Where `divisor` may pass through 0, the curve gets no bounds."""
     enclose = Enclosures(Signs(formulas.facts, x), formulas.lower)
     bend = enclose(derivative)
     is_bounded = not enclose.unbounded
-    bounds = (enclose.at_a(value), enclose.at_b(value), *enclose(value)[:2], *bend[:2])
+    ends = [*enclose(value)[:2], *bend[:2]]
+    if (below := enclose(divisor)).sign is None:
+        through = -(below.low * below.high)
+        ends = [
+            call("choose", through, far, end)
+            for far, end in zip([-INFINITY, INFINITY] * 2, ends, strict=True)
+        ]
+    bounds = (enclose.at_a(value), enclose.at_b(value), *ends)
     return Curve(
         Routine(bounds, ("a", "b"), Kind.PROBE, formulas.about),
         Routine((formulas.lower(value), formulas.lower(derivative)), about=formulas.about),
@@ -80,13 +90,13 @@ def slope_forms(formulas: RegionFormulas, x: Symbol) -> tuple[tuple[Expr, Expr],
     return whole, (bracket, bend) if droppable else whole
 
 
-def _slope_sign(formulas: RegionFormulas, x: Symbol) -> tuple[Expr, Expr]:
-    """A function with the sign of the objective's slope, and its derivative."""
+def _slope_sign(formulas: RegionFormulas, x: Symbol) -> tuple[Expr, Expr, Expr]:
+    """A function with the sign of the objective's slope, its derivative, and the denominator."""
     variant, region = formulas.variant, formulas.region
     above, below = variant.quotient(formulas.model.objective, region)
     (first, second), short = slope_forms(formulas, x)
     if below == 1:
-        return short
+        return *short, S.One
     # For N/L this is N'·L - N·L'. Its derivative N''·L - N·L'' has no N where L is linear.
     total = Add(
         *(variant.specialise(r) * formulas.stable(g) for r, g in variant.parts(above, region))
@@ -94,7 +104,7 @@ def _slope_sign(formulas: RegionFormulas, x: Symbol) -> tuple[Expr, Expr]:
     length = constants_outside(variant.general(below, region))
     growth = differentiate(length, x)
     length, growth, bend = map(formulas.stable, (length, growth, differentiate(growth, x)))
-    return first * length - total * growth, second * length - total * bend
+    return first * length - total * growth, second * length - total * bend, length
 
 
 def tightest(ends: list[Expr], facts: Facts, side: int) -> list[Expr]:
@@ -158,5 +168,5 @@ def interval_of(formulas: RegionFormulas, joined: bool) -> Interval:
         curve = _curve(formulas, x, formulas.stable(limit.margin), formulas.stable(derivative))
         curves.append(curve._replace(is_bounded=curve.is_bounded and not limit.equal))
     sign = -1 if formulas.model.maximise else 1
-    value, derivative = _slope_sign(formulas, x)
-    return Interval(span, (*curves, _curve(formulas, x, sign * value, sign * derivative)))
+    value, derivative, divisor = _slope_sign(formulas, x)
+    return Interval(span, (*curves, _curve(formulas, x, sign * value, sign * derivative, divisor)))

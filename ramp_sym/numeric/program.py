@@ -3,7 +3,7 @@
 The search itself is in `targets`, once for scalars and once for arrays.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import lru_cache
@@ -16,7 +16,7 @@ from ramp_sym.errors import InputError
 from ramp_sym.model.derivation import derivation_of
 from ramp_sym.model.limits import MOST_REGIONS, at_most
 from ramp_sym.model.model import Model
-from ramp_sym.model.regions import case_conditions, regions_of
+from ramp_sym.model.regions import Region, case_conditions, regions_of
 from ramp_sym.numeric.boxes import boxes_of
 from ramp_sym.numeric.formulas import RegionFormulas, slots
 from ramp_sym.numeric.graph import (
@@ -37,6 +37,7 @@ from ramp_sym.numeric.shortcuts import cheaper_forms, reuse_exponentials
 from ramp_sym.numeric.stable import stable
 from ramp_sym.numeric.validity import Check, validity
 from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.order import Relation
 
 DEEPEST_BISECTION = 14
 MOST_COMBINATIONS = 100_000  # of whole decisions, in one scenario
@@ -63,6 +64,18 @@ class Program:
     constants: tuple[Routine, ...] = ()  # costly values that depend on the parameters alone
 
 
+def _lone_boundaries(regions: Sequence[Region], cases: Iterable[Relation]) -> Iterator[Relation]:
+    """Where a case holds on an edge of what is feasible, and nowhere beside it."""
+    for case in sorted(cases, key=str):
+        gaps = (case.high - case.low, case.low - case.high)
+        for region in regions:
+            if not any(split.high - split.low in gaps for split in region.conditions):
+                sign = region.compare(case.low, case.high)
+                if sign and case.holds_with(sign) != case.holds_with(0):
+                    yield Relation(case.low, "=", case.high)
+                    break
+
+
 def _regions(
     model: Model, results: Sequence[str], known: frozenset[sympy.Expr]
 ) -> list[list[RegionFormulas]]:
@@ -73,8 +86,11 @@ def _regions(
     by_variant: list[list[RegionFormulas]] = []
     for choices in model.every_choice():
         variant = derivation_of(model).under(choices)
-        regions = regions_of(variant, (model.objective, *map(symbol, results)))
-        jumps = bool(case_conditions(variant, [model.objective]))
+        formulas = (model.objective, *map(symbol, results))
+        regions, cases = regions_of(variant, formulas), case_conditions(variant, formulas[:1])
+        for boundary in _lone_boundaries(regions, cases):
+            regions = (*regions_of(variant, formulas, (boundary,)), *regions)
+        jumps = bool(cases)
         by_variant.append([RegionFormulas(variant, region, known, jumps) for region in regions])
         at_most(sum(map(len, by_variant)), MOST_REGIONS, "regions")
     if not any(by_variant):

@@ -61,7 +61,7 @@ def _split(numbers: Sequence[float], size: int) -> _Values:
 def _described(limit: Limit, formulas: RegionFormulas) -> Active:
     if limit.stated is None:
         sides = (r for r in formulas.region.conditions if formulas.limit(r, None) == limit)
-        low, _, high = next(sides)
+        low, high = sorted(next(sides)[::2], key=lambda side: side.is_number)
         condition = f"{formula_text(low)} = {formula_text(high)}"
         condition = condition if len(condition) <= 60 else "two arguments of a min or max are equal"
         return Active(
@@ -72,6 +72,8 @@ def _described(limit: Limit, formulas: RegionFormulas) -> Active:
         name, sign, end = condition.split(" ", 2)
         side = "upper" if sign == "<=" else "lower"
         return Active("range", condition, f"{name} is at the {side} end of its range, {end}.")
+    if not place:
+        return Active("boundary", condition, f"It lies where a case begins: {condition}.")
     if place.startswith("[levels"):
         return Active("stage", condition, f"It lies on the limit {condition} of {place}.")
     strict = limit.stated.relation.operator == "<"

@@ -166,7 +166,7 @@ def _result(batch: Batch, found: _Found, checked: bool = True) -> Optimum:
         for v in (*model.decisions, *model.unknowns)
     }
     local = examine(formulas, batch.values, found.x)
-    if checked and not local.is_stationary:
+    if checked and (not local.is_stationary or local.second_order.holds is False):
         place = ", ".join(f"{name} = {value:.6g}" for name, value in decisions.items())
         raise InputError(
             f"no optimum was found: the objective is still improving next to {place}, where it "
@@ -198,7 +198,7 @@ def best_optimum(instance: Instance) -> Optimum:
             return _result(*_best_point(interface))
         except InputError as error:
             if error.cause == NOT_COMPUTED:
-                cause = "the objective has no finite optimum: it overflows, is unbounded or has no value"
+                cause = "no finite optimum: the objective overflows, is unbounded or has no value"
                 raise InputError(cause, place="[model]") from None
             if error.cause == INFEASIBLE:
                 raise InputError(_why_infeasible(instance)) from None

@@ -143,6 +143,7 @@ class Layout:
             "REPORTED": 1 + self.interface.reported,
             "SIGN": -1 if model.maximise else 1,
             "BISECTS": int(program.bisects),
+            "WATCHES_POLES": int(program.bisects and self.interface.bisect is None),
             "CURVED": int(len(program.routines.get("probe", ())) > len(program.routines["span"])),
             "CONSTRAINED": max(program.numbers.get("CONSTRAINTS_OF", [0])),
             "DEEPEST": DEEPEST_BISECTION,

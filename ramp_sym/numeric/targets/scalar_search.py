@@ -155,8 +155,17 @@ def stays_nonnegative(s: State, which: int, a: float, b: float, slack: float, de
 # ---- One continuous decision: bisection with bounds
 
 
+def is_unbounded(s: State) -> int:
+    """Whether the last probe has a value at an end, but no finite bounds, as at a pole."""
+    least = 2 if s.out[2] >= 0 or s.out[3] <= 0 else 4
+    has_a_value = isfinite(s.out[0]) or isfinite(s.out[1])
+    return has_a_value and not isfinite(s.out[least + 1] - s.out[least])
+
+
 def is_settled(s: State, width: float) -> int:
     """Whether the last probe shows that its curve keeps its sign, or is monotone."""
+    if s.WATCHES_POLES and is_unbounded(s):  # across a pole, neither tells which way it goes
+        return 0
     if s.out[2] >= 0 or s.out[3] <= 0 or s.out[4] >= 0 or s.out[5] <= 0:
         return 1
     ends = s.out[0] + s.out[1]  # too far from 0 to get there and back at the steepest slope?
@@ -187,6 +196,9 @@ def search_feasible(s: State, curve: int, a: float, b: float, depth: int) -> Non
 
 def search_piece(s: State, curve: int, a: float, b: float) -> None:
     """The end of a piece counts only where no other piece carries on from it."""
+    if s.WATCHES_POLES:
+        s.first = a
+        s.last = b
     search_range(s, curve, a, b, -1)
     if b >= s.top:
         if s.falling and not s.failed:
@@ -208,6 +220,10 @@ def search_range(s: State, curve: int, a: float, b: float, depth: int) -> None:
         else:
             s.failed = 1
     elif settled or depth == s.DEEPEST:
+        if s.WATCHES_POLES:  # which leave no bound even on this small a range
+            is_inside = 2 * a - b > s.first and 2 * b - a < s.last
+            if is_inside and is_unbounded(s):
+                s.failed = 1
         if s.falling and left >= 0:
             s.x[0] = a
             consider_policy(s)

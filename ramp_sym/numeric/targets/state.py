@@ -15,6 +15,7 @@ class State(Protocol):
     REPORTED: int  # the objective, and the other results that a policy has
     SIGN: int  # -1 if the objective is maximised
     BISECTS: int
+    WATCHES_POLES: int  # whether infinite bounds inside an interval show a pole
     CURVED: int  # whether an interval has limits that are not linear
     CONSTRAINED: int  # the most constraints that a box has
     DEEPEST: int
@@ -45,6 +46,8 @@ class State(Protocol):
     least: float
     top: float
     edge: float
+    first: float
+    last: float
     combinations: float
     x: Annotated[list[float], "SLOTS"]
     out: Annotated[list[float], "OUTPUTS"]

@@ -194,8 +194,11 @@ def summary(function: ast.FunctionDef) -> list[str]:
 
 def changes_state(name: str) -> bool:
     """Whether a function of the search does more than read the state."""
-    return any(
-        (isinstance(node, ast.Attribute | ast.Subscript) and isinstance(node.ctx, ast.Store))
-        or (isinstance(node, ast.Call) and (field_of(node.func) is not None or is_procedure(node)))
-        for node in ast.walk(_source()[name])
-    )
+    for node in ast.walk(_source()[name]):
+        if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(node.ctx, ast.Store):
+            return True
+        if isinstance(node, ast.Call) and field_of(node.func):
+            return True
+    calls = (node for node in ast.walk(_source()[name]) if isinstance(node, ast.Call))
+    others = {ast.unparse(call.func) for call in calls if is_procedure(call)} - {name}
+    return any(map(changes_state, others))
