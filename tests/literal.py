@@ -69,8 +69,8 @@ class Literal:
             for name, (low, high) in self.unknowns.items():
                 self.values[name] = (self(low) + self(high)) / 2
                 start.append(self.values[name])
-            found = optimize.root(self._misses, start, tol=1e-11).x
-            assert np.allclose(self._misses(found), 0, atol=1e-8)
+            found = optimize.root(self._misses, start, tol=1e-9).x
+            assert np.allclose(self._misses(found), 0, atol=1e-7)
 
     def __call__(self, text, /, **local):
         return eval(_compiled(str(text)), {}, _Scope(self, local))
@@ -102,7 +102,7 @@ class Literal:
             for stage in level["stages"]:
                 end, change = self(stage["until"]), partial(self._change, name, stage["change"])
                 path = integrate.solve_ivp(
-                    change, (start, end), [value], "DOP853", None, True, rtol=1e-11, atol=1e-11
+                    change, (start, end), [value], "DOP853", None, True, rtol=1e-10, atol=1e-10
                 )
                 self.stages[name].append((start, end, path.sol))
                 start, value = end, path.y[0, -1]

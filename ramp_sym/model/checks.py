@@ -79,9 +79,11 @@ def _terms(variant: Variant, expr: Expr, point: Point, indices: frozenset[str]) 
     low, high = (_number(variant, end, point) for end in ends)
     if low is None or high is None:
         return _terms(variant, term, point, indices | {index.name})
+    found = f"{float(low):g} to {float(high):g}"
     if any(abs(end - round(end)) > 1e-9 for end in (low, high)):
-        found = f"{float(low):g} and {float(high):g}"
         raise InputError(f"the limits of a sum must be whole, not {found}")
+    if high < low - 1 and not model.where:  # a constraint may rule this point out
+        raise InputError(f"a sum runs backwards, from {found}")
     inner = (
         _terms(variant, term, {**point, index: j}, indices | {index.name}) for j in (low, high)
     )
@@ -103,10 +105,19 @@ def _check_formulas(variant: Variant, point: Point) -> None:
                 unfolding.put(whole, variant.terms)
 
 
+def _check_powers(variant: Variant, point: Point) -> None:
+    for level in variant.model.levels:
+        for number, power in enumerate(variant.unfolding.level(level.name).powers, start=1):
+            with located(place=f"[levels.{level.name}] stage {number}"):
+                if _number(variant, power, point) == 0:
+                    raise InputError(f"the exponent of {level.name} is 1 here, so leave it out")
+
+
 def check_values(derivation: Derivation, point: Point) -> None:
     """Refuse an empty range, a sum that is too long, and a formula that has no value."""
     _check_ranges(derivation.under(), point)
     for choices in derivation.model.every_choice():
         variant = derivation.under(choices)
         variant.unfolding.solve_levels()
+        _check_powers(variant, point)
         _check_formulas(variant, point)

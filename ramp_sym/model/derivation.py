@@ -129,7 +129,7 @@ class Variant:
             if formula in hidden:
                 return formula if knotted else self._untied(order)[0][formula]
             definition = unfolding.numbers.get(formula)
-            with located(place=definition.place if definition else ""):
+            with located(place=unfolding.place_of(formula)):
                 unfolded = unfolding(definition.body if definition else formula)
                 used = sorted(free_symbols(unfolded) & {*unfolding.numbers, *hidden}, key=str)
                 whole = unfolding.put(unfolded, {x: self._value(x, order, knotted) for x in used})

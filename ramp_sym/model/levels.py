@@ -61,6 +61,7 @@ class SolvedLevel:
     stages: tuple[Expr, ...]  # the level in each stage
     equations: tuple[tuple[Expr, Condition], ...]  # each is 0, because of that condition
     domain: tuple[Relation, ...]  # what the formulas need beyond the order of the stages
+    powers: tuple[Expr, ...]  # of the level, in which each stage's equation is linear
 
     def by_cases(self, formulas: tuple[Expr, ...]) -> Expr:
         """One formula for each stage, as one for all t. Outside its stages a level is 0."""
@@ -220,8 +221,9 @@ class _Solver:
                 ends = (self._linear_at(stage, edge) for edge in self.edges[stage : stage + 2])
                 self.domain += [Relation(S.Zero, "<=", end) for end in ends if end != 0]
         stages = tuple(self._at(stage, t) for stage in range(len(self.kinds)))
+        equations, powers = tuple(self._equations()), tuple(kind.power for kind in self.kinds)
         return SolvedLevel(
-            self.level, tuple(self.changes), stages, tuple(self._equations()), tuple(self.domain)
+            self.level, tuple(self.changes), stages, equations, tuple(self.domain), powers
         )
 
 

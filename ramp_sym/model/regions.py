@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import Expr, Integral, Sum, Symbol, ordered
+from sympy import Expr, Integral, Sum, Symbol, Tuple, ordered
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.dependence import rests_on
@@ -21,6 +21,7 @@ from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.calculus import differentiate, free_symbols
 from ramp_sym.proof.cases import SWITCHES, Cases, has_switch
+from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Insisting, Open, Unresolved
@@ -66,6 +67,10 @@ def _constraints(variant: Variant) -> list[Condition]:
 def _switches_outside_sums(expr: Expr) -> bool:
     if not has_switch(expr):
         return False
+    if isinstance(expr, Integral):
+        tests = (r for cases in expr.function.atoms(Cases) for _, when in cases.rows for r in when)
+        if any(not _symbols_of(r).isdisjoint(expr.variables) for r in tests):
+            return True
     if isinstance(expr, Sum):
         return any(not isinstance(switch, Cases) for switch in expr.atoms(*SWITCHES))
     return isinstance(expr, SWITCHES) or any(map(_switches_outside_sums, expr.args))
@@ -104,8 +109,7 @@ def _attempt(
     except Unresolved:
         raise InputError(_NOT_LINEAR, place="[levels]") from None
     for formula in formulas:
-        definition = variant.unfolding.numbers.get(formula)
-        with located(place=definition.place if definition else ""):
+        with located(place=variant.unfolding.place_of(formula)):
             _settled(variant, formula, facts)
     return Region(variant.choices, path, tuple(resolved), facts)
 
@@ -133,13 +137,21 @@ def _symbols_of(relation: Relation) -> frozenset[Symbol]:
 
 
 def _stated_tests(variant: Variant, formulas: Sequence[Expr]) -> list[Relation]:
-    """The conditions of the `cases` behind the formulas, but for those on a bound variable."""
+    """The conditions of the `cases` behind the formulas, and of the leaps of their levels.
+
+    Those on a bound variable are left out.
+    """
     model, unfolding = variant.model, variant.unfolding
     stated = [*formulas, *(g for level in model.levels for stage in level.stages for g in stage)]
     used = rests_on(model, stated)
     stated += [d.body for d in unfolding.numbers.values() if d.name in used]
-    cases = {cases for formula in stated for cases in unfolding.opened(formula).atoms(Cases)}
-    tests = (relation for g in ordered(cases) for _, when in g.rows for relation in when)
+    whole = Tuple(*map(unfolding.opened, stated))
+    tests = [r for cases in ordered(whole.atoms(Cases)) for _, when in cases.rows for r in when]
+    for level in model.levels:
+        leaps = [*(stage.until for stage in level.stages if stage.jump != 0), level.edges[-1]]
+        times = {call.args[0] for call in whole.atoms(Arbitrary) if call.stem == level.name}
+        for time in ordered(times - set(level.edges)):
+            tests += [Relation(time, "<", level.start), *(Relation(time, "<=", e) for e in leaps)]
     return [r for r in dict.fromkeys(tests) if {s.name for s in _symbols_of(r)} <= model.names]
 
 

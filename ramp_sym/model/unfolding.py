@@ -80,6 +80,12 @@ class Unfolding:
     def put(self, expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
         return substitute(expr, values, self._reserved, _checked)
 
+    def place_of(self, formula: Expr) -> str:
+        """Where the file states a named number or the objective."""
+        if formula in self.numbers:
+            return self.numbers[formula].place
+        return "[model]" if formula == self.model.objective else ""
+
     def _is_fixed(self, expr: Expr) -> bool:
         return self._moving.isdisjoint(free_symbols(expr))
 

@@ -127,7 +127,9 @@ def examine(formulas: RegionFormulas, parameters: Mapping[str, float], x: Sequen
             (limit, margin)
             for limit, margin, extent in zip(limits, margins, sizes, strict=False)
             if limit.equal
-            or margin.value <= _ON_A_LIMIT * (extent + np.nansum(np.abs(margin.gradient) * unit))
+            or margin.value
+            <= _ON_A_LIMIT * (extent + np.nansum(np.abs(margin.gradient) * unit))
+            < np.inf  # a boundary such as a/b is far off where b is 0
         ]
         holds, text, is_stationary = _check(objective, active, unit, model.maximise)
     second_order = SecondOrder(

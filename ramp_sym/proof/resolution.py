@@ -2,9 +2,15 @@
 
 from dataclasses import dataclass, replace
 
-from sympy import Abs, Add, Expr, Integral, Max, Min, Mul, S, Sum, Symbol
+from sympy import Abs, Add, Dummy, Expr, Integral, Max, Min, Mul, S, Sum, Symbol, Tuple, ordered
 
-from ramp_sym.proof.calculus import differentiate, free_symbols, substitute, unused_variable
+from ramp_sym.proof.calculus import (
+    differentiate,
+    free_symbols,
+    outermost,
+    substitute,
+    unused_variable,
+)
 from ramp_sym.proof.cases import Cases, has_switch, two_sides
 from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.linear import Facts
@@ -69,10 +75,17 @@ class _Within:
             return _sign(offset, S.Zero, self.outside)
         if self.ends is None:
             return None
+        # So that a - b and b - a give the point in one form.
+        point = offset / -slope if slope.could_extract_minus_sign() else -offset / slope
+        if slope.has(Add):  # it may pass through 0, where the point leaps to the other side
+            gaps = (S.Zero if end == point else offset + slope * end for end in self.ends)
+            signs = {_sign(gap, S.Zero, self.outside) for gap in gaps} - {0}
+            if signs == {-1, 1}:
+                raise _Cut(self.x, point)
+            return None if None in signs else next(iter(signs), 0)
         rising = _sign(slope, S.Zero, self.outside)
         if not rising:
             return None
-        point = -offset / slope
         if (from_low := _sign(point, self.ends[0], self.outside)) in (-1, 0):
             return rising
         if (from_high := _sign(point, self.ends[1], self.outside)) in (0, 1):
@@ -192,6 +205,8 @@ def _integral(integral: Integral, order: Order) -> Expr:
     if x in free_symbols(low) | free_symbols(high):
         renamed = unused_variable(integral.atoms(Symbol))
         integrand, x = integrand.xreplace({x: renamed}), renamed
+    if (swapped := _sums_first(integrand, x, low, high)) is not None:
+        return resolve(swapped, order)
     direction = _sign(high, low, order)
     if direction is None:
         return Integral(resolve(integrand, _Within(order, x, None)), (x, low, high))
@@ -204,6 +219,25 @@ def _integral(integral: Integral, order: Order) -> Expr:
             start = merged.pop()[1]
         merged.append((piece, start, end))
     return direction * Add(*(Integral(g, (x, start, end)) for g, start, end in merged if g != 0))
+
+
+def _sums_first(integrand: Expr, x: Symbol, low: Expr, high: Expr) -> Expr | None:
+    """The integral, taken into a sum whose terms each switch at a point of their own."""
+    sums = (g for g in ordered(integrand.atoms(Sum)) if has_switch(g) and x in free_symbols(g))
+    for series in sums:
+        slot = Dummy(real=True)
+        marked = integrand.xreplace({series: slot})
+        weight = differentiate(marked, slot)
+        term, index, *ends = outermost(series)
+        is_free = free_symbols(series) <= free_symbols(integrand)
+        if not is_free or slot in free_symbols(weight) or any(end.has(x) for end in ends):
+            continue
+        j = unused_variable(Tuple(integrand, x, low, high).atoms(Symbol))
+        j = j if Tuple(weight, low, high).has(index) else index
+        inside = Integral(weight * substitute(term, {index: j}), (x, low, high))
+        others = substitute(marked, {slot: S.Zero})
+        return Sum(inside, (j, *ends)) + (Integral(others, (x, low, high)) if others != 0 else 0)
+    return None
 
 
 def _pieces(

@@ -1,10 +1,10 @@
 """A bad model file is refused with the file, the place and the cause."""
 
 import pytest
-from support import EXAMPLE, ROOT, run
+from support import EXAMPLE, ROOT
 
 import ramp_sym
-from ramp_sym import InputError
+from ramp_sym import InputError, cli
 
 GOOD = (ROOT / "derivations" / "models" / "linked-credit.toml").read_text(encoding="utf-8")
 COST = '"(A + holding + decay + charged - earned)/T"'
@@ -114,6 +114,9 @@ BAD = [
     (*adding("sum(T/j, j, 1, 10^12)"), r"\[define\] cost: .*limit of 100,000 terms"),
     (*adding("sum(sum(T/(i + j), i, 1, D), j, 1, D)"), "limit of 100,000 terms"),
     (*adding("sum(j, j, 1, theta)"), "limits of a sum must be whole"),
+    (*adding("sum(j, j, 9, h)"), "runs backwards, from 9 to 5"),
+    (*adding("integral(sum(min(x, j), j, 1, 2)^2, x, 0, T)"), "must switch where"),
+    (CHANGE, '"-D*I^(h - 4)"', "stage 1: the exponent of I is 1"),
     (*adding("sum(j, j, 1, T)"), "limits of a sum must be whole"),
     (*adding("integral(sum(j, j, 1, x), x, 0, T)"), "limits of a sum must be whole"),
     (*adding("integral(max(x^2, T), x, 0, 1)"), "must switch where a linear formula"),
@@ -138,12 +141,26 @@ def test_a_bad_model_file(tmp_path, old, new, cause):
 
 
 @pytest.mark.parametrize(
-    "command", ["solve", "expand", "export --to c", "sweep", "latex --model", "report --model"]
+    "command",
+    [
+        "solve",
+        "expand",
+        "export --to c",
+        "sweep",
+        "latex --model",
+        "report --model",
+        "verify --model",
+        "compare --model",
+    ],
 )
-def test_every_command_has_exit_status_2(tmp_path, command):
-    done = run(*command.split(), written(tmp_path, GOOD, "until", "til"), cwd=tmp_path)
-    assert (done.returncode, done.stdout) == (2, "")
-    assert done.stderr.endswith(".toml: [levels.I] stage 1: unknown key til; did you mean until?\n")
+def test_every_command_has_exit_status_2(tmp_path, monkeypatch, capsys, command):
+    path = written(tmp_path, GOOD, "until", "til")
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", ["ramp-sym", *command.split(), str(path)])
+    with pytest.raises(SystemExit, match="2"):
+        cli.main()
+    cause = "[levels.I] stage 1: unknown key til; did you mean until?"
+    assert capsys.readouterr() == ("", f"error: {path}: {cause}\n")
 
 
 @pytest.mark.parametrize(

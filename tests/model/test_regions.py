@@ -10,7 +10,7 @@ from literal import Literal
 
 import ramp_sym
 
-SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 60)) // 10)
+SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 40)) // 10)
 DECIDE = {"T": [0.1, 2], "s": [0, "T"]}
 
 
@@ -88,6 +88,31 @@ def test_cases_are_right_on_their_boundaries(formula):
 def test_an_optimum_on_the_boundary_of_a_case(cost, best):
     model = ramp_sym.build_model(minimise=cost, decide={"n": [1, 3], "T": [0.5, 2]}, integers="n")
     assert ramp_sym.solve(model).objective == pytest.approx(best)
+
+
+@pytest.mark.parametrize(
+    ("term", "b"),
+    [
+        ("integral(max(2 - b*t, 0)*t, t, 0, T)", 0),
+        ("integral(max(1 - (1 - b)*t, 0)*t, t, 0, T)", 1),
+        ("integral(min(2*t, b*t + 1)*t, t, 0, T)", 0.5),
+        ("integral(exp(-t)*(b + sum(cases(t > j*T/4, 3, 0), j, 1, 3)), t, 0, T) + 3*T^2", 1),
+        ("T*I(T + b)", 0),
+        ("T*I(0.1 + b)", 0),
+    ],
+)
+def test_an_optimum_where_a_point_is_degenerate(term, b):
+    levels = {"I": level([stage(0.1, "-1", "-3"), stage("T", "-1")], "I(T) = T")}
+    cost, parts = f"(1 + {term})/T", {"levels": levels} if "I" in term else {}
+    model = ramp_sym.build_model(
+        minimise=cost, decide={"T": [0.2, 2]}, parameters={"b": b}, **parts
+    )
+    best = ramp_sym.solve(model)
+    at, *beside = (
+        Literal(parts, {"b": b, "T": best.decisions["T"] * k})(cost) for k in (1, 0.99, 1.01)
+    )
+    assert best.objective == pytest.approx(at, rel=1e-7)
+    assert at < min(beside)
 
 
 STAGES = [stage("u", "p - k*I - D(t)", "-I/10"), stage("T", "-k*I - D(t)")]

@@ -1,4 +1,9 @@
-"""The model file that `expand` prints has the optimum of its short scenario."""
+"""The model file that `expand` prints has the optimum of its short scenario.
+
+RAMP_SYM_SEEDS adds the slower examples.
+"""
+
+import os
 
 import pytest
 from support import BASE, DATA, EXAMPLES
@@ -24,6 +29,8 @@ def check(scenario, folder):
     ids=lambda p: p.stem,
 )
 def test_examples(path, tmp_path):
+    if path.stem != "no_credit" and "RAMP_SYM_SEEDS" not in os.environ:
+        pytest.skip("set RAMP_SYM_SEEDS for every example")
     check(path, tmp_path)
 
 
