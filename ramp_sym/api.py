@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from ramp_sym.paper.solver import Policy
 
 File: TypeAlias = str | PathLike[str]
-Source: TypeAlias = "Scenario | File | None"  # a scenario, its file, or None for the paper's
+Source: TypeAlias = "Scenario | Instance | File | None"  # None is the paper's example
 TIME_LIMIT = 20.0  # seconds for one equation
 
 
@@ -53,8 +53,8 @@ def scenario(
     return make_scenario({key: v for key, v in given.items() if v is not None}, parameters)
 
 
-def load_scenario(source: Source = None) -> Scenario:
-    """Read a scenario file. With none, the example of the paper's section 5."""
+def load_scenario(source: Source = None) -> Scenario | Instance:
+    """Read a model file or a short scenario. With none, the example of the paper's section 5."""
     from ramp_sym.bundled import PAPER_EXAMPLE
     from ramp_sym.model.instance import make_instance
     from ramp_sym.model.tables import states_a_model
@@ -69,7 +69,7 @@ def load_scenario(source: Source = None) -> Scenario:
     return (make_instance if states_a_model(tables) else scenario_from)(tables, str(Path(source)))
 
 
-def _to_solve(source: Source, changes: Mapping[str, Any] | None = None) -> Scenario:
+def _to_solve(source: Source, changes: Mapping[str, Any] | None = None) -> Scenario | Instance:
     chosen = load_scenario(source).with_values(changes) if changes else load_scenario(source)
     for broken in getattr(chosen, "broken_assumptions", list)():
         message = f"{broken}; the paper assumes otherwise, but the optimum is still global"
@@ -98,7 +98,7 @@ def _interface(chosen: Scenario | Instance) -> Interface:
     return scenario_interface(chosen)
 
 
-def _model(source: Source) -> Scenario | None:
+def _model(source: Source) -> Scenario | Instance | None:
     return None if source is None else load_scenario(source)
 
 
@@ -196,7 +196,7 @@ def verify(
         return audit
     from ramp_sym.paper.claims.whole import with_statements
 
-    return with_statements(audit, load_scenario())
+    return with_statements(audit, _short(load_scenario(), "the audit of the paper"))
 
 
 def verify_text(

@@ -19,6 +19,7 @@ from ramp_sym.output.progress import Progress
 from ramp_sym.version import __version__
 
 if TYPE_CHECKING:
+    from ramp_sym.model.instance import Instance
     from ramp_sym.numeric.results import Table
     from ramp_sym.paper.scenario import Scenario
 
@@ -109,7 +110,7 @@ def _by_ending(
     return file, flagged
 
 
-def _scenario(file: Path | None, settings: list[str] | None) -> "Scenario":
+def _scenario(file: Path | None, settings: list[str] | None) -> "Scenario | Instance":
     from ramp_sym.numeric.ranges import read_assignments
 
     return api.load_scenario(file).with_values(read_assignments(settings or (), "--set"))

@@ -145,7 +145,7 @@ class Tables:
             for name, arity in _shared_names(option, alternatives):
                 self._declare(name, f"[options.{option}]", arity)
         for name in self.functions:
-            place = self.places.get(name)
+            place = self.places.get(name, "")
             if place == "[levels]" or (place and name not in self.arities):
                 cause = f"{name} is listed as a function, but {place} makes it none"
                 raise InputError(cause, place="[model] functions")

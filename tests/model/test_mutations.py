@@ -10,7 +10,7 @@ from support import ROOT
 
 import ramp_sym
 
-SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 60)) // 10)
+SEEDS = range(1, int(os.environ.get("RAMP_SYM_SEEDS", 80)) // 10)
 GALLERY = sorted((ROOT / "derivations" / "models").glob("*.toml"))
 NUMBERS = ["0", "-1", "1", "0.5", "1e300", "1e-300", "1e9", "nan"]
 VALUES = [*NUMBERS, "true", "[]", "{}", '""', "[[1]]", "[{}]", '["t", 1]', "12:00:00", '"I"']
