@@ -46,7 +46,11 @@ def scenario(
     deterioration: str | None = None,
     **parameters: float | str,
 ) -> Scenario:
-    """A model and its parameters, with the keys and formulas of a scenario file."""
+    """The paper's model with other rates: a short scenario.
+
+    `demand` is the ramp f(t), or else `phases` lists a `rate` and an `until` for each phase.
+    `backlog` is β(x), and `deterioration` a rate in t. Every other keyword is a parameter.
+    """
     from ramp_sym.paper.scenario import make_scenario
 
     given = {"demand": demand, "phases": phases, "backlog": backlog, "deterioration": deterioration}
