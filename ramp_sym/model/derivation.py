@@ -22,6 +22,7 @@ from ramp_sym.model.slope import Part, Slope, slope_of
 from ramp_sym.model.unfolding import RATE_INTEGRAL, Unfolding, stays_open
 from ramp_sym.model.unknowns import Surplus, Unknown, eliminate, in_order, speeds, total_derivative
 from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.cases import has_switch
 from ramp_sym.proof.functions import arbitrary, instantiate, symbol
 from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.linear import Facts
@@ -168,6 +169,11 @@ class Variant:
             _, value, _, equations = step
             values = {y: unfolding.put(g, {x: value}) for y, g in values.items()} | {x: value}
         return values, equations
+
+    @cached_property
+    def has_kinked_given(self) -> bool:
+        """Whether a condition on a name in [find] differs from region to region."""
+        return any(has_switch(equation) for equation, _ in self._untied(None)[1])
 
     def unknowns(self, order: Order | None) -> tuple[Unknown, ...]:
         """The names in [find], in the general form."""

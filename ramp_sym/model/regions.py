@@ -10,13 +10,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
-from sympy import Expr, Integral, Sum, Symbol, Tuple, ordered
+from sympy import Expr, Integral, Max, Min, Sum, Symbol, Tuple, ordered
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.dependence import rests_on
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.limits import MOST_REGIONS, at_most
 from ramp_sym.model.model import Choices, Condition
+from ramp_sym.model.unknowns import Unknown
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.calculus import differentiate, free_symbols
@@ -25,6 +26,7 @@ from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Insisting, Open, Unresolved
+from ramp_sym.proof.roots import linear_solution
 
 _NOT_LINEAR = (
     "a min, max, abs or case under an integral must switch where a linear formula of its "
@@ -230,3 +232,21 @@ def regions_of(
         found.append(region)
         at_most(max(len(found), _foreseen(region, cases)), MOST_REGIONS, "regions")
     return tuple(found)
+
+
+def unknowns_within(variant: Variant, region: Region) -> tuple[Unknown, ...]:
+    """The names in [find], each in the part of its range in which its equation is the region's.
+
+    Continued past a kink, an equation may have further roots.
+    """
+    unknowns, narrowed = variant.unknowns(region), []
+    if not unknowns or not variant.has_kinked_given:
+        return unknowns
+    for index, (x, equation, low, high) in enumerate(unknowns):
+        later = {u.symbol for u in unknowns[index:]}
+        for margin in (r.high - r.low for r in region.conditions):
+            slope, point = differentiate(margin, x), linear_solution(margin, x)
+            if point is not None and slope.is_Rational and later.isdisjoint(free_symbols(point)):
+                low, high = (Max(low, point), high) if slope > 0 else (low, Min(high, point))
+        narrowed.append(Unknown(x, equation, low, high))
+    return tuple(narrowed)

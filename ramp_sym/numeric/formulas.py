@@ -12,7 +12,7 @@ from sympy import Add, Expr, Rational, S, Symbol
 
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.model import Condition, Model
-from ramp_sym.model.regions import Region
+from ramp_sym.model.regions import Region, unknowns_within
 from ramp_sym.model.slope import Part
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, call, number, state
@@ -56,7 +56,7 @@ class RegionFormulas:
     ) -> None:
         self.variant, self.model, self.region, self.jumps = variant, variant.model, region, jumps
         self.lower = Lowering({x: state("x", slot) for slot, x in enumerate(slots(self.model))})
-        self.unknowns = variant.unknowns(region)
+        self.unknowns = unknowns_within(variant, region)
         self.moving = frozenset({*self.model.continuous, *(u.symbol for u in self.unknowns)})
         self.sign = -ONE if self.model.maximise else ONE
         self.always = Facts(variant.signs.relations, variant.signs.nonnegative | known)

@@ -115,6 +115,18 @@ def test_an_optimum_where_a_point_is_degenerate(term, b):
     assert at < min(beside)
 
 
+def test_an_unknown_is_sought_within_its_region():
+    """Continued past 0.8, the first formula of demand would refill the stock."""
+    model = ramp_sym.build_model(
+        minimise="(0.2 + integral(I(t), t, 0, T))/T",
+        decide={"Q": [0.2, 2]},
+        find={"T": [0, 6]},
+        levels={"I": level([stage("T", "2*min(t, 0.8) - 2")], "I(0) = Q", "I(T) = 0")},
+    )
+    fixed = 0.2 + 0.8**2 - 2 * 0.8**3 / 3 - 0.2 * 0.8**2  # the cost is fixed/T + 0.2*T
+    assert ramp_sym.solve(model).objective == pytest.approx(2 * (0.2 * fixed) ** 0.5)
+
+
 STAGES = [stage("u", "p - k*I - D(t)", "-I/10"), stage("T", "-k*I - D(t)")]
 MODELS = {
     "limits": {"levels": {"I": level([stage("s", "-k*t*I - D(t)"), stage("T", "-p")], "I(s) = 0")}},
