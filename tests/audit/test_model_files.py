@@ -108,6 +108,8 @@ def test_a_counterexample_meets_equalities_and_is_whole():
         ("slope T", r"T = \sqrt{\frac{2A (h + s)}{D h s}}", "undecided"),
         ("let k = h + s; curvature t1", r"C'' = D k / T", "proved"),
         ("write K for A; write C_h for h; hessian", r"\det H = 2KD(C_h + s)/T^4", "proved"),
+        ("Q", r"Q^* = D T^* = \sqrt{\frac{2AD(h + s)}{hs}}", "proved"),
+        ("Q", r"Q^* = \sqrt{\frac{2AD(h + s)}{h^2}}", "refuted"),
         ("identity", "D(a + b) = Da + Db", "proved"),
     ],
 )
@@ -143,6 +145,8 @@ def test_a_slope_at_a_kink_may_be_given_from_either_side(tmp_path):
     model = model_file(tmp_path, 'cost = "A/T + h*max(T - M, 0)"', "A = 2\nh = 3\nM = 1")
     sides = [check("slope; when T = M", f"C' = {g} - A/M^2", model=model) for g in ("0", "h")]
     assert sorted(finding.verdict for finding in sides) == ["proved", "undecided"]
+    assert check("cost", "C(M) = A/M", model=model).verdict == "undecided"
+    assert check("cost; when T = M", "C(M) = A/M", model=model).verdict == "proved"
     assert check("cost; when T = M", "C = A/M + h", model=model).verdict == "refuted"
 
 

@@ -144,6 +144,8 @@ class RegionBranch:
     @cached_property
     def has_no_interior(self) -> bool:
         """The same, or empty, once integrals are done and positive factors are cancelled."""
+        if any(r.operator == "=" for r in self._relations):  # it may make such a factor 0
+            return False
 
         def cancelled(margin: Expr) -> Expr:
             factors = Mul.make_args(factor_terms(together(closed_form(margin, self.positive))))

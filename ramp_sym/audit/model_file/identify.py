@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from ramp_sym.audit.identify import SERIES_LIKENESS, Candidates, Identifier, Pair
 from ramp_sym.audit.manuscript import Equation
-from ramp_sym.audit.marks import HESSIAN, ODE, Mark
+from ramp_sym.audit.marks import HESSIAN, ODE, SLOPE, Mark
 from ramp_sym.audit.model_file.branch import RegionBranch
 from ramp_sym.audit.model_file.quantities import Quantity, every_mark, mark_for
+from ramp_sym.audit.model_file.verdicts import as_multiple, differ
 from ramp_sym.audit.model_file.wording import covering
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.shapes import differentiated_name
@@ -122,7 +123,11 @@ class _Candidates(Candidates[RegionBranch]):
     def _solves(self, claim: Claim, obligation: Obligation[RegionBranch]) -> bool:
         """An equation says nothing of an unknown that is not in it."""
         formula = Quantity(self.identifier.model, claim.mark).formula
-        if claim.statement.role.kind is Kind.UNKNOWN and not obligation.printed.has(formula):
+        sides = obligation.printed, obligation.expected, obligation.branch
+        if claim.statement.role.kind is not Kind.UNKNOWN:
+            decision = as_multiple(*sides)
+            return decision is not None and decision.verdict is Verdict.PROVED
+        if not obligation.printed.has(formula) or differ(*sides):
             return False
         return claim.territory.decide(obligation).verdict is Verdict.PROVED
 
@@ -132,8 +137,12 @@ class _Candidates(Candidates[RegionBranch]):
 
     def matches(self) -> Iterator[tuple[list[Pair[RegionBranch]], float]]:
         namesakes = [claim for claim in self.claims.values() if self._is_namesake(claim)]
+        # A first-order condition takes algebra to recognise, so those come last.
+        slopes = [claim for claim in self.claims.values() if claim.mark.quantity == SLOPE]
+        conditions = [claim for claim in slopes if claim.statement.is_condition]
+        by_kind = [claim for claim in self.claims.values() if claim not in conditions], conditions
         for slow_decay, likeness in ((False, 1.0), (True, SERIES_LIKENESS)):
-            for claims in (namesakes, self.claims.values()):
+            for claims in (namesakes, *by_kind):
                 yield self._widest([list(self._matching(c, slow_decay)) for c in claims]), likeness
         for claim in namesakes:
             pairs = [pair for _, found in self._compared(claim) for pair in found]

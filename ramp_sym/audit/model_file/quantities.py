@@ -121,11 +121,6 @@ class Quantity:
         return self.mark.quantity in DERIVATIVES
 
     @property
-    def is_stationary(self) -> bool:
-        """Whether the claim need only hold where the gradient vanishes."""
-        return bool(self.mark.root) or self.is_decision
-
-    @property
     def is_decision(self) -> bool:
         return self.mark.quantity not in WORDS and symbol(self.mark.name) in self.model.continuous
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import sympy
 from sympy import Expr, Symbol
@@ -14,6 +14,7 @@ from ramp_sym.audit.mark_reading import read_names
 from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
 from ramp_sym.audit.model_file.held import Held, released
 from ramp_sym.audit.model_file.identify import ModelIdentifier
+from ramp_sym.audit.model_file.labels import names_the_optimum
 from ramp_sym.audit.model_file.quantities import WORDS, Quantity, claimable, read_quantity
 from ramp_sym.audit.model_file.territory import Branches, Regions
 from ramp_sym.audit.obligations import Claim
@@ -180,6 +181,9 @@ class ModelFile(Subject):
         return equation.mark.name != name
 
     def meaning(self, name: str, word: Word, statement: Statement) -> Expr | Operator | None:
+        is_starred = name.endswith("*") and names_the_optimum(statement)
+        if is_starred and (plain := canonical(name[:-1], self.names)) in self.names:
+            return self.meaning(plain, replace(word, name=plain), statement)
         if name not in self.names:
             own = (x for x in statement.role.variables if x.name == name and not word.primes)
             return next(own, None)

@@ -12,6 +12,7 @@ from sympy import Expr, Integral, S, Sum, Symbol
 from ramp_sym.audit.marks import Mark
 from ramp_sym.audit.model_file.branch import RegionBranch
 from ramp_sym.audit.model_file.held import Held
+from ramp_sym.audit.model_file.labels import may_name_one_value, names_the_optimum
 from ramp_sym.audit.model_file.quantities import Quantity
 from ramp_sym.audit.model_file.verdicts import as_condition, compared, domain_of
 from ramp_sym.audit.model_file.wording import covering, in_words
@@ -57,6 +58,8 @@ class Regions(Territory[RegionBranch]):
         self.instance, self.model, self._known = instance, instance.model, known
         self.mark, self.statement = claim.mark, claim.statement
         self.quantity, self.role = Quantity(self.model, self.mark), claim.statement.role
+        self._is_optimum = self.quantity.is_decision or names_the_optimum(self.statement)
+        self._is_stationary = self._is_optimum or bool(self.mark.root)
         self.formula = self.quantity.formula
         if self.statement.arguments and not self.statement.is_ode:
             arguments = [self.statement.value(node) for node in self.statement.arguments]
@@ -98,9 +101,9 @@ class Regions(Territory[RegionBranch]):
             (x, low, high) if self.role.level and x == t else (x, S.Zero, 2 * high)
             for x in self._variables
         )
-        stationary = self.model.continuous if self.quantity.is_stationary else ()
+        stationary = self.model.continuous if self._is_stationary else ()
         level = self.role.level if self.statement.is_ode else None
-        setting = variables, level, stationary, self.quantity.is_decision
+        setting = variables, level, stationary, self._is_optimum
         branches = []
         for choices in self.model.every_choice():
             if set(self.mark.choices) <= set(choices):
@@ -114,7 +117,7 @@ class Regions(Territory[RegionBranch]):
 
     def _further(self) -> Iterator[Expr]:
         """What must be smooth beside the quantity."""
-        if self.quantity.is_stationary:
+        if self._is_stationary:
             yield self.model.objective
         if self.statement.is_ode and self.role.level:
             solved = next(level for level in self.model.levels if level.name == self.role.level)
@@ -158,9 +161,17 @@ class Regions(Territory[RegionBranch]):
     def _may_cancel(self) -> bool:
         return self.role.kind is Kind.FIRST_ORDER and self.statement.is_condition
 
+    @property
+    def _may_be_one_value(self) -> bool:
+        return may_name_one_value(self.statement, self.model)
+
     def _decided(self, obligation: Comparison) -> Decision:
         judge = as_condition if self._may_cancel else compared
         decision = judge(obligation.printed, obligation.expected, obligation.branch)
+        is_free = not self._is_stationary and all(r.operator != "=" for r in self.relations)
+        if decision.verdict is Verdict.REFUTED and is_free and self._may_be_one_value:
+            reason = "the left side may mean one value of a decision: give that in `when`"
+            return Decision(Verdict.UNDECIDED, reason)
         if obligation.branch.points.first is not None or decision.verdict is Verdict.SKIPPED:
             return decision
         if all(branch.has_no_interior for branch in obligation.branches):

@@ -47,7 +47,7 @@ def _equal_forms(left: Expr, right: Expr, branch: RegionBranch) -> tuple[Expr, E
     )
 
 
-def _differ(left: Expr, right: Expr, branch: RegionBranch) -> bool:
+def differ(left: Expr, right: Expr, branch: RegionBranch) -> bool:
     """Whether no proof is worth looking for. This decides nothing."""
     assert branch.points.first is not None
     with suppress(Undefined, NotEvaluable):
@@ -63,7 +63,7 @@ def compared(left: Expr, right: Expr, branch: RegionBranch) -> Decision:
         if branch.has_no_interior or _equal_forms(left, right, branch):
             return Decision(Verdict.SKIPPED)
         return Decision(Verdict.UNDECIDED, NO_POINT)
-    if (branch.constraints or branch.kept or branch.level) and not _differ(left, right, branch):
+    if (branch.constraints or branch.kept or branch.level) and not differ(left, right, branch):
         left, right = _equal_forms(left, right, branch) or (left, right)
     left, right, domain = branch.concrete(left), branch.concrete(right), domain_of(branch)
     if right == 0 and _attempt(domain.normal_form().vanishes, left):
@@ -107,17 +107,22 @@ def _cancelled_factor(printed: Expr, slope: Expr, branch: RegionBranch) -> Decis
     return None
 
 
+def as_multiple(printed: Expr, slope: Expr, branch: RegionBranch) -> Decision | None:
+    """The verdict, if `printed` is the slope or the slope times a factor."""
+    if branch.points.first is not None and not differ(printed, slope, branch):
+        decision = compared(printed, slope, branch)
+        if decision.verdict in (Verdict.PROVED, Verdict.CONSISTENT):
+            return decision
+    return _cancelled_factor(printed, slope, branch)
+
+
 def as_condition(printed: Expr, slope: Expr, branch: RegionBranch) -> Decision:
     """Whether `printed` = 0 is the first-order condition, perhaps with a factor cancelled.
 
     An author may have used the other conditions in it, so only a stationary point refutes it.
     """
-    if branch.points.first is not None and not _differ(printed, slope, branch):
-        decision = compared(printed, slope, branch)
-        if decision.verdict in (Verdict.PROVED, Verdict.CONSISTENT):
-            return decision
-    if cancelled := _cancelled_factor(printed, slope, branch):
-        return cancelled
+    if multiple := as_multiple(printed, slope, branch):
+        return multiple
     if branch.points.first is None and branch.has_no_interior:
         return Decision(Verdict.SKIPPED)
     decision = compared(
