@@ -196,12 +196,15 @@ def _foreseen(region: Region, cases: set[Relation]) -> int:
 
 @lru_cache(maxsize=1024)
 def regions_of(
-    variant: Variant, formulas: tuple[Expr, ...], given: tuple[Relation, ...] = ()
+    variant: Variant,
+    formulas: tuple[Expr, ...],
+    given: tuple[Relation, ...] = (),
+    edges: bool = False,
 ) -> tuple[Region, ...]:
     """The regions in each of which all the formulas are smooth, from left to right.
 
     `given` holds further relations in the model's names, such as the range of t. With any,
-    an edge on which only a case differs is no region of its own.
+    an edge on which only a case differs is no region of its own, unless `edges` asks for it.
     """
     extra = (Condition(relation, str(relation)) for relation in given)
     # First those that need no comparison themselves, as they settle the comparisons of the others.
@@ -211,7 +214,7 @@ def regions_of(
     )
     stated = (*formulas, *(side for c in constraints for side in c.relation[::2]))
     cases = case_conditions(variant, formulas)
-    tests = [] if given else _stated_tests(variant, stated)
+    tests = [] if given and not edges else _stated_tests(variant, stated)
 
     def explore(path: tuple[Relation, ...]) -> Iterator[Region]:
         check_time()

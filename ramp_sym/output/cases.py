@@ -31,13 +31,30 @@ class Case(NamedTuple, Generic[Value]):
     region: Region  # one of those in which it holds
 
 
+def _is_edge(region: Region) -> bool:
+    return any(condition.operator == "=" for condition in region.conditions)
+
+
 def _shows(region: Region, relation: Relation) -> bool:
-    return region.facts.shows_nonnegative(relation.high - relation.low)
+    """Whether it holds all over the region. Boundaries count only where the region is one."""
+    gap, facts = relation.high - relation.low, region.facts
+    if relation.operator == "=":
+        return facts.compare(relation.low, relation.high) == 0
+    if relation.operator == "<" and _is_edge(region):
+        return facts.shows_positive(gap)
+    return facts.shows_nonnegative(gap)
+
+
+def _denies(region: Region, relation: Relation) -> bool:
+    low, operator, high = relation
+    if operator == "=":
+        return any(map(region.facts.shows_positive, (high - low, low - high)))
+    return _shows(region, Relation(high, "<=" if operator == "<" else "<", low))
 
 
 def _keeps_out(conditions: Iterable[Relation], regions: Iterable[Region]) -> bool:
-    opposites = [Relation(high, "<=", low) for low, _, high in conditions]
-    return all(any(_shows(region, opposite) for opposite in opposites) for region in regions)
+    listed = list(conditions)
+    return all(any(_denies(region, condition) for condition in listed) for region in regions)
 
 
 def _telling(group: Sequence[Region], others: Sequence[Region]) -> When | None:
@@ -113,6 +130,8 @@ class _Namer:
         low, high = map(constants_outside, (relation.low, relation.high))
         low, high = two_sides(low - high) if S.Zero in (low, high) else (low, high)
         operator = relation.operator
+        if operator == "=" and low.is_number:
+            low, high = high, low
         options = [Relation(self._side(low), operator, self._side(high))]
         options += [
             Relation(a, operator, b)
@@ -125,7 +144,7 @@ class _Namer:
         """With the boundary on the side that `cases` gives it, as the value may jump there."""
         gap = constants_outside(relation.low - relation.high)
         for stated, operator in self._stated:
-            if operator != "=" and stated in (gap, -gap):
+            if "=" not in (operator, relation.operator) and stated in (gap, -gap):
                 is_strict = (operator == "<") == (stated == gap)
                 return relation._replace(operator="<" if is_strict else "<=")
         return relation
@@ -149,7 +168,7 @@ def cases_of(
     given: When = (),
 ) -> list[Case[Value]]:
     """One case for each value that the regions of the formulas give, where `given` holds."""
-    regions, cases = regions_of(variant, formulas, given), []
+    regions, cases = regions_of(variant, formulas, given, edges=True), []
     merged = list(_merged(regions, value))
     held = {x for _, when, _ in merged for low, _, high in when for x in free_symbols(low - high)}
     if any(unknown.symbol in held for unknown in variant.model.unknowns):

@@ -123,6 +123,13 @@ def test_a_boundary_goes_with_the_side_that_the_model_gives_it(tmp_path):
     assert number(formula, {"Q": 3, "q": 3}) == 12
 
 
+@pytest.mark.parametrize("when", [None, "T > 1"])
+def test_a_case_that_holds_only_at_the_end_of_a_range_is_kept(when):
+    fee = ramp_sym.derive(DATA / "documents" / "edge.toml").formula("fee", when=when)
+    assert fee.lambdify()(n=[1, 2]).tolist() == [0, 4]
+    assert [number(fee, {"n": n, "F": 2}) for n in (1, 2)] == [0, 4]
+
+
 def test_a_level_runs_through_its_stages_and_its_jump():
     level = derived("screening").formula("I").lambdify()
     times = np.array([0, 0.01, 0.010001, 0.03])
