@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -14,6 +14,7 @@ from ramp_sym.audit.model_file.held import Held
 from ramp_sym.audit.model_file.points import Points, Position
 from ramp_sym.audit.model_file.stationary import stationary_prices
 from ramp_sym.audit.territory import Rewriting
+from ramp_sym.errors import InputError
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.dependence import rests_on
 from ramp_sym.model.derivation import Variant
@@ -31,6 +32,15 @@ from ramp_sym.proof.roots import Root
 _BAND = 10  # a parameter that is solved for stays within this factor of the file's value
 _SHORT = 150  # operations in slopes that are worth solving one by one, in closed form
 _LEVEL = symbol("#level")
+
+
+@contextmanager
+def as_doubt() -> Iterator[None]:
+    """What the engine refuses in an author's formula leaves that one formula undecided."""
+    try:
+        yield
+    except InputError as error:
+        raise Unresolved(error.cause) from None
 
 
 def _factored_under_root(expr: Expr, parts: Sequence[Expr]) -> Expr:
@@ -77,6 +87,7 @@ class RegionBranch:
         kept = (name for name in self.instance.model.functions if name in placeholders)
         return {name: placeholders[name].xreplace(self.variant.terms) for name in kept}
 
+    @as_doubt()
     def value(self, formula: Expr) -> Expr:
         slots = {held: symbol(f"#held{i}") for i, held in enumerate(formula.atoms(Held))}
         values = {slot: self._derivative(held, formula) for held, slot in slots.items()}

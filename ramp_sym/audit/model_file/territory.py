@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 
 from sympy import Expr, Integral, S, Sum, Symbol
 
 from ramp_sym.audit.marks import Mark
-from ramp_sym.audit.model_file.branch import RegionBranch
+from ramp_sym.audit.model_file.branch import RegionBranch, as_doubt
 from ramp_sym.audit.model_file.held import Held
 from ramp_sym.audit.model_file.labels import may_name_one_value, names_the_optimum
 from ramp_sym.audit.model_file.quantities import Quantity
@@ -35,15 +35,6 @@ from ramp_sym.proof.roots import Root
 
 Comparison = Obligation[RegionBranch]
 Branches = dict[object, RegionBranch]
-
-
-@contextmanager
-def _as_doubt() -> Iterator[None]:
-    """What the engine refuses in an author's formula leaves that one formula undecided."""
-    try:
-        yield
-    except InputError as error:
-        raise Unresolved(error.cause) from None
 
 
 def _indicator(rows: Sequence[tuple[Relation, ...]]) -> Expr:
@@ -137,7 +128,7 @@ class Regions(Territory[RegionBranch]):
     def comparisons(self, row: Row, sides: Sequence[Side]) -> Iterator[Comparison]:
         formulas = [g for side in sides for g in side[1:] if g is not None]
         formulas += [_indicator(row.unless)] if row.unless else []
-        with _as_doubt():
+        with as_doubt():
             for branch in self._on(formulas, row.relations):
                 if row.unless and row.covers(branch) is False:
                     continue
@@ -180,7 +171,7 @@ class Regions(Territory[RegionBranch]):
 
     def decide(self, obligation: Comparison) -> Decision:
         if obligation not in self._decisions:
-            with _as_doubt():
+            with as_doubt():
                 decision = self._decided(obligation)
             self._decisions[obligation] = decision
         return self._decisions[obligation]
@@ -195,7 +186,7 @@ class Regions(Territory[RegionBranch]):
         if any(not row.relations for row in rows):
             return None
         cycle = [Relation(x, "<=", self._span[1]) for x in self._variables if self.model.levels]
-        with _as_doubt():
+        with as_doubt():
             for branch in self._on([_indicator([row.relations for row in rows])], cycle):
                 if not any(row.covers(branch) for row in rows) and not branch.has_no_interior:
                     if branch.points.first is None:
