@@ -29,6 +29,8 @@ BAD = [
     ("[decide]", "[decid]", r"unknown table \[decid\]; did you mean decide"),
     ("[levels.I]", "[level.I]", "did you mean levels"),
     ("[model]", "[modle]", "did you mean model"),
+    (CHANGE, "“-D”", "line 13.*use straight quotes"),
+    (CHANGE, "-D", "line 13.*in quotes"),
     ("[model]", "", r"`minimise` must stand under the heading \[model\]"),
     ("minimise", "minimse", r"\[model\]: unknown key minimse; did you mean minimise"),
     ('minimise = "cost"', "", r"\[model\]: give either `minimise` or `maximise`"),
@@ -196,3 +198,12 @@ def test_a_short_scenario_that_needs_a_model_file_points_to_expand(tmp_path, lin
     path.write_text(f'[model]\nbacklog = "1"\n{lines}\n{parameters}', encoding="utf-8")
     with pytest.raises(InputError, match="`ramp-sym expand`"):
         ramp_sym.load_scenario(path)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le"])
+def test_a_file_as_people_save_it_is_the_same_model(tmp_path, encoding):
+    typed = GOOD.replace("theta", "θ").replace('"-', '"−').replace("D = 1000", "D\xa0= 1_000")
+    path = tmp_path / "saved.toml"
+    path.write_text(typed, encoding=encoding, newline="\r\n")
+    saved, clean = map(ramp_sym.load_scenario, (path, written(tmp_path, GOOD, "", "")))
+    assert (saved.model, saved.parameters) == (clean.model, clean.parameters)
