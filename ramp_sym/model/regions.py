@@ -168,7 +168,8 @@ def _boundary(variant: Variant, region: Region, tests: Sequence[Relation]) -> tu
         if sign and test.holds_with(sign) != test.holds_with(0):
             low, high = (b, a)[::sign]
             if not region.facts.shows_positive(high - low):
-                return Relation(low, "=", high), Relation(low, "<", high)
+                edge = Relation(high, "=", low) if low.is_number else Relation(low, "=", high)
+                return edge, Relation(low, "<", high)
     return ()
 
 

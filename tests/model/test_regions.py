@@ -127,6 +127,16 @@ def test_an_unknown_is_sought_within_its_region():
     assert ramp_sym.solve(model).objective == pytest.approx(2 * (0.2 * fixed) ** 0.5)
 
 
+def test_an_edge_is_named_as_a_region_of_its_own():
+    model = ramp_sym.build_model(minimise="cases(T < 2, T, 7)", decide={"T": [1, 2]})
+    derived = ramp_sym.derive(model)
+    formulas = {
+        region.when: str(derived.formula("objective", branch=number).expr)
+        for number, region in enumerate(derived.regions, start=1)
+    }
+    assert formulas == {"T = 2": "7", "T < 2": "T"}
+
+
 STAGES = [stage("u", "p - k*I - D(t)", "-I/10"), stage("T", "-k*I - D(t)")]
 MODELS = {
     "limits": {"levels": {"I": level([stage("s", "-k*t*I - D(t)"), stage("T", "-p")], "I(s) = 0")}},
