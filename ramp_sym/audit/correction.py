@@ -62,27 +62,20 @@ def _change(edit: Edit) -> int:
     return replaced + max(0, len(new) - len(old)) + leaves_a_one
 
 
-def _in_time(edits: Iterator[Edit], share: float) -> list[Edit]:
-    """Those that are found within a share of the time that is left."""
-    found: list[Edit] = []
-    with suppress(OutOfTime), time_limit(share * time_left()):
-        found += edits
-    return found
-
-
 def _local_edits(editor: Editor, outcome: Outcome) -> Iterator[Edit]:
     assert outcome.decision.counterexample is not None
-    # Slips need no algebra, so time is kept for them.
-    rescalings = sorted(_in_time(editor.rescalings(), 1 / 3), key=lambda edit: edit.size)
+    rescalings: list[Edit] = []
+    with suppress(OutOfTime), time_limit(time_left() / 3):  # swaps need no algebra
+        rescalings += editor.rescalings()
+    rescalings.sort(key=lambda edit: edit.size)
     small = [edit for edit in rescalings if edit.size <= _SMALL]
-    slips = editor.slips(outcome.decision.counterexample.point)
+    point = outcome.decision.counterexample.point
     if editor.claim.subject.least_change:
-        signs = [edit for edit in small if _change(edit) <= _A_SIGN]
-        yield from signs
-        others = [*(edit for edit in small if edit not in signs), *_in_time(slips, 1 / 2)]
-        yield from sorted(others, key=_change)
+        yield from (edit for edit in small if _change(edit) <= _A_SIGN)
+        yield from editor.mending(sorted([*small, *editor.swaps()], key=_change), point)
+        yield from small
     else:
-        yield from chain(small, slips)
+        yield from chain(small, editor.mending(editor.swaps(), point))
     larger = [edit for edit in rescalings if edit.size > _SMALL] + list(editor.additions())
     room = max(60, len(unparse(editor.side)) // 2)
     yield from sorted((edit for edit in larger if edit.size <= room), key=lambda edit: edit.size)

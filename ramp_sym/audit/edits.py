@@ -1,6 +1,6 @@
 """Small changes to a printed formula that might make it right."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -193,7 +193,8 @@ class Editor:
             except _NO_LUCK:
                 continue
 
-    def _swaps(self) -> Iterator[Edit]:
+    def swaps(self) -> Iterator[Edit]:
+        """One symbol, sign, prime or limit changed."""
         statement = self.claim.statement
         scopes = statement.interpreter.scopes()
         for node in self.side.walk():
@@ -245,14 +246,14 @@ class Editor:
         for option in sorted(map(sympy.S, options), key=str):
             yield self.tree(option).children[0].children[0]
 
-    def slips(self, point: Point) -> Iterator[Edit]:
-        """One symbol, sign, prime or limit changed, where that gives the right value."""
+    def mending(self, edits: Iterable[Edit], point: Point) -> Iterator[Edit]:
+        """Those of the edits that give the right value at this point."""
         evaluator = Evaluator(point)
 
         def evaluate(expr: Expr) -> Any:
             return evaluator(self.failure.branch.concrete(expr))
 
-        for edit in self._swaps():
+        for edit in edits:
             try:
                 target = evaluate(self.expected)
                 miss = abs(evaluate(self.failure.printed) - target)
