@@ -44,7 +44,7 @@ def test_an_authors_formulas_are_proved(name):
     ids=lambda text: text[:20],
 )
 def test_a_slip_is_refuted_and_mended_in_place(name, mark, right, wrong):
-    finding = check(mark, wrong, model=model_path(name))
+    finding = check(mark, wrong, model=model_path(name), time_limit=300)
     assert finding.verdict == "refuted", finding.reason
     assert finding.correction.local
     as_printed = check(mark, right, model=model_path(name)).latex
