@@ -7,17 +7,22 @@ most of the comparisons. So a bound costs little more than two values.
 from fractions import Fraction
 from functools import reduce
 from operator import add
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import sympy
 from sympy import Expr, Integral, Mul, Sum
 
 from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, argument, call, extreme, number
-from ramp_sym.numeric.lowering import FUNCTIONS, Lowering, bound, divided, whole_power
+from ramp_sym.numeric.operations import FUNCTIONS, bound, divided, whole_power
 from ramp_sym.numeric.signs import Signs, Trend
 from ramp_sym.numeric.stable import Divided, Expm1, Logrel
 from ramp_sym.proof.calculus import differentiate, outermost, substitute
 from ramp_sym.proof.integrals import split_constant
+
+if TYPE_CHECKING:
+    from ramp_sym.numeric.lowering import Lowering
+
+_A_TO_B = argument("a"), argument("b")
 
 
 class Range(NamedTuple):
@@ -69,10 +74,10 @@ def _reciprocal(u: Range) -> Range:
 class Enclosures:
     """`lower` gives the other symbols their meaning. `unbounded` lists what had no bound."""
 
-    def __init__(self, signs: Signs, lower: Lowering) -> None:
+    def __init__(self, signs: Signs, lower: "Lowering", ends: tuple[Node, Node] = _A_TO_B) -> None:
         self.signs, self.x, self._lower = signs, signs.x, lower
-        self.a, self.b = argument("a"), argument("b")
-        self.at_a, self.at_b = (Lowering({**lower.values, self.x: end}) for end in (self.a, self.b))
+        self.a, self.b = ends
+        self.at_a, self.at_b = (lower.giving(self.x, end) for end in (self.a, self.b))
         self.unbounded: list[Expr] = []
 
     def _anything(self, expr: Expr) -> Range:
@@ -161,7 +166,7 @@ class Enclosures:
     def _sum(self, total: Sum) -> Range:
         term, index, low, high = outermost(total)
         lower = self._lower.binding(index)
-        inside = Enclosures(self.signs.under(total), lower)
+        inside = Enclosures(self.signs.under(total), lower, (self.a, self.b))
         terms, limits = inside(term), (lower(index), self.at_a(low), self.at_a(high))
         self.unbounded += inside.unbounded
         return Range(bound("sum", terms.low, *limits), bound("sum", terms.high, *limits))

@@ -90,6 +90,7 @@ class Routine:
     arguments: tuple[str, ...] = ()
     kind: Kind = Kind.PLAIN
     about: str = field(default="", compare=False)
+    guard: Routine | None = None  # of an integrand: positive if a range from a to b needs halving
 
 
 def number(value: int | Fraction) -> Node:

@@ -13,43 +13,23 @@ from ramp_sym.errors import InputError, shorten
 from ramp_sym.numeric.graph import (
     INFINITY,
     ONE,
-    ZERO,
-    Kind,
     Node,
-    Routine,
     argument,
     call,
     extreme,
     number,
-    substitute,
-    walk,
 )
+from ramp_sym.numeric.operations import FUNCTIONS, bound, divided, whole_power
+from ramp_sym.numeric.roughness import roughness
 from ramp_sym.numeric.stable import Divided, Expm1
 from ramp_sym.proof.calculus import outermost
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.functions import Arbitrary
 
-FUNCTIONS = ("exp", "log", "logrel", "sin", "cos", "sinh", "cosh", "tanh", "erf", "abs")
-_LONGEST_PRODUCT = 8  # a higher power is left to pow
-
 
 def _when_known(node: Node) -> tuple[int, bool]:
     """What depends on the parameters alone comes first, so that it is shared."""
     return len(node.inputs), node.op != "number"
-
-
-def divided(nodes: list[Node]) -> Node:
-    """Nodes at 0 save an exponential, and the low orders have quick routines of their own."""
-    others = [node for node in nodes if node != ZERO]
-    if len(others) == 1 and len(nodes) <= 3:
-        return call("exprel" if len(nodes) == 2 else "exprel2", *others)
-    return call({2: "divided1", 3: "divided2"}.get(len(nodes), "divided"), *nodes)
-
-
-def whole_power(base: Node, power: int) -> Node:
-    if power > _LONGEST_PRODUCT:
-        return call("pow", base, number(power))
-    return reduce(mul, [base] * power, ONE)
 
 
 class Lowering:
@@ -85,8 +65,13 @@ class Lowering:
         if isinstance(expr, Integral | Sum):
             body, variable, low, high = outermost(expr)
             inside = self.binding(variable)
-            op = "sum" if isinstance(expr, Sum) else "integral"
-            return bound(op, inside(body), inside(variable), self(low), self(high))
+            x, ends = inside(variable), (self(low), self(high))
+            if isinstance(expr, Sum):
+                return bound("sum", inside(body), x, *ends)
+            panel = argument(f"{x.label}a"), argument(f"{x.label}b")
+            return bound(
+                "integral", inside(body), x, *ends, roughness(body, variable, self, panel), panel
+            )
         if isinstance(expr, Cases):
             return self._cases(expr)
         if isinstance(expr, Min | Max):
@@ -130,20 +115,9 @@ class Lowering:
 
     def binding(self, variable: Symbol) -> "Lowering":
         """The same under an integral or a sum over this variable."""
-        taken = {node.label for value in self.values.values() for node in value.inputs}
+        taken = {str(node.label).rstrip("ab") for v in self.values.values() for node in v.inputs}
         fresh = next(f"x{index}" for index in count() if f"x{index}" not in taken)
-        return Lowering({**self.values, variable: argument(fresh)})
+        return self.giving(variable, argument(fresh))
 
-
-def bound(op: str, body: Node, x: Node, low: Node, high: Node) -> Node:
-    """An integral or a sum. Its body becomes a routine of x, and of what does not change with x."""
-    varying = [node for node in walk([body]) if x in node.inputs]
-    fixed = dict.fromkeys(
-        part
-        for part in (*(child for node in varying for child in node.args), body)
-        if x not in part.inputs and part.op != "number"
-    )
-    names = [f"w{index}" for index in range(len(fixed))]
-    inside = {x: argument("x"), **dict(zip(fixed, map(argument, names), strict=True))}
-    routine = Routine(substitute([body], inside), ("x", *names), Kind.INTEGRAND)
-    return Node(op, (low, high, *fixed), routine)
+    def giving(self, variable: Symbol, value: Node) -> "Lowering":
+        return Lowering({**self.values, variable: value})

@@ -16,6 +16,8 @@ from ramp_sym.numeric.targets.octave import OctavePrinter
 from ramp_sym.numeric.targets.printer import Printer
 from ramp_sym.version import __version__
 
+DEEPEST_PANEL = 20  # a quadrature halves its range at most so often,
+MOST_PANELS = 20_000  # and looks at no more panels than this
 TARGETS: dict[str, type[Printer]] = {
     "numpy": NumpyPrinter,
     "mpmath": MpmathPrinter,
@@ -27,13 +29,15 @@ TARGETS: dict[str, type[Printer]] = {
 @cache
 def _templates() -> jinja2.Environment:
     # Nothing is escaped, as no user's text gets here: names are checked, and formulas reprinted.
-    return jinja2.Environment(
+    environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    environment.globals |= {"DEEPEST_PANEL": DEEPEST_PANEL, "MOST_PANELS": MOST_PANELS}
+    return environment
 
 
 def render(template: str, **values: Any) -> str:

@@ -60,6 +60,13 @@ class Printer(ABC):
                 self._survey(node.label.outputs)
                 name = self._integrands[node.label] = f"integrand_{len(self._integrands)}"
                 self.routines[name] = node.label
+                if guard := node.label.guard:
+                    self._survey(guard.outputs)
+                    self.routines[self._guard_of(name)] = guard
+
+    @staticmethod
+    def _guard_of(integrand: str) -> str:
+        return f"{integrand}_is_rough"
 
     @classmethod
     def is_reserved(cls, name: str) -> bool:
@@ -72,9 +79,13 @@ class Printer(ABC):
     def number(self, value: Fraction) -> str:
         return repr(float(value)) if abs(value) < 10**308 else self.leaves["infinity"]
 
-    def binder(self, op: str, name: str, low: str, high: str, fixed: list[str]) -> str:
-        """An integral or a sum of the routine with this name."""
-        return f"_{op}({', '.join([f'_{name}', low, high, *fixed])})"
+    def reference(self, routine: str | None) -> str:
+        """A routine as an argument."""
+        return f"_{routine}" if routine else "None"
+
+    def binder(self, op: str, leading: list[str], fixed: list[str]) -> str:
+        """An integral or a sum: its routines and its two ends, then what its body needs."""
+        return f"_{op}({', '.join([*leading, *fixed])})"
 
     def entry(self, array: str, index: int) -> str:
         return self.leaves["state"].format(array, index)
@@ -97,7 +108,11 @@ class Printer(ABC):
             return self.leaves.get(node.op, "{}").format(label)
         parts = [self._text(child, names) for child in node.args]
         if node.op in BINDERS:
-            return self.binder(node.op, self._integrands[node.label], parts[0], parts[1], parts[2:])
+            name = self._integrands[node.label]
+            functions = [self.reference(name)]
+            if node.op == "integral":
+                functions.append(self.reference(self._guard_of(name) if node.label.guard else None))
+            return self.binder(node.op, [*functions, *parts[:2]], parts[2:])
         if node.op not in _BINDING:
             return self.call(node.op, parts)
         for index, child in enumerate(node.args):

@@ -40,8 +40,11 @@ class CPrinter(Printer):
             return f"divided({len(arguments) - 1}, (double[]){{{', '.join(arguments)}}})"
         return super().call(name, arguments)
 
-    def binder(self, op: str, name: str, low: str, high: str, fixed: list[str]) -> str:
-        return f"{op}({name}, {low}, {high}, (const double[]){{{', '.join(fixed) or '0'}}})"
+    def reference(self, routine: str | None) -> str:
+        return routine or "0"
+
+    def binder(self, op: str, leading: list[str], fixed: list[str]) -> str:
+        return f"{op}({', '.join(leading)}, (const double[]){{{', '.join(fixed) or '0'}}})"
 
     def translated(self, function: ast.FunctionDef) -> str:
         return "\n".join(CSearch().function(function))
@@ -53,7 +56,8 @@ class CPrinter(Printer):
         assignments, outputs = self.statements(routine)
         body = [f"const double {variable} = {value};" for variable, value in assignments]
         if routine.kind is Kind.INTEGRAND:
-            head, inputs = f"double {name}(double x, const double *w)", ["x", "w"]
+            inputs = [*(word for word in routine.arguments if word in ("x", "a", "b")), "w"]
+            head = f"double {name}({''.join(f'double {v}, ' for v in inputs[:-1])}const double *w)"
             body = [re.sub(r"\bw(\d+)", r"w[\1]", s) for s in (*body, f"return {outputs[0]};")]
         elif routine.kind is Kind.CONSTANT:
             head, inputs = f"inline double {name}(ramp_state *s)", ["s"]

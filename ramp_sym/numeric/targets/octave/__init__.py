@@ -37,9 +37,12 @@ class OctavePrinter(Printer):
     def entry(self, array: str, index: int) -> str:
         return f"s.{array}({index + 1})"
 
-    def binder(self, op: str, name: str, low: str, high: str, fixed: list[str]) -> str:
+    def reference(self, routine: str | None) -> str:
+        return f"@{routine}" if routine else "[]"
+
+    def binder(self, op: str, leading: list[str], fixed: list[str]) -> str:
         function = "quadrature" if op == "integral" else "summation"
-        return f"{function}({', '.join([f'@{name}', low, high, *fixed])})"
+        return f"{function}({', '.join([*leading, *fixed])})"
 
     def _operator(self, op: str, left: str, right: str) -> str:
         return super()._operator(f".{op}" if op in "*/" else op, left, right)
