@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from operator import add
 from typing import NamedTuple
 
-from sympy import Add, Expr, Rational, S, Symbol
+from sympy import Add, Expr, Function, Integral, Lambda, Pow, Rational, S, Symbol, erf, exp
 
+from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.model import Condition, Model
 from ramp_sym.model.regions import Region, unknowns_within
 from ramp_sym.model.slope import Part
+from ramp_sym.model.unfolding import RATE_INTEGRAL
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, call, number, state
 from ramp_sym.numeric.jets import Jet, Partial, composed, implicit
@@ -22,6 +24,7 @@ from ramp_sym.numeric.shortcuts import with_node_at_zero
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import merge_differences, stable
 from ramp_sym.proof.calculus import differentiate, free_symbols
+from ramp_sym.proof.functions import instantiate
 from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
@@ -33,6 +36,22 @@ def slots(model: Model) -> tuple[Symbol, ...]:
     """The entries of the search's array x: continuous decisions, whole ones, then unknowns."""
     whole = (d.symbol for d in model.decisions if d.whole)
     return (*model.continuous, *whole, *(u.symbol for u in model.unknowns))
+
+
+@lru_cache(maxsize=256)
+def _with_erf(integral: Lambda, positive: frozenset[Symbol]) -> Lambda:
+    """A peak in a rate of decay would else lie under three quadratures."""
+
+    def divisors(expr: Expr) -> set[Symbol]:
+        powers = (g for g in expr.atoms(Pow) if not g.exp.is_nonnegative)
+        return {x for power in powers for x in free_symbols(power.base)}
+
+    if not integral.expr.has(exp) or not stable(integral.expr).has(Integral):
+        return integral
+    closed = closed_form(integral.expr, positive)
+    functions = {type(call) for call in closed.atoms(Function)}
+    is_safe = functions == {erf} and divisors(closed) <= divisors(integral.expr)
+    return Lambda(integral.variables, closed) if is_safe and not closed.has(Integral) else integral
 
 
 class Limit(NamedTuple):
@@ -101,8 +120,14 @@ class RegionFormulas:
 
     def stable(self, general: Expr) -> Expr:
         """A formula in the general form, as a stable one in the model's own terms."""
-        variant = self.variant
-        return stable(variant.with_functions(general, close=False)).xreplace(variant.terms)
+        return stable(self.with_functions(general)).xreplace(self.variant.terms)
+
+    def with_functions(self, general: Expr) -> Expr:
+        """The integral of a rate of decay is left to `stable`, unless it takes erf."""
+        placeholders = self.variant.unfolding.placeholders
+        rates = {name: g for name, g in placeholders.items() if name.startswith(RATE_INTEGRAL)}
+        forms = {name: _with_erf(g, self.variant.positive) for name, g in rates.items()}
+        return instantiate(self.variant.with_functions(general, keep=rates), forms, rates)
 
     def node(self, general: Expr) -> Node:
         if general not in self._nodes:

@@ -75,9 +75,7 @@ def slope_forms(formulas: RegionFormulas, x: Symbol) -> tuple[tuple[Expr, Expr],
 
     def prepared(parts: tuple[Part, ...]) -> tuple[Expr, Expr]:
         """A sum of costs and its derivative, cost by cost, as that keeps the bounds tight."""
-        own = [
-            (variant.specialise(rate), variant.with_functions(g, close=False)) for rate, g in parts
-        ]
+        own = [(variant.specialise(rate), formulas.with_functions(g)) for rate, g in parts]
         return (
             Add(*(rate * formulas.stable(g) for rate, g in own)),
             Add(*(rate * formulas.stable(differentiate(g, x)) for rate, g in own)),

@@ -65,7 +65,7 @@ class _Panel:
         self.enclose = Enclosures(Signs(Facts(), x), lower, ends)
 
     def range(self, expr: Expr) -> Range:
-        """The tighter of two: a polynomial that is multiplied out has good bounds on its slope only."""
+        """The tighter of two: a polynomial, multiplied out, has good bounds on its slope only."""
         enclose = self.enclose
         plain = enclose(expr)
         if enclose.signs.trend(expr) or expr.has(Divided, Expm1, Logrel, Integral, Sum):

@@ -7,6 +7,7 @@ import random
 import numpy as np
 import pytest
 from exported import RUNNERS
+from scipy.integrate import quad
 
 import ramp_sym
 
@@ -91,6 +92,17 @@ def test_a_promotion_of_a_few_days_is_ordered_for():
     year = ramp_sym.scenario(demand="0.5 + 14.1047*exp(-((t - 80)/2)^2)", backlog="1", **costs)
     sold = 0.5 * 365 + 14.1047 * 2 * math.sqrt(math.pi)
     assert ramp_sym.solve(year).order_quantity == pytest.approx(sold, rel=1e-12)
+
+
+def test_a_peak_of_decay_takes_its_share_of_the_stock():
+    """With demand 1, the order level is the integral of e^Θ, and Θ steps by the peak's mass."""
+    rate, mass = "0.5/(w*sqrt(pi))*exp(-((t - 0.3)/w)^2)", 0.5
+    level = {"stages": [{"until": "T", "change": "-decay(t)*I - 1"}], "given": ["I(T) = 0"]}
+    tables = {"levels": {"I": level}, "define": {"decay(t)": rate}, "parameters": {"w": 2e-4}}
+    found = ramp_sym.solve(ramp_sym.build_model(minimise="I(0)", decide={"T": [1, 2]}, **tables))
+    across = quad(lambda z: math.exp(mass * (1 + math.erf(z)) / 2), -10, 10, epsabs=1e-13)[0]
+    exact = 0.298 + 2e-4 * across + 0.698 * math.exp(mass)
+    assert found.objective == pytest.approx(exact, rel=1e-11)
 
 
 @pytest.mark.filterwarnings("ignore::ramp_sym.AssumptionWarning")
