@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from ramp_sym.model.instance import Instance
-from ramp_sym.model.model import Choices
+from ramp_sym.model.model import Choices, Model
 from ramp_sym.numeric.batch import Batch
 from ramp_sym.numeric.formulas import slots
 from ramp_sym.numeric.function import compiled
@@ -29,6 +29,12 @@ class Heights(NamedTuple):
 
     objective: Any
     margins: dict[str, Any]  # by the text of a constraint: what is 0 on it
+
+
+def constraints(model: Model, choices: Choices) -> dict[str, bool]:
+    """The text of each constraint in `where`, and whether it is an equality."""
+    own = (c for _, alternative in model.alternatives(choices) for c in alternative.where)
+    return {c.text: c.relation.operator == "=" for c in (*model.where, *own)}
 
 
 class Landscape:
@@ -67,11 +73,13 @@ class Landscape:
 
     def heights(self, moved: Mapping[int, Any], choices: Choices | None = None) -> Heights:
         """Where some decisions are `moved`, and the others are as at the optimum."""
+        choices = choices or self.choices
+        stated = constraints(self.model, choices)
         arrays = np.broadcast_arrays(*(moved.get(slot, x) for slot, x in enumerate(self.x)))
         shape, x = arrays[0].shape, [array.ravel() for array in arrays]
         objective, margins = np.full(x[0].size, np.nan), dict[str, Any]()
         for region, formulas in enumerate(self._program.regions):
-            if formulas.region.choices != (self.choices if choices is None else choices):
+            if formulas.region.choices != choices:
                 continue
             with np.errstate(all="ignore"):
                 value, *numbers = self._in_region(region, x)
@@ -83,10 +91,10 @@ class Landscape:
                     moves = not formulas.moving.isdisjoint(limit.margin.free_symbols)
                     holds = moves | (np.abs(margin) <= _SLACK * size)
                 feasible &= holds
-                inside &= holds | (limit.stated is not None)
+                inside &= holds | (limit.stated is not None and limit.stated.text in stated)
             objective = np.where(feasible & np.isfinite(value), value, objective)
             for limit, margin, _ in limits:
-                if limit.stated and not limit.stated.place.startswith("[find]"):
+                if limit.stated and limit.stated.text in stated:
                     known = margins.get(limit.stated.text, np.nan)
                     margins[limit.stated.text] = np.where(inside, margin, known)
         return Heights(objective.reshape(shape), {k: v.reshape(shape) for k, v in margins.items()})
@@ -122,9 +130,9 @@ class Landscape:
         reach = np.array([self._reach(i, w, rise) for i, w in zip(axes, high - low, strict=True)])
         # Some room beyond a constraint shows that it is one.
         reach = 1.5 * np.maximum(reach, 0.3 * reach.max(axis=1, keepdims=True))
-        reach[reach.max(axis=1) < 1e-6 * (high - low)] = (0.3 * np.abs(x) + 1e-3 * (high - low))[
-            reach.max(axis=1) < 1e-6 * (high - low), None
-        ]
+        # Constraints may leave no room along an axis, as in a corner.
+        pinned = reach.max(axis=1) < 1e-7 * (high - low)
+        reach[pinned] = (0.3 * np.abs(x) + 1e-3 * (high - low))[pinned, None]
         for _ in range(5 if len(axes) == 2 else 0):  # a valley may run across both axes
             lines = np.linspace(x - reach[:, 0], x + reach[:, 1], 25).T
             good = np.abs(self._worsening(dict(zip(axes, np.ix_(*lines), strict=True)))) < rise

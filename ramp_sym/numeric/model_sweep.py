@@ -13,12 +13,12 @@ from ramp_sym.numeric.many import ManySolver, depth, grid_for
 from ramp_sym.numeric.optima import Optima, Rows, in_steps, size_of
 from ramp_sym.numeric.results import PROBLEM, Headings
 from ramp_sym.numeric.sweep import CHANGE_COLUMNS, Roles, Solved
-from ramp_sym.numeric.switches import Found, find_switches
+from ramp_sym.numeric.switches import Effort, Found, find_switches
 from ramp_sym.progress import Progress
 
 RANGE_END = "range_end"
 _OWN_COLUMNS = (*CHANGE_COLUMNS, OBJECTIVE, RANGE_END, PROBLEM)
-_CELLS, _COSTLY_CELLS = 512, 32
+_USUAL, _COSTLY = Effort(cells=512), Effort(cells=32, bits=27)
 _COARSER = 4  # a scan for switches gets a smaller share of the work than the rows do
 
 
@@ -99,7 +99,7 @@ class ModelSweeper:
     def switches(self, spans: Mapping[str, tuple[float, float]]) -> Found:
         model, program = self._model, self._solver.program
         is_costly = depth(program) or len(model.continuous) < len(model.decisions)
-        cells = _COSTLY_CELLS if is_costly else _CELLS
-        scan = partial(self._solver, total=_COARSER * cells * len(spans))
+        effort = _COSTLY if is_costly else _USUAL
+        scan = partial(self._solver, total=_COARSER * effort.cells * len(spans))
         confirm = partial(self._solver, total=1)
-        return find_switches(model, self.subject.parameters, spans, scan, cells, confirm)
+        return find_switches(model, self.subject.parameters, spans, scan, effort, confirm)

@@ -2,22 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from math import ceil, log2
+from math import log2
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ramp_sym.model.model import Model
 from ramp_sym.numeric.formulas import slots
-from ramp_sym.numeric.optima import Optima, Rows, Solve
+from ramp_sym.numeric.optima import Optima, Solve
 from ramp_sym.numeric.results import cell_text
+from ramp_sym.proof.functions import symbol
 
 MOST_SWITCHES = 12  # along one parameter
 _MOST_JUMPS = 6  # cells in which only continuous decisions move
-_SPLIT, _SPLITS = 4, 5  # parts of a cell, and how often; after that it is halved
-_FINEST = 2**49  # cells in a span, when the zoom ends
+_SPLIT, _SPLITS = 4, 3  # parts of a cell, and how often; after that it is halved
+_BITS = 49  # the zoom ends at cells of 2^-49 of a span
 _ASIDE = 1e-9  # of a span: clear of a tie, which another search may round the other way
 _JUMP = 1e-6  # of the largest value of a decision
 
@@ -52,115 +53,123 @@ class Found(NamedTuple):
     crowded: list[str]  # parameters that have more than were followed
 
 
+class Effort(NamedTuple):
+    cells: int  # into which a span is cut at first
+    bits: int = _BITS  # to which a change of an option or a whole decision is located
+
+
 class _Cells(NamedTuple):
-    axis: Any  # the index of the parameter that moves
-    low: Any
-    high: Any
+    """A line for each cell: the parameter that moves, some of its values, and their optima."""
+
+    axis: Any
+    points: Any
+    optima: Optima
+
+    def parts(self, flags: Any) -> _Cells:
+        """The flagged gaps between neighbouring points, each as a cell."""
+        line, gap = np.nonzero(flags)
+        ends = line[:, None], gap[:, None] + [0, 1]
+        return _Cells(self.axis[line], self.points[ends], self.optima[ends])
 
 
 class _Zoom:
     """Follows every change of a discrete decision, and the most uneven moves of the others."""
 
-    def __init__(self, model: Model, values: Mapping[str, float], names: list[str]) -> None:
-        self.model, self.names = model, names
-        self.base = np.array([values[name] for name in names])
-        self.whole = np.isin(
-            np.arange(len(slots(model))), range(len(model.continuous), len(model.decisions))
-        )
+    def __init__(self, model: Model, base: Mapping[str, float], solve: Solve) -> None:
+        self.model, self.base, self.solve = model, base, solve
+        whole = {d.symbol for d in model.decisions if d.whole}
+        self.whole = np.array([x in whole for x in slots(model)], bool)
+        self.scale = np.ones((self.whole.size, len(base)))  # of each decision, along each axis
         self.crowded: set[int] = set()
 
-    def rows(self, axis: Any, points: Any) -> Rows:
-        """`points` has a line for each cell."""
-        return {
-            name: np.where(axis[:, None] == index, points, self.base[index]).ravel()
-            for index, name in enumerate(self.names)
+    def solved(self, axis: Any, points: Any, solve: Solve | None = None) -> _Cells:
+        rows = {
+            name: np.where(axis[:, None] == index, points, value).ravel()
+            for index, (name, value) in enumerate(self.base.items())
             if index in axis
         }
+        optima = (solve or self.solve)(rows)
+        return _Cells(axis, points, optima[np.arange(points.size).reshape(points.shape)])
 
-    def solved(self, solve: Solve, axis: Any, points: Any) -> Optima:
-        return solve(self.rows(axis, points))[np.arange(points.size).reshape(points.shape)]
+    def split(self, cells: _Cells, count: int) -> _Cells:
+        points = np.linspace(*cells.points.T, count + 1, axis=1)
+        optima = cells.optima[:, [0] * count + [1]]
+        optima[:, 1:-1] = self.solved(cells.axis, points[:, 1:-1]).optima
+        return _Cells(cells.axis, points, optima)
 
-    def steps(self, optima: Optima) -> Any:
+    def steps(self, cells: _Cells) -> Any:
         """Where something discrete changes between neighbours, or a solution starts or ends."""
-        whole = np.nan_to_num(optima.x[self.whole])
-        discrete = np.concatenate([whole, optima.chosen, optima.solved[None]])
-        return (np.diff(discrete) != 0).any(axis=0)
+        optima = cells.optima
+        discrete = [np.nan_to_num(optima.x[self.whole]), optima.chosen, optima.solved[None]]
+        return (np.diff(np.concatenate(discrete)) != 0).any(axis=0)
 
-    def moves(self, optima: Optima, scale: Any) -> Any:
-        return np.nan_to_num(np.diff(optima.x) / scale[..., None])
+    def moves(self, cells: _Cells) -> Any:
+        return np.nan_to_num(np.diff(cells.optima.x) / self.scale[:, cells.axis, None])
 
-    def nearest(self, axis: Any, points: Any, steps: Any) -> Any:
+    def followed(self, cells: _Cells, steps: Any) -> Any:
         """Of too many steps, those next to the parameter's own value."""
-        distance = np.where(steps, np.abs(points[:, 1:] - self.base[axis, None]), np.inf)
         kept = steps.copy()
-        for index in np.unique(axis):
-            own = axis == index
-            if steps[own].sum() > MOST_SWITCHES:
+        for index, value in enumerate(self.base.values()):
+            if steps[own := cells.axis == index].sum() > MOST_SWITCHES:
                 self.crowded.add(index)
-                rank = distance[own].ravel().argsort().argsort().reshape(-1, steps.shape[1])
-                kept[own] = rank < MOST_SWITCHES
+                distance = np.where(steps[own], np.abs(cells.points[own, 1:] - value), np.inf)
+                kept[own] = _ranks(distance.ravel()).reshape(distance.shape) < MOST_SWITCHES
         return kept
 
-    def scan(self, solve: Solve, spans: Any, count: int) -> tuple[_Cells, Any]:
-        """The cells to look into, and the size of each decision along each parameter."""
-        axis, points = np.arange(len(spans)), np.linspace(*spans.T, count + 1, axis=1)
-        optima = self.solved(solve, axis, points)
-        scale = np.abs(np.nan_to_num(optima.x)).max(axis=2) + 1e-5
-        steps, moves = self.steps(optima), self.moves(optima, scale)
-        padded = np.pad(moves, ((0, 0), (0, 0), (1, 1)), "reflect")
-        # A jump need not be the largest move, but it is unlike those beside it.
-        bend = np.where(
-            steps | _beside(steps), 0, np.abs(np.diff(padded, 2)).max(axis=0, initial=0)
-        )
+    def scan(self, spans: Any, count: int) -> _Cells:
+        lines = self.solved(np.arange(len(spans)), np.linspace(*spans.T, count + 1, axis=1))
+        self.scale = np.abs(np.nan_to_num(lines.optima.x)).max(axis=2) + 1e-5
+        steps, moves = self.steps(lines), self.moves(lines)
+        # A jump need not be the largest move, but it is unlike those on both sides of it.
+        bend = _largest(np.diff(np.pad(moves, ((0, 0), (0, 0), (1, 1)), "edge"), 2))
+        bend[steps | _beside(steps)] = 0
         peaks = np.where(bend >= _beside(bend), bend, 0)
-        suspect = ((-peaks).argsort().argsort() < _MOST_JUMPS) & (peaks > _JUMP)
-        suspect |= _beside(steps) & ~steps
-        suspect[:, [0, -1]] = ~steps[:, [0, -1]]  # these have no neighbour on one side
-        return _chosen(axis, points, self.nearest(axis, points, steps) | suspect), scale
+        suspect = (_ranks(-peaks) < _MOST_JUMPS) & (peaks > _JUMP)
+        suspect |= _beside(steps)  # these have no such neighbours, and nor have the outer two
+        suspect[:, [0, 1, -2, -1]] = True
+        suspect &= ~steps & (_largest(moves) > _JUMP / 2)
+        return lines.parts(self.followed(lines, steps) | suspect)
 
-    def closer(self, solve: Solve, cells: _Cells, scale: Any) -> _Cells:
+    def closer(self, cells: _Cells) -> _Cells:
         """A smooth move evens out over the parts of a cell, which is then dropped."""
-        points = np.linspace(cells.low, cells.high, _SPLIT + 1, axis=1)
-        optima = self.solved(solve, cells.axis, points)
-        steps, moves = self.steps(optima), self.moves(optima, scale[:, cells.axis])
-        uneven = np.abs(moves - np.median(moves, axis=2, keepdims=True)).max(axis=0, initial=0)
-        most = uneven.argmax(axis=1)[:, None] == np.arange(_SPLIT)
-        suspect = most & (uneven > _JUMP / 2) & ~steps.any(axis=1, keepdims=True)
-        return _chosen(cells.axis, points, self.nearest(cells.axis, points, steps) | suspect)
+        finer = self.split(cells, _SPLIT)
+        steps, moves = self.steps(finer), self.moves(finer)
+        uneven = _largest(moves - np.median(moves, axis=2, keepdims=True))
+        suspect = (_ranks(-uneven) == 0) & (uneven > _JUMP / 2) & ~steps.any(axis=1, keepdims=True)
+        return finer.parts(self.followed(finer, steps) | suspect)
 
-    def halved(self, solve: Solve, cells: _Cells, scale: Any, times: int) -> tuple[_Cells, Optima]:
-        """With the optima at both ends. Just one half is kept, as rounding makes a tie flicker."""
-        points, lines = np.stack([cells.low, cells.low, cells.high], 1), np.arange(cells.axis.size)
-        optima = self.solved(solve, cells.axis, points[:, ::2])[:, [0, 0, 1]]
-        for _ in range(times):
-            points[:, 1] = (points[:, 0] + points[:, 2]) / 2
-            optima[:, 1] = solve(self.rows(cells.axis, points[:, 1:2]))
-            moves = np.abs(self.moves(optima, scale[:, cells.axis])).max(axis=0, initial=0)
-            end = np.where(np.where(self.steps(optima), np.inf, moves).argmax(axis=1), 0, 2)
-            points[lines, end], optima[lines, end] = points[:, 1], optima[:, 1]
-        return _Cells(cells.axis, points[:, 0], points[:, 2]), optima[:, ::2]
+    def halved(self, cells: _Cells) -> _Cells:
+        """Just one half of each is kept, as rounding makes a tie flicker."""
+        halves = self.split(cells, 2)
+        sizes = np.where(self.steps(halves), np.inf, _largest(self.moves(halves)))
+        return halves.parts((_ranks(-sizes) == 0) & (sizes > _JUMP))
 
-    def jumps(self, sides: Optima, scale: Any) -> tuple[Any, Any]:
-        """Which decisions jump between the ends of each cell, and whether anything does."""
-        moves = np.abs(self.moves(sides, scale)[..., 0])
-        jumps = (moves > _JUMP) | (self.whole[:, None] & (moves > 0))
-        return jumps, sides.solved.all(axis=1) & (self.steps(sides)[:, 0] | jumps.any(axis=0))
+    def is_switch(self, cells: _Cells) -> Any:
+        changes = self.steps(cells) | (_largest(self.moves(cells)) > _JUMP)
+        return changes & cells.optima.solved.all(axis=1, keepdims=True)
 
-    def switches(self, cells: _Cells, sides: Optima, jumps: Any, real: Any) -> list[Switch]:
-        model = self.model
-        jumped = dict(zip(map(str, slots(model)), jumps, strict=True))
+    def switches(self, cells: _Cells) -> Iterator[Switch]:
+        model, names = self.model, list(self.base)
+        least = np.where(self.whole, 0, _JUMP)[:, None]
+        jumps = dict(zip(slots(model), np.abs(self.moves(cells)[..., 0]) > least, strict=True))
         kinds = {d.symbol.name: round for d in model.decisions if d.whole}
-        decisions, choices = sides.decisions(model), sides.choices(model)
-        return [
-            Switch(
-                self.names[cells.axis[i]],
-                float(cells.high[i]),
+        decisions, choices = cells.optima.decisions(model), cells.optima.choices(model)
+        for i, axis in enumerate(cells.axis):
+            yield Switch(
+                names[axis],
+                float(cells.points[i, 1]),
                 {name: _pair(x[i], kinds.get(name, float)) for name, x in decisions.items()},
                 {name: _pair(column[i], str) for name, column in choices.items()},
-                tuple(name for name in decisions if jumped[name][i]),
+                tuple(name for name in decisions if jumps[symbol(name)][i]),
             )
-            for i in np.flatnonzero(real)
-        ]
+
+
+def _largest(moves: Any) -> Any:
+    return np.abs(moves).max(axis=0, initial=0)
+
+
+def _ranks(values: Any) -> Any:
+    return values.argsort(kind="stable").argsort()
 
 
 def _beside(values: Any) -> Any:
@@ -173,9 +182,16 @@ def _pair(sides: Any, kind: Any) -> tuple[Any, Any]:
     return kind(sides[0]), kind(sides[1])
 
 
-def _chosen(axis: Any, points: Any, flags: Any) -> _Cells:
-    line, cell = np.nonzero(flags)
-    return _Cells(axis[line], points[line, cell], points[line, cell + 1])
+def _located(zoom: _Zoom, spans: Any, effort: Effort) -> Iterator[_Cells]:
+    cells = zoom.scan(spans, effort.cells)
+    for _ in range(_SPLITS):
+        cells = zoom.closer(cells) if cells.axis.size else cells
+    for bits in range(round(log2(effort.cells * _SPLIT**_SPLITS)), _BITS):
+        if bits == effort.bits:  # a continuous decision goes on: it may only be steep
+            yield cells.parts(steps := zoom.steps(cells))
+            cells = cells.parts(~steps)
+        cells = zoom.halved(cells) if cells.axis.size else cells
+    yield cells
 
 
 def find_switches(
@@ -183,28 +199,24 @@ def find_switches(
     values: Mapping[str, float],
     spans: Mapping[str, tuple[float, float]],
     solve: Solve,
-    count: int,
+    effort: Effort,
     confirm: Solve | None = None,
 ) -> Found:
-    """Along each of the `spans`, cut into `count` cells, with the other parameters at `values`.
+    """Along each of the `spans`, with the `model`'s other parameters at their `values`.
 
     `solve` gives the optima. `confirm`, a more careful search, must see each switch as well.
     """
-    spans = {name: (low, high) for name, (low, high) in spans.items() if low < high < np.inf}
-    if not spans:
+    names = [name for name, (low, high) in spans.items() if 0 < high - low < np.inf]
+    if not names:
         return Found([], [])
-    zoom = _Zoom(model, values, list(spans))
-    ends = np.array(list(spans.values()))
-    cells, scale = zoom.scan(solve, ends, count)
-    for _ in range(_SPLITS):
-        cells = zoom.closer(solve, cells, scale) if cells.axis.size else cells
-    if not cells.axis.size:
-        return Found([], [])
-    cells, sides = zoom.halved(solve, cells, scale, ceil(log2(_FINEST / count / _SPLIT**_SPLITS)))
-    jumps, real = zoom.jumps(sides, scale[:, cells.axis])
-    if confirm:
-        low, high = ends[cells.axis].T
-        beside = np.clip(cells.high + np.outer([-_ASIDE, _ASIDE], high - low), low, high).T
-        real &= zoom.jumps(zoom.solved(confirm, cells.axis, beside), scale[:, cells.axis])[1]
-    switches = zoom.switches(cells, sides, jumps, real)
-    return Found(switches, [zoom.names[index] for index in sorted(zoom.crowded)])
+    zoom = _Zoom(model, {name: values[name] for name in names}, solve)
+    ends, switches = np.array([spans[name] for name in names]), list[Switch]()
+    for located in _located(zoom, ends, effort):
+        cells = located.parts(zoom.is_switch(located))
+        if confirm and cells.axis.size:
+            low, high = ends[cells.axis].T
+            aside = np.clip(cells.points.T + np.outer([-_ASIDE, _ASIDE], high - low), low, high)
+            cells = cells.parts(zoom.is_switch(zoom.solved(cells.axis, aside.T, confirm)))
+        switches += zoom.switches(cells)
+    switches.sort(key=lambda switch: (names.index(switch.parameter), switch.value))
+    return Found(switches, [names[index] for index in sorted(zoom.crowded)])

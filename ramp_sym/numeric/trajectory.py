@@ -13,7 +13,7 @@ from ramp_sym.model.model import Level, t
 from ramp_sym.numeric.function import numpy_function
 from ramp_sym.numeric.optimum import Optimum
 from ramp_sym.proof.calculus import free_symbols, substitute
-from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.functions import arbitrary, symbol
 
 _POINTS = 161  # in a stage
 
@@ -29,6 +29,7 @@ class Stretch(NamedTuple):
 class Trajectory(NamedTuple):
     level: Level
     stages: tuple[Stretch, ...]
+    points: Mapping[Expr, float]  # the ends of the stages, and the times that `given` names
 
 
 def _evaluated(expr: Expr, values: Mapping[Symbol, float], times: Any) -> Any:
@@ -81,5 +82,10 @@ def trajectories(instance: Instance, optimum: Optimum) -> list[Trajectory]:
             stretches.append(Stretch(times, _over_time(variant, formula, values, times), jump))
         return tuple(stretches)
 
+    def points(level: Level) -> dict[Expr, float]:
+        sides = (side for condition in level.given for side in condition.relation[::2])
+        given = (side.args[0] for side in sides if side.func == arbitrary(level.name))
+        return {point: number(point) for point in (*level.edges, *given)}
+
     with np.errstate(all="ignore"):
-        return [Trajectory(level, stages(level)) for level in instance.model.levels]
+        return [Trajectory(level, stages(level), points(level)) for level in instance.model.levels]

@@ -18,7 +18,7 @@ from ramp_sym.numeric.trajectory import Trajectory, trajectories
 from ramp_sym.output.figure import Plot, colour, mark_times, math, text
 from ramp_sym.output.objective_plots import draw_contours, draw_curves, draw_whole
 
-_PANEL = (5.2, 4.0)  # inches
+_PANEL = (5.2, 4.4)  # inches
 
 
 class Panel(NamedTuple):
@@ -32,7 +32,7 @@ def _edge_label(model: Model, edge: Expr) -> str:
 
 def _draw_levels(model: Model, levels: Sequence[Trajectory], axes: Axes) -> None:
     marks = []
-    for index, (level, stages) in enumerate(levels):
+    for index, (level, stages, points) in enumerate(levels):
         own, name = colour(index + 1), f"{math(level.name, model.names)}({math(t.name)})"
         for number, (times, values, jump) in enumerate(stages):
             axes.plot(times, values, color=own, label="" if number else name)
@@ -42,9 +42,7 @@ def _draw_levels(model: Model, levels: Sequence[Trajectory], axes: Axes) -> None
                 axes.plot([end, end], [before, before + jump], color=own, ls=(0, (2, 1)), lw=1.2)
                 axes.plot(end, before, "o", color=own, ms=3.5)
                 axes.plot(end, before + jump, "o", color=own, ms=3.5, mfc="white")
-        times = [stages[0].times[0], *(stage.times[-1] for stage in stages)]
-        named = zip(level.edges, times, strict=True)
-        marks += [(_edge_label(model, edge), time) for edge, time in named if edge != 0]
+        marks += [(_edge_label(model, edge), time) for edge, time in points.items() if edge != 0]
     low, high = axes.get_xlim()
     mark_times(axes, marks, high - low)
     axes.axhline(0, color="0.3", lw=0.6, zorder=0)

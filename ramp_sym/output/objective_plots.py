@@ -13,7 +13,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ramp_sym.errors import shorten
 from ramp_sym.model.model import OBJECTIVE, Choices, Model
-from ramp_sym.numeric.landscape import Landscape, Span
+from ramp_sym.numeric.landscape import Landscape, Span, constraints
 from ramp_sym.output.figure import COLOURS, STAR, colour, math, optimum_label, text
 
 _POINTS = 600  # on a curve
@@ -21,7 +21,7 @@ _SIDES = (141, 61)  # points along a side of a map: usually, and where the objec
 _BANDS = 10
 _WIDE = 100  # the ratio of the ends of a range, from which its axis is logarithmic
 _INFEASIBLE = "0.88"
-_LEGEND: dict[str, Any] = {"fontsize": "small", "framealpha": 0.85, "edgecolor": "none"}
+_LEGEND_WIDTH = 72  # letters
 
 
 def _objective_label(model: Model) -> str:
@@ -56,21 +56,25 @@ def _mark_optimum(axes: Axes, land: Landscape, x: float, y: float) -> None:
     axes.plot(x, y, label=label, clip_on=False, zorder=5, mec="white", mew=0.5, **STAR)
 
 
+def _finish(axes: Axes, keys: Sequence[Any]) -> None:
+    """The legend goes below the axes, where it hides nothing."""
+    columns = max(1, _LEGEND_WIDTH // (6 + max(len(key.get_label()) for key in keys)))
+    place: dict[str, Any] = {"loc": "upper center", "bbox_to_anchor": (0.5, -0.17)}
+    axes.legend(handles=keys, ncols=columns, fontsize="small", frameon=False, **place)
+    if axes.get_xscale() == "linear":
+        axes.locator_params(axis="x", nbins=5)
+        axes.ticklabel_format(axis="x", useOffset=False)
+
+
 def _limit_height(axes: Axes, land: Landscape, series: Sequence[Any]) -> None:
     """Cut off what runs away at the ends of a range, but keep the best of every series."""
     sign, best = -1 if land.model.maximise else 1, land.optimum.objective
     worse = [sign * (values[np.isfinite(values)] - best) for values in series]
     if worse := [values for values in worse if values.size]:
         top = max(3 * np.median(np.concatenate(worse)), 1.5 * max(map(np.min, worse)))
-        if 0 < top < max(map(np.max, worse)):
+        if 0 < 3 * top < max(map(np.max, worse)):
             axes.set_ylim(sorted((best - 0.05 * sign * top, best + sign * top)))
-    axes.ticklabel_format(axis="y", useOffset=False)
-
-
-def _stated(model: Model, choices: Choices) -> dict[str, bool]:
-    """The text of each constraint in `where`, and whether it is an equality."""
-    own = (c for _, alternative in model.alternatives(choices) for c in alternative.where)
-    return {c.text: c.relation.operator == "=" for c in (*model.where, *own)}
+    axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 9))
 
 
 def _best_few(land: Landscape, series: Mapping[Choices, Any]) -> dict[Choices, str]:
@@ -97,10 +101,10 @@ def draw_curves(land: Landscape, shown: Sequence[int], close: bool, axes: Axes) 
     limits: dict[float, str] = {}
     for choices, own in colours.items():
         objective, margins = heights[choices]
-        stated = _stated(model, choices)
-        style = ":" if any(stated.values()) else "-"  # only where an equality holds is it feasible
+        # Under an equality, a curve is feasible only where it meets that limit.
+        style = ":" if any(constraints(model, choices).values()) else "-"
         axes.plot(xs, objective, color=own, ls=style, label=_choices_label(choices))
-        for condition in (c for c in stated if c in margins):
+        for condition in margins:
             a, b = margins[condition][:-1], margins[condition][1:]
             for i in np.flatnonzero(((a < 0) & (b >= 0)) | ((a >= 0) & (b < 0))):
                 x = float(f"{xs[i] + (xs[i + 1] - xs[i]) * a[i] / (a[i] - b[i]):.9g}")
@@ -113,7 +117,7 @@ def draw_curves(land: Landscape, shown: Sequence[int], close: bool, axes: Axes) 
     axes.set(xscale=scale, xlim=span, title=_title(land, shown, close, with_choices=False))
     axes.set(xlabel=math(model.continuous[axis].name, model.names), ylabel=_objective_label(model))
     _limit_height(axes, land, [heights[choices].objective for choices in colours])
-    axes.legend(**_LEGEND)
+    _finish(axes, axes.get_legend_handles_labels()[0])
 
 
 def _levels(values: Any, best: float) -> Any:
@@ -147,9 +151,9 @@ def draw_contours(land: Landscape, shown: Sequence[int], close: bool, axes: Axes
             xs, ys, np.where(np.isnan(objective), np.nan, 0), cmap="YlGnBu", vmin=0, vmax=1
         )
     _mark_optimum(axes, land, land.x[across], land.x[up])
-    keys, stated = axes.get_legend_handles_labels()[0], _stated(model, land.choices)
+    keys = axes.get_legend_handles_labels()[0]
     crossed = [c for c, margin in margins.items() if (margin < 0).any() and (margin > 0).any()]
-    for number, condition in enumerate(c for c in crossed if c in stated):
+    for number, condition in enumerate(crossed):
         own = ("#d55e00", "#cc79a7", "#e69f00")[number % 3]
         axes.contour(xs, ys, margins[condition], [0], colors=own, linewidths=1.6)
         keys.append(Line2D([], [], color=own, label=text(shorten(condition))))
@@ -157,10 +161,7 @@ def draw_contours(land: Landscape, shown: Sequence[int], close: bool, axes: Axes
         keys.append(Patch(color=_INFEASIBLE, label="infeasible"))
     xlabel, ylabel = (math(model.continuous[axis].name, model.names) for axis in shown)
     axes.set(xlabel=xlabel, ylabel=ylabel, title=_title(land, shown, close, with_choices=True))
-    is_low = np.searchsorted(ys, land.x[up]) < ys.size / 2
-    is_left = np.searchsorted(xs, land.x[across]) < xs.size / 2
-    far = f"{'upper' if is_low else 'lower'} {'right' if is_left else 'left'}"
-    axes.legend(handles=keys, loc=far, **_LEGEND)
+    _finish(axes, keys)
 
 
 def draw_whole(
@@ -180,4 +181,4 @@ def draw_whole(
     axes.set(title=f"The best for each {label}", xlabel=label, ylabel=_objective_label(model))
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     _limit_height(axes, land, [series[choices] for choices in colours])
-    axes.legend(**_LEGEND)
+    _finish(axes, axes.get_legend_handles_labels()[0])

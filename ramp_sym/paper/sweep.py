@@ -10,7 +10,7 @@ import numpy as np
 from ramp_sym.numeric.optima import Optima, Rows, in_steps, search, size_of
 from ramp_sym.numeric.results import PROBLEM, Headings
 from ramp_sym.numeric.sweep import Roles, Solved
-from ramp_sym.numeric.switches import find_switches
+from ramp_sym.numeric.switches import Effort, find_switches
 from ramp_sym.paper.orderings import ordering_tests
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.solver import DATES, batch_of
@@ -20,7 +20,7 @@ from ramp_sym.proof.functions import symbol
 
 _TABLE_1 = ("mu", "M1", "M2", "T", "r")
 _OUTPUTS = ("total_cost", "order_level", "order_quantity")
-_CELLS = 512
+_EFFORT = Effort(cells=512)
 _LATEX = {"total_cost": "total cost", "order_level": "$S$", "order_quantity": "$Q$"}
 _LATEX |= {"break_even_r": "break-even $r$", "t1": "$t_1$"}
 _LABELS = {"total_cost": "least total cost", "pay": "payment date"}
@@ -79,6 +79,6 @@ class ScenarioSweeper:
         )
 
     def switches(self, spans: Mapping[str, tuple[float, float]]) -> tuple[list[Switch], list[str]]:
-        found, crowded = find_switches(self._model, self._batch.values, spans, self._search, _CELLS)
+        found, crowded = find_switches(self._model, self._batch.values, spans, self._search, _EFFORT)
         own = [Switch(s.parameter, s.value, s.choices["pay"], s.decisions["t1"]) for s in found]
         return own, crowded
