@@ -428,7 +428,8 @@ def plot(subject: Sweep | Source = None, *, optimum: Policy | Optimum | None = N
         return plot_sweep(subject)
     chosen = load_scenario(subject)
     if isinstance(chosen, Instance):
-        if isinstance(found := optimum or solve(chosen), Optimum):
+        found = optimum or solve(chosen)
+        if isinstance(found, Optimum) and found.is_of(chosen.model):
             return plot_model(chosen, found)
     elif isinstance(found := optimum or best_policy(chosen), Policy):
         return plot_costs(chosen, found)

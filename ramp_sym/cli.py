@@ -104,7 +104,7 @@ def _emit_plot(subject: Any, path: Path | None, optimum: Any = None) -> None:
 def _by_ending(
     file: Path | None, ending: str, flagged: Path | None
 ) -> tuple[Path | None, Path | None]:
-    """The positional file, and that of a flag. With this ending, the first stands for the second."""
+    """The positional file and that of a flag. With this ending, the first is the second."""
     if file and file.suffix.lower() == ending and not flagged:
         return None, file
     return file, flagged

@@ -94,9 +94,8 @@ def _hides_a_pole(batch: Batch, rows: Rows, optima: Optima, total: float) -> Any
     model = batch.interface.model
     which, name = next((i, d.symbol.name) for i, d in enumerate(model.decisions) if not d.whole)
     count = int(np.clip(_SAMPLED_POINTS[depth(batch.interface.program)] / total, 3, SAMPLES))
-    return _is_beaten(
-        batch, rows, optima, {name: np.linspace(*_ranges(batch, rows, optima)[which], count)}
-    )
+    low, high = _ranges(batch, rows, optima)[which]
+    return _is_beaten(batch, rows, optima, {name: np.linspace(low, high, count)})
 
 
 def _is_still_improving(batch: Batch, rows: Rows, optima: Optima) -> Any:

@@ -11,6 +11,7 @@ from ramp_sym.markup import markdown_table, markdown_text
 from ramp_sym.numeric.second_order import Active, SecondOrder
 
 if TYPE_CHECKING:
+    from ramp_sym.model.model import Model
     from ramp_sym.numeric.certify import Certificate
 
 
@@ -44,6 +45,11 @@ class Optimum:
     def bound(self) -> float | None:
         """A value that no feasible point can beat, if `certify` has proved one."""
         return self.certificate.bound if self.certificate else None
+
+    def is_of(self, model: Model) -> bool:
+        """Whether it has just the decisions and the choices of this `model`."""
+        names = {variable.symbol.name for variable in (*model.decisions, *model.unknowns)}
+        return names == set(self.decisions) and tuple(self.choices.items()) in model.every_choice()
 
     @property
     def headline(self) -> str:

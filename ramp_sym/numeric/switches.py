@@ -92,7 +92,7 @@ class _Zoom:
         return _Cells(axis, points, optima[np.arange(points.size).reshape(points.shape)])
 
     def split(self, cells: _Cells, count: int) -> _Cells:
-        points = np.linspace(*cells.points.T, count + 1, axis=1)
+        points = np.linspace(cells.points[:, 0], cells.points[:, 1], count + 1, axis=1)
         optima = cells.optima[:, [0] * count + [1]]
         optima[:, 1:-1] = self.solved(cells.axis, points[:, 1:-1]).optima
         return _Cells(cells.axis, points, optima)
@@ -117,7 +117,8 @@ class _Zoom:
         return kept
 
     def scan(self, spans: Any, count: int) -> _Cells:
-        lines = self.solved(np.arange(len(spans)), np.linspace(*spans.T, count + 1, axis=1))
+        low, high = spans.T
+        lines = self.solved(np.arange(len(spans)), np.linspace(low, high, count + 1, axis=1))
         self.scale = np.abs(np.nan_to_num(lines.optima.x)).max(axis=2) + 1e-5
         steps, moves = self.steps(lines), self.moves(lines)
         # A jump need not be the largest move, but it is unlike those on both sides of it.

@@ -38,7 +38,7 @@ def _evaluated(expr: Expr, values: Mapping[Symbol, float], times: Any) -> Any:
 
 
 class _OrderAtFirst:
-    """How points lie at the first of some times. `alike` marks the times that have agreed so far."""
+    """How points lie at the first of some times. `alike` marks the times that agree so far."""
 
     def __init__(self, values: Mapping[Symbol, float], times: Any) -> None:
         self._values, self._times, self.alike = values, times, np.ones(times.size, bool)

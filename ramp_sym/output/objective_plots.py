@@ -21,6 +21,7 @@ _SIDES = (141, 61)  # points along a side of a map: usually, and where the objec
 _BANDS = 10
 _WIDE = 100  # the ratio of the ends of a range, from which its axis is logarithmic
 _INFEASIBLE = "0.88"
+_ALONG_A_LIMIT: dict[str, Any] = {"rotation": 90, "ha": "right", "va": "top", "color": "0.4"}
 _LEGEND_WIDTH = 72  # letters
 
 
@@ -73,7 +74,7 @@ def _limit_height(axes: Axes, land: Landscape, series: Sequence[Any]) -> None:
     if worse := [values for values in worse if values.size]:
         top = max(3 * np.median(np.concatenate(worse)), 1.5 * max(map(np.min, worse)))
         if 0 < 3 * top < max(map(np.max, worse)):
-            axes.set_ylim(sorted((best - 0.05 * sign * top, best + sign * top)))
+            axes.set_ylim(*sorted((best - 0.05 * sign * top, best + sign * top)))
     axes.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 9))
 
 
@@ -111,8 +112,8 @@ def draw_curves(land: Landscape, shown: Sequence[int], close: bool, axes: Axes) 
                 limits[x] = condition if choices == land.choices else limits.get(x, condition)
     for x, condition in limits.items():
         axes.axvline(x, color="0.5", lw=0.8, ls="--", zorder=0)
-        place = {"xycoords": ("data", "axes fraction"), "rotation": 90, "ha": "right", "va": "top"}
-        axes.annotate(text(shorten(condition, 30)), (x, 0.98), color="0.4", size="small", **place)
+        label = text(shorten(condition, 30))
+        axes.annotate(label, (x, 0.98), xycoords=("data", "axes fraction"), **_ALONG_A_LIMIT)
     _mark_optimum(axes, land, land.x[axis], land.optimum.objective)
     axes.set(xscale=scale, xlim=span, title=_title(land, shown, close, with_choices=False))
     axes.set(xlabel=math(model.continuous[axis].name, model.names), ylabel=_objective_label(model))
@@ -121,7 +122,7 @@ def draw_curves(land: Landscape, shown: Sequence[int], close: bool, axes: Axes) 
 
 
 def _levels(values: Any, best: float) -> Any:
-    """Round numbers, closer together next to the optimum. Each band covers a fair part of the map."""
+    """Round numbers, closer together next to the optimum, that share out the map fairly."""
     shares = np.linspace(0, 1, _BANDS + 1)[1:-1] ** 1.5
     gaps = values[np.isfinite(values)] - best
     sizes = np.quantile(np.abs(gaps), shares) if gaps.size else np.zeros(0)

@@ -50,15 +50,14 @@ class Screen:
 def _equation(screen: Screen, finding: "EquationFinding", source: str) -> None:
     from ramp_sym.notation.typeset import plain
 
-    place = f"{finding.file}, " * (finding.file != source) + f"line {finding.line}"
-    notes = ["near miss"] * (finding.identified == "near miss") + [
-        "marked erratum"
-    ] * finding.erratum
+    place = f"line {finding.line}"
+    place = place if finding.file == source else f"{finding.file}, {place}"
+    notes = {"near miss": finding.identified == "near miss", "marked erratum": finding.erratum}
     verdict = (str(finding.verdict), _STYLES.get(finding.verdict, "yellow"))
     screen.line(
         (f"({finding.tag}) ", "bold"),
         verdict,
-        "".join(f", {n}" for n in notes),
+        "".join(f", {note}" for note, applies in notes.items() if applies),
         f": {finding.mark} ({place})",
     )
     if finding.reason:
@@ -89,7 +88,7 @@ def _claim(screen: Screen, claim: "ClaimFinding", evidence: bool) -> None:
         screen.field("evidence", claim.evidence)
 
 
-def _rest(audit: "Audit") -> Iterator[tuple[str, str]]:
+def _proved_and_skipped(audit: "Audit") -> Iterator[tuple[str, str]]:
     from ramp_sym.notation.typeset import plain
 
     proved = [e for e in audit.equations if e.verdict == "proved" and e.as_marked]
@@ -109,6 +108,7 @@ def _rest(audit: "Audit") -> Iterator[tuple[str, str]]:
 
 
 def show_audit(audit: "Audit", details: bool) -> None:
+    """The findings of the `audit`. `details` adds the evidence for what holds."""
     screen = Screen()
     for finding in audit.equations:
         if finding.verdict not in ("proved", "skipped") or not finding.as_marked:
@@ -117,7 +117,7 @@ def show_audit(audit: "Audit", details: bool) -> None:
         _claim(screen, claim, evidence=True)
         for other in claim.sufficient:
             screen.field(str(other.verdict), other.statement, style="green")
-            screen.field("", other.evidence * details)
+            screen.field("", other.evidence if details else "")
     for number in audit.numbers:
         if details or not number.reproduced:
             outcome = (
@@ -135,7 +135,7 @@ def show_audit(audit: "Audit", details: bool) -> None:
         screen.line()
     for what, counts in audit.summary():
         screen.line((f"{what}: ", "bold"), counts)
-        for label, text in _rest(audit) if what == "Equations" else ():
+        for label, text in _proved_and_skipped(audit) if what == "Equations" else ():
             screen.field(label, text)
     if holding and not details:
         for verdict in ("proved", "consistent"):

@@ -79,6 +79,8 @@ class ScenarioSweeper:
         )
 
     def switches(self, spans: Mapping[str, tuple[float, float]]) -> tuple[list[Switch], list[str]]:
-        found, crowded = find_switches(self._model, self._batch.values, spans, self._search, _EFFORT)
+        found, crowded = find_switches(
+            self._model, self._batch.values, spans, self._search, _EFFORT
+        )
         own = [Switch(s.parameter, s.value, s.choices["pay"], s.decisions["t1"]) for s in found]
         return own, crowded
