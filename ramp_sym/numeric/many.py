@@ -101,7 +101,7 @@ def _hides_a_pole(batch: Batch, rows: Rows, optima: Optima, total: float) -> Any
 def _is_still_improving(batch: Batch, rows: Rows, optima: Optima) -> Any:
     """Newton's method stops next to a pole, where a tiny step gains much."""
     model, improving = batch.interface.model, np.zeros(size_of(rows), bool)
-    steps = 1 + np.outer([-1, 1], np.logspace(-15, -9, 4)).reshape(-1, 1)
+    steps = 1 + np.outer([-1, 1], np.geomspace(2e-16, 1e-9, 8)).reshape(-1, 1)
     slopes = _call(batch, "gradient", rows, optima, {}) if model.continuous else ()
     for name, x, slope in zip(model.continuous, optima.x, slopes, strict=False):
         is_gentle = np.abs(slope) * np.fmax(np.abs(x), 1e-3) <= _STEEP * np.abs(optima.out[0])

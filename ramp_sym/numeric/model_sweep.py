@@ -55,14 +55,21 @@ class ModelSweeper:
         note = f"Left out, as a percentage of 0 changes nothing: {', '.join(zero)}."
         return names, (note,) if zero else ()
 
+    def _check_roots(self, rows: Rows, optima: Optima) -> Optima:
+        if self._model.unknowns:
+            with located(source=self.subject.source):
+                self._solver.refuse_several_roots(rows, optima)
+        return optima
+
+    def _as_in_solve(self, rows: Rows) -> Optima:
+        return self._check_roots(rows, self._solver(rows, total=1))
+
     def solve(self, rows: Rows, progress: Progress) -> Solved:
         model, size = self._model, size_of(rows)
         optima = in_steps(
             partial(self._solver, total=size), rows, Optima.blank(model, size), progress
         )
-        if model.unknowns:
-            with located(source=self.subject.source):
-                self._solver.refuse_several_roots(rows, optima)
+        self._check_roots(rows, optima)
         columns = {
             OBJECTIVE: optima.out[0],
             **dict(zip(self.roles.decisions, optima.decisions(model).values(), strict=True)),
@@ -101,5 +108,4 @@ class ModelSweeper:
         is_costly = depth(program) or len(model.continuous) < len(model.decisions)
         effort = _COSTLY if is_costly else _USUAL
         scan = partial(self._solver, total=_COARSER * effort.cells * len(spans))
-        confirm = partial(self._solver, total=1)
-        return find_switches(model, self.subject.parameters, spans, scan, effort, confirm)
+        return find_switches(model, self.subject.parameters, spans, scan, effort, self._as_in_solve)

@@ -42,7 +42,7 @@ class Table:
         for cells in zip(*self.columns.values(), strict=True):
             values = (cell.item() if hasattr(cell, "item") else cell for cell in cells)
             row = {k: None if v != v else v for k, v in zip(self.columns, values, strict=True)}
-            yield row | {k: round(row[k]) for k in self.headings.whole if row[k] is not None}
+            yield row | {k: round(v) for k in self.headings.whole if (v := row[k]) is not None}
 
     def _repr_markdown_(self) -> str:
         shown = zip(range(_ROWS_IN_A_NOTEBOOK), self.rows(), strict=False)

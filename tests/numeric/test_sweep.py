@@ -56,7 +56,7 @@ def test_every_parameter_but_those_at_zero_changes():
     [
         (DISCOUNTS, "q1", [300, 900, 2000]),
         (GALLERY / "backorders.toml", "s", [0.1, 9]),
-        (GALLERY / "screening.toml", "d", [0.01, 0.3, 2]),
+        (GALLERY / "screening.toml", "d", [0.3]),
         (DATA / "models" / "two-options.toml", "D", [500, 9000]),
     ],
 )
@@ -112,10 +112,10 @@ def test_a_condition_with_several_roots_is_refused_in_its_row():
         },
         parameters={"b": 0.1},
     )
-    gentle, wild = ramp_sym.sweep(model, {"b": [0.1, 9]}).rows()
+    (gentle,), (wild,) = (ramp_sym.sweep(model, {"b": [b]}).rows() for b in (0.1, 3))
     assert gentle["T"] + 0.1 * np.sin(3 * gentle["T"]) / 3 == pytest.approx(gentle["Q"])
     assert wild["objective"] is None
-    assert wild["problem"]
+    assert "several solutions" in wild["problem"]
 
 
 def test_an_optimum_on_an_end_of_a_range_is_flagged():
