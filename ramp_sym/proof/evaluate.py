@@ -3,6 +3,7 @@
 `lambdify` fails on nested integrals, so expressions are compiled to closures here.
 """
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
@@ -160,16 +161,20 @@ class Evaluator:
 
     def _elementary(self, name: str, argument: Closure, varies: bool) -> Closure:
         function = getattr(self.context, name)
+        if self.context is mpmath.fp:  # which wraps these, for complex arguments
+            function = getattr(math, name, function)
         if name == "erfi" and self.context is mpmath.fp:  # there it is a series that may not end
             function = lambda value: float(mpmath.erfi(value))  # noqa: E731
         limit = _RESOLVABLE if varies else _LARGEST_ARGUMENT
 
+        most = math.inf if name in ("log", "atan") else limit**0.5 if name in _GAUSSIAN else limit
+        is_log = name == "log"
+
         def apply(scope: Scope) -> Any:
             value = argument(scope)
-            if name == "log" and value <= 0:
+            if is_log and value <= 0:
                 raise Undefined("the logarithm of a number that is not positive")
-            size = value * value if name in _GAUSSIAN else abs(value)
-            if name not in ("log", "atan") and size > limit:
+            if abs(value) > most:
                 raise NotEvaluable(f"the argument of {name} is too large")
             return function(value)
 

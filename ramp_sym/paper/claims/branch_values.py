@@ -18,7 +18,7 @@ _CELLS = 32
 
 
 def roots(function: Callable[[float], float], low: float, high: float) -> Iterator[float]:
-    """The sign changes that a grid shows, each narrowed down by bisection."""
+    """The sign changes that a grid shows, each narrowed down."""
 
     def sample(point: float) -> tuple[float, float]:
         try:
@@ -29,10 +29,22 @@ def roots(function: Callable[[float], float], low: float, high: float) -> Iterat
     grid = (low + (high - low) * (index or 1e-9) / _CELLS for index in range(_CELLS + 1))
     for (a, left), (b, right) in pairwise(map(sample, grid)):
         if left * right < 0 or (right == 0 and left != 0):
-            while b - a > 1e-13 * b:
-                middle, value = sample((a + b) / 2)
-                a, b = (middle, b) if value * left > 0 else (a, middle)
-            yield b
+            yield _narrowed(sample, a, b, left, right)
+
+
+def _narrowed(
+    sample: Callable[[float], tuple[float, float]], a: float, b: float, left: float, right: float
+) -> float:
+    """False position, in which an end that stays has its value halved (the Illinois method)."""
+    moved = 0
+    while b - a > 1e-13 * b and right != 0:
+        guess = a + (b - a) * left / (left - right)
+        middle, value = sample(guess if a < guess < b else (a + b) / 2)
+        if value * left > 0:
+            a, left, right, moved = middle, value, right / 2 if moved < 0 else right, -1
+        else:
+            b, right, left, moved = middle, value, left / 2 if moved > 0 else left, 1
+    return b
 
 
 class BranchValues:
