@@ -8,7 +8,21 @@ from functools import cached_property, lru_cache, reduce
 from operator import add
 from typing import NamedTuple
 
-from sympy import Add, Expr, Function, Integral, Lambda, Pow, Rational, S, Symbol, erf, exp
+from sympy import (
+    Add,
+    Dummy,
+    Expr,
+    Function,
+    Integral,
+    Lambda,
+    Pow,
+    Rational,
+    S,
+    Sum,
+    Symbol,
+    erf,
+    exp,
+)
 
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.derivation import Variant
@@ -23,7 +37,8 @@ from ramp_sym.numeric.lowering import Lowering
 from ramp_sym.numeric.shortcuts import with_node_at_zero
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import merge_differences, stable
-from ramp_sym.proof.calculus import differentiate, free_symbols
+from ramp_sym.proof.calculus import differentiate, free_symbols, outermost
+from ramp_sym.proof.cases import has_switch
 from ramp_sym.proof.functions import instantiate
 from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.linear import Facts
@@ -52,6 +67,15 @@ def _with_erf(integral: Lambda, positive: frozenset[Symbol]) -> Lambda:
     functions = {type(call) for call in closed.atoms(Function)}
     is_safe = functions == {erf} and divisors(closed) <= divisors(integral.expr)
     return Lambda(integral.variables, closed) if is_safe and not closed.has(Integral) else integral
+
+
+def _is_polynomial(total: Sum, whole: set[Symbol]) -> bool:
+    """Whether a sum has a closed form that divides by nothing, and limits that are surely whole."""
+    term, index, *ends = outermost(total)
+    as_integers = {x: Dummy(integer=True) for x in whole}
+    if term.has(Integral, Sum) or has_switch(term):
+        return False
+    return bool(term.is_polynomial(index)) and all(e.xreplace(as_integers).is_integer for e in ends)
 
 
 class Limit(NamedTuple):
@@ -127,7 +151,11 @@ class RegionFormulas:
         placeholders = self.variant.unfolding.placeholders
         rates = {name: g for name, g in placeholders.items() if name.startswith(RATE_INTEGRAL)}
         forms = {name: _with_erf(g, self.variant.positive) for name, g in rates.items()}
-        return instantiate(self.variant.with_functions(general, keep=rates), forms, rates)
+        expr = instantiate(self.variant.with_functions(general, keep=rates), forms, rates)
+        whole = {decision.symbol for decision in self.model.decisions if decision.whole}
+        return expr.xreplace(
+            {g: closed_form(g) for g in expr.atoms(Sum) if _is_polynomial(g, whole)}
+        )
 
     def node(self, general: Expr) -> Node:
         if general not in self._nodes:

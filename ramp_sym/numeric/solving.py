@@ -20,6 +20,7 @@ from ramp_sym.numeric.optimum import Optimum
 from ramp_sym.numeric.program import DEEPEST_BISECTION, Program
 from ramp_sym.numeric.second_order import examine
 from ramp_sym.numeric.targets.layout import INFEASIBLE, NOT_COMPUTED
+from ramp_sym.proof.cases import has_switch
 from ramp_sym.proof.functions import symbol
 
 # Nodes of all grids together, by how deeply quadratures nest in the objective.
@@ -158,19 +159,46 @@ def check_unknowns(batch: Batch, changes: Mapping[str, float]) -> None:
                         raise InputError(cause, place=f"[find] {name}")
 
 
+def _has_kinks(formulas: RegionFormulas) -> bool:
+    """Only a sum keeps cases within a region."""
+    return has_switch(formulas.variant.general(formulas.model.objective, formulas.region))
+
+
+def _on_a_kink(batch: Batch, found: _Found) -> _Found | None:
+    """With one continuous decision, the kink next to the point, if it is lower than both sides."""
+    formulas, (x, *others) = found.formulas, found.x
+    if len(formulas.model.continuous) != 1 or formulas.unknowns or not _has_kinks(formulas):
+        return None
+    sign, steps = -1 if formulas.model.maximise else 1, np.linspace(-1, 1, 41)
+    for width in 1e-5 * abs(x) * 0.1 ** np.arange(9):
+        points = x + width * steps
+        values = sign * batch("objective", *_arguments(formulas, [points, *others]))
+        lowest = values.argmin()
+        if not np.ptp(values) <= 1e-3 * abs(found.objective) or lowest in (0, steps.size - 1):
+            return None
+        x = float(points[lowest])
+    return found._replace(x=[x, *others])
+
+
 def _result(batch: Batch, found: _Found, checked: bool = True) -> Optimum:
     formulas, model = found.formulas, found.formulas.model
+    local = examine(formulas, batch.values, found.x)
+    if not local.is_stationary and (kink := _on_a_kink(batch, found)):
+        text = "It lies on a kink of a sum's term, and both sides are worse."
+        check = replace(local.second_order, holds=True, text=text)
+        found, local = kink, local._replace(second_order=check, is_stationary=True)
     values = dict(zip(slots(model), found.x, strict=True))
     decisions = {
         v.symbol.name: round(values[v.symbol]) if v.whole else values[v.symbol] + 0.0
         for v in (*model.decisions, *model.unknowns)
     }
-    local = examine(formulas, batch.values, found.x)
     if checked and (not local.is_stationary or local.second_order.holds is False):
         place = ", ".join(f"{name} = {value:.6g}" for name, value in decisions.items())
+        cause = "may be unbounded or have no value; narrow the ranges to where it is finite"
+        if _has_kinks(formulas):
+            cause = "may have a kink in a sum; write the terms out, so that each kink is a boundary"
         raise InputError(
-            f"no optimum was found: the objective is still improving next to {place}, where it "
-            "may be unbounded or have no value; narrow the ranges to where it is finite"
+            f"no optimum was found: the objective is still improving next to {place}, where it {cause}"
         )
     named = (model.objective, *map(symbol, model.quantities))
     objective, *quantities = map(

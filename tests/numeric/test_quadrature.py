@@ -87,6 +87,16 @@ def test_what_cannot_be_resolved_is_reported():
     assert np.isnan(ramp_sym.solver(model_of("wave")).objective(1, w=1e-7))
 
 
+def test_a_range_of_a_few_roundings_converges():
+    """There the nodes fall on the same few numbers, which must not pass for a rough integrand."""
+    model = ramp_sym.build_model(
+        minimise="integral((1 - t)*exp(t^3), t, x, 1)", decide={"x": [0, 1]}
+    )
+    assert ramp_sym.solver(model).objective(1 - 2**-40) == pytest.approx(
+        math.e * 2**-81, rel=1e-2, abs=0
+    )
+
+
 def test_a_promotion_of_a_few_days_is_ordered_for():
     costs = {"c1": 0.01, "c2": 0.04, "c3": 5, "c4": 20, "T": 365, "mu": 365, "theta": 0}
     year = ramp_sym.scenario(demand="0.5 + 14.1047*exp(-((t - 80)/2)^2)", backlog="1", **costs)

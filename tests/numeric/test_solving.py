@@ -68,6 +68,12 @@ EXACT = {
     "0 times infinity at an end": (-1 / math.e, "x*log(x)", {"x": [0, 3]}, ()),
     "an overflow far away": (2 - math.log(4), "exp(x) - 2*x", {"x": [0, 5000]}, ()),
     "a curved valley": (1, "1 + 100*(y - x^2)^2 + (1 - x)^2", SQUARE, ()),
+    "a kink in a sum": (
+        0.7 + 1 / 0.7,
+        "T + 1/T + sum(max(j*T - 2.1, 0), j, 1, 3)",
+        {"T": [0.2, 2]},
+        (),
+    ),
     "a saddle": (-4, "x*y", SQUARE, ()),
     "a curved kink": (0.5, "max(x^2 + y^2, (x - 1)^2 + (y - 1)^2)", SQUARE, ()),
     "a circle": (-math.sqrt(2), "x + y", SQUARE, "x^2 + y^2 = 1"),

@@ -18,6 +18,7 @@ from ramp_sym.version import __version__
 
 DEEPEST_PANEL = 20  # a quadrature halves its range at most so often,
 MOST_PANELS = 20_000  # and looks at no more panels than this
+RESTLESS_PANEL = 400  # what one counts for that does not converge, as noise never will
 TARGETS: dict[str, type[Printer]] = {
     "numpy": NumpyPrinter,
     "mpmath": MpmathPrinter,
@@ -36,7 +37,11 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.globals |= {"DEEPEST_PANEL": DEEPEST_PANEL, "MOST_PANELS": MOST_PANELS}
+    environment.globals |= {
+        "DEEPEST_PANEL": DEEPEST_PANEL,
+        "MOST_PANELS": MOST_PANELS,
+        "RESTLESS_PANEL": RESTLESS_PANEL,
+    }
     return environment
 
 
