@@ -197,9 +197,8 @@ def _result(batch: Batch, found: _Found, checked: bool = True) -> Optimum:
         cause = "may be unbounded or have no value; narrow the ranges to where it is finite"
         if _has_kinks(formulas):
             cause = "may have a kink in a sum; write the terms out, so that each kink is a boundary"
-        raise InputError(
-            f"no optimum was found: the objective is still improving next to {place}, where it {cause}"
-        )
+        finding = f"the objective is still improving next to {place}"
+        raise InputError(f"no optimum was found: {finding}, where it {cause}")
     named = (model.objective, *map(symbol, model.quantities))
     objective, *quantities = map(
         float, _evaluated(list(map(formulas.value, named)), batch.values, found.x)
