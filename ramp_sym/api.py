@@ -93,10 +93,11 @@ def _short(chosen: Scenario | Instance, job: str) -> Scenario:
 
 def _interface(chosen: Scenario | Instance) -> Interface:
     from ramp_sym.model.instance import Instance
+    from ramp_sym.numeric.fitting import with_fitted_grid
     from ramp_sym.numeric.interface import interface_of
 
     if isinstance(chosen, Instance):
-        return interface_of(chosen)
+        return with_fitted_grid(interface_of(chosen))
     from ramp_sym.paper.solver import scenario_interface
 
     return scenario_interface(chosen)

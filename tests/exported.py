@@ -1,4 +1,4 @@
-"""Running an exported solver on its own: the fields of its policy, then its objective at a point."""
+"""Running an exported solver on its own: its policy, then its objective at a point."""
 
 import subprocess
 import sys

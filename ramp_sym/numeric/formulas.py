@@ -37,6 +37,7 @@ from ramp_sym.numeric.lowering import Lowering
 from ramp_sym.numeric.shortcuts import with_node_at_zero
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import merge_differences, stable
+from ramp_sym.numeric.stable.ends import vanishing_at
 from ramp_sym.proof.calculus import differentiate, free_symbols, outermost
 from ramp_sym.proof.cases import has_switch
 from ramp_sym.proof.functions import instantiate
@@ -160,8 +161,20 @@ class RegionFormulas:
     def node(self, general: Expr) -> Node:
         if general not in self._nodes:
             form = self.stable(merge_differences(general))
-            self._nodes[general] = self.lower(with_node_at_zero(form, self._signs, self.moving))
+            form = with_node_at_zero(form, self._signs, self.moving)
+            self._nodes[general] = self.lower(vanishing_at(form, self._rounded_ends))
         return self._nodes[general]
+
+    @cached_property
+    def _rounded_ends(self) -> tuple[tuple[Symbol, Expr], ...]:
+        """Each continuous decision with every end of its range that takes arithmetic."""
+        ends = (
+            (d.symbol, self.variant.specialise(self.variant.general(end, self.region)))
+            for d in self.model.decisions
+            for end in (d.low, d.high)
+            if not d.whole and not end.is_number
+        )
+        return tuple((x, end) for x, end in ends if not end.is_Atom and not has_switch(end))
 
     @cached_property
     def _nodes(self) -> dict[Expr, Node]:

@@ -21,6 +21,7 @@ class Interface:
     reported: int = 0  # how many of them a policy has
     objective_first: bool = True  # in a policy; else it follows the decisions and the options
     bisect: bool | None = None  # as `program_of` takes it
+    grid: int = 0  # points along each decision, if more than the program's own
     source: str = field(default="", compare=False)  # the file, for messages
 
     @property

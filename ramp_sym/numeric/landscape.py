@@ -143,12 +143,12 @@ class Landscape:
 
     def _local_optima(self, batch: Batch) -> Iterator[tuple[Choices, Any, list[Any]]]:
         """(choices, objective, x) for every value of the whole decisions; NaN for a failure."""
-        module, program = batch.module, batch.interface.program
-        grid, one = grid_for(program, 1), module._one_row(batch.spelt({}))
+        module = batch.module
+        grid, one = grid_for(batch.interface, 1), module._one_row(batch.spelt({}))
         for variant, choices in enumerate(self.model.every_choice()):
             for whole in module._combinations(one, variant, np.zeros(1, int)):
                 for region, rows, kind in module._candidates(whole, variant, grid):
-                    if rows._size and kind != "undefined":
+                    if rows._size and kind in ("minimum", "failure"):
                         cost = np.nan if kind == "failure" else module._COST[region](rows)[0]
                         yield (
                             choices,

@@ -15,6 +15,7 @@ from ramp_sym.model.derivation import derivation_of
 from ramp_sym.model.instance import Instance, with_signs
 from ramp_sym.model.model import Choices, Model
 from ramp_sym.numeric.batch import Batch
+from ramp_sym.numeric.fitting import with_fitted_grid
 from ramp_sym.numeric.formulas import slots
 from ramp_sym.numeric.function import numpy_function
 from ramp_sym.numeric.interface import Interface, interface_of
@@ -37,12 +38,15 @@ def depth(program: Program) -> int:
     return min(2, nesting([node for r in program.routines["cost"] for node in r.outputs]))
 
 
-def grid_for(program: Program, rows: float) -> int:
+def grid_for(interface: Interface, rows: float) -> int:
     """Points along each axis when so many rows are solved; 0 if the search is no grid."""
+    program = interface.program
     if program.bisects or not program.model.continuous:
         return 0
-    share = min(1, _FINE_ROWS / rows) ** (1 / len(program.model.continuous))
-    return max(program.grid, int(finer_grid(program) * share))
+    if rows <= _FINE_ROWS:
+        return finer_grid(program)
+    share = (_FINE_ROWS / rows) ** (1 / len(program.model.continuous))
+    return max(program.grid, with_fitted_grid(interface).grid, int(finer_grid(program) * share))
 
 
 @lru_cache(maxsize=64)
@@ -123,12 +127,12 @@ def _mark_sides(batch: Batch, rows: Rows, optima: Optima) -> None:
 
 def _solve(interface: Interface, rows: Rows, total: float) -> Optima:
     batch = Batch(interface)
-    optima = search(batch, rows, grid_for(interface.program, total))
+    optima = search(batch, rows, grid_for(interface, total))
     if interface.program.bisects:
         doubtful = (optima.problem == NOT_COMPUTED) | _hides_a_pole(batch, rows, optima, total)
         if doubtful.any():  # a grid can pass over what has no value
             on_a_grid = replace(interface, bisect=False)
-            grid = grid_for(on_a_grid.program, total * doubtful.mean())
+            grid = grid_for(on_a_grid, total * doubtful.mean())
             optima[doubtful] = search(Batch(on_a_grid), take(rows, doubtful), grid)
     optima.refuse(_is_still_improving(batch, rows, optima), _NO_OPTIMUM)
     _mark_sides(batch, rows, optima)
@@ -141,12 +145,12 @@ class ManySolver:
     def __init__(self, instance: Instance) -> None:
         self.instance, self.model = instance, instance.model
         self._signed = [requirement.about for requirement in sign_requirements(self.model)]
-        self._interfaces = {frozenset[str](): interface_of(instance)}
-        self.program = interface_of(instance).program
+        self.interface = interface_of(instance)
+        self._interfaces = {frozenset[str](): self.interface}
 
     def _interface(self, turned: frozenset[str]) -> Interface:
         """For the model in which these parameters have the other sign, if there is one."""
-        own = self._interfaces[frozenset()]
+        own = self.interface
         if turned not in self._interfaces and len(self._interfaces) < _MOST_SIGNS:
             negative = self.model.negative ^ frozenset(map(symbol, turned))
             other = replace(own, model=with_signs(self.model, negative))
@@ -163,7 +167,7 @@ class ManySolver:
             [rows[n] > 0 if symbol(n) in self.model.negative else rows[n] < 0 for n in names]
         )
         if not turned.any():
-            return [(self._interface(frozenset()), np.arange(size_of(rows)))]
+            return [(self.interface, np.arange(size_of(rows)))]
         patterns, group = np.unique(turned.T, axis=0, return_inverse=True)
         return [
             (self._interface(frozenset(np.array(names)[p].tolist())), np.flatnonzero(group == i))
@@ -181,7 +185,7 @@ class ManySolver:
         """In each row, if they are few; otherwise at the model's own values, with an error."""
         with np.errstate(all="ignore"):
             if size_of(rows) > _CHECKED_ROWS:
-                check_unknowns(Batch(self._interface(frozenset())), {})
+                check_unknowns(Batch(self.interface), {})
                 return
             for interface, index in self._by_signs(rows):
                 batch = Batch(interface)

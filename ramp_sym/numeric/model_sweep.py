@@ -93,10 +93,10 @@ class ModelSweeper:
                 f"In {count:,} of {size:,} rows the optimum is on an end of a range in [decide], "
                 "so a wider range may hold a better one."
             )
-        program = self._solver.program
-        if grid := grid_for(program, size):
+        interface = self._solver.interface
+        if grid := grid_for(interface, size):
             shape = " x ".join([str(grid)] * len(self._model.continuous))
-            finest = grid_for(program, 1)
+            finest = grid_for(interface, 1)
             compared = "as in solve" if grid == finest else f"where solve takes {finest} a side"
             yield (
                 f"Each row is the best that Newton's method reaches from a grid of {shape} points "
@@ -104,7 +104,7 @@ class ModelSweeper:
             )
 
     def switches(self, spans: Mapping[str, tuple[float, float]]) -> Found:
-        model, program = self._model, self._solver.program
+        model, program = self._model, self._solver.interface.program
         is_costly = depth(program) or len(model.continuous) < len(model.decisions)
         effort = _COSTLY if is_costly else _USUAL
         scan = partial(self._solver, total=_COARSER * effort.cells * len(spans))

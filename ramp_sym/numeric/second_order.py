@@ -158,7 +158,7 @@ def _check(
     lengths = np.linalg.norm(normals, axis=1)
     normals /= lengths[:, None]
     pulls = np.linalg.lstsq(normals.T, gradient, rcond=1e-9)[0] if moving else np.zeros(0)
-    presses = np.abs(pulls) > _NEGLIGIBLE * (scale + np.abs(gradient).sum())
+    presses = np.abs(pulls) > _NEGLIGIBLE * (scale + np.abs(normals) @ np.abs(gradient))
     presses |= np.array([limit.equal for limit, _ in moving], bool)
     gain = 0.0  # of the best step, by the quadratic model
     for (limit, margin), pull, length in zip(moving, pulls, lengths, strict=True):
@@ -171,6 +171,7 @@ def _check(
     curvatures, axes = np.linalg.eigh(free.T @ hessian @ free)
     slopes = np.abs(axes.T @ free.T @ (gradient - normals.T @ pulls))
     gain += np.fmin(slopes, slopes**2 / np.abs(curvatures)).sum()
-    noise = 1e-10 * np.abs(hessian).max(initial=0) + 1e-13 * scale
+    terms = np.abs(free.T) @ np.abs(hessian) @ np.abs(free)
+    noise = 1e-10 * terms.max(initial=0) + 1e-13 * scale
     is_stationary = bool(gain <= 10 * _NEGLIGIBLE * max(scale, 1e-3))
     return *_verdict(curvatures, noise, bool(moving), maximise), is_stationary

@@ -27,6 +27,10 @@ from ramp_sym.proof.functions import symbol
 _NODES = (200_000, 10_000, 500)
 _FINEST = 4096
 SAMPLES = 129
+_NO_FINITE_OPTIMUM = (
+    "no finite optimum was found: the objective overflows, is unbounded, has no value or is too "
+    "steep to follow; try narrower ranges"
+)
 
 
 class _Found(NamedTuple):
@@ -41,18 +45,17 @@ def nesting(outputs: Sequence[Node]) -> int:
     return max((1 + nesting(node.label.outputs) for node in binders), default=0)
 
 
+def grid_nesting(program: Program) -> int:
+    """How deeply quadratures and sums nest at a node of the grid: 0, 1, or 2 for more."""
+    routines = (r for table in ("value", "equation") for r in program.routines.get(table, ()))
+    return min(2, nesting([node for routine in routines for node in routine.outputs]))
+
+
 def finer_grid(program: Program) -> int:
     model, cells = program.model, program.routines["value"]
-    depth = nesting(
-        [
-            node
-            for table in ("value", "equation")
-            for r in program.routines.get(table, ())
-            for node in r.outputs
-        ]
-    )
     whole = len(model.decisions) - len(model.continuous)
-    nodes = _NODES[min(depth, 2)] / len(cells) / 20**whole / (1 + 4 * len(model.unknowns))
+    effort = len(cells) * 20**whole * (1 + 4 * len(model.unknowns))
+    nodes = _NODES[grid_nesting(program)] / effort
     return max(program.grid, min(int(nodes ** (1 / max(len(model.continuous), 1))), _FINEST))
 
 
@@ -225,8 +228,7 @@ def best_optimum(instance: Instance) -> Optimum:
             return _result(*_best_point(interface))
         except InputError as error:
             if error.cause == NOT_COMPUTED:
-                cause = "no finite optimum: the objective overflows, is unbounded or has no value"
-                raise InputError(cause, place="[model]") from None
+                raise InputError(_NO_FINITE_OPTIMUM, place="[model]") from None
             if error.cause == INFEASIBLE:
                 raise InputError(_why_infeasible(instance)) from None
             raise
@@ -268,4 +270,4 @@ def certified(instance: Instance, optimum: Optimum) -> Optimum:
     sign = -1 if instance.model.maximise else 1
     if better and sign * (optimum.objective - better.objective) > 1e-10 * abs(optimum.objective):
         optimum = better
-    return replace(optimum, certificate=certificate)
+    return replace(optimum, certificate=certificate.beside(optimum.objective))

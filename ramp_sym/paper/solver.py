@@ -177,7 +177,7 @@ def certified_policy(scenario: Scenario) -> Policy:
         pay = DATES.index(dict(choices)["pay"]) + 1
         other = _policy(scenario, batch_of(scenario), decisions["t1"], pay)
         policy = min(policy, other, key=lambda found: found.total_cost)
-    return replace(policy, certificate=certificate)
+    return replace(policy, certificate=certificate.beside(policy.total_cost))
 
 
 def _policy(scenario: Scenario, batch: Batch, t1: float, pay: int) -> Policy:

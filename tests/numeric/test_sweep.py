@@ -65,13 +65,12 @@ def test_rows_agree_with_solve(file, name, values):
         assert_agrees_with_solve(file, row, {name: row[name]})
 
 
-def test_a_short_sweep_sees_a_well_that_the_exported_grid_misses():
+def test_a_short_sweep_sees_a_well_that_a_coarse_grid_misses():
     model = build_model(
         minimise="(x - 1)^2 + (y - 1)^2 - d*exp(-((x - 4.3)^2 + (y - 3.1)^2)/0.001)",
         decide={"x": [0, 5], "y": [0, 5]},
         parameters={"d": 30},
     )
-    assert ramp_sym.solver(model).solve().x == pytest.approx(1)
     result = ramp_sym.sweep(model, {"d": [30]})
     assert result["x"] == pytest.approx([4.3], abs=1e-3)
     assert "as in solve" in result.notes[-1]

@@ -22,6 +22,7 @@ __all__ = ["Certificate", "certify"]
 
 _CLEARLY = 4  # times the gap aimed at, by which a point must beat the given one to be reported
 _SAME_POINT = 1e-7
+_PROMISED = 1e-6  # the widest gap that counts as a proof
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,12 @@ class Certificate:
     bound: float | None
     reason: str
     better: tuple[Choices, Mapping[str, float]] | None = None
+
+    def beside(self, objective: float) -> "Certificate":
+        """Itself if its bound is next to this objective; a bound that is not proves no optimum."""
+        if self.bound is None or abs(self.bound - objective) <= _PROMISED * max(abs(objective), 1):
+            return self
+        return Certificate(None, f"Not proved: the bound {self.bound!r} is not at the objective.")
 
 
 def _given_point(

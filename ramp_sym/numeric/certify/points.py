@@ -1,13 +1,14 @@
 """Feasible points: moved onto the constraints by Newton's method, and checked in balls."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from flint import arb
 
 from ramp_sym.model.model import Choices
-from ramp_sym.numeric.certify.problem import Problem
+from ramp_sym.numeric.certify.problem import Axis, Problem
 from ramp_sym.numeric.certify.quadratic import least_point
 from ramp_sym.numeric.certify.relaxation import slopes
 from ramp_sym.proof.balls.scope import Scope
@@ -25,6 +26,15 @@ class Feasible(NamedTuple):
     decisions: Mapping[str, float]
 
 
+def _end_at(axis: Axis, scope: Scope, at: float) -> Taylor | None:
+    """The end of the range that a double stands for. One just past it may have any objective."""
+    for end in (axis.low, axis.high):
+        with suppress(Unknown):
+            if abs(scope(end).ball - at) <= _ROUNDING * abs(at):
+                return scope(end)
+    return None
+
+
 def _scope(
     problem: Problem, scope: Scope, values: Sequence[float], radii: Sequence[float]
 ) -> Scope:
@@ -33,6 +43,8 @@ def _scope(
         if axis.formula is None:
             index, (at, radius) = next(searched)
             model = Taylor.variable(index, (arb(at) - radius).mid(), (arb(at) + radius).mid(), 1)
+            if not radius and not axis.whole:
+                model = _end_at(axis, scope, at) or model
         else:
             model = scope(axis.formula)
         scope = scope.where({axis.symbol: model}, problem.nonnegative)

@@ -133,7 +133,7 @@ class Layout:
     def numbers(self) -> dict[str, int]:
         """The capitals of `State`, but for its tables and tolerances."""
         model, program = self.model, self.program
-        size = len(model.continuous)
+        size, grid = len(model.continuous), max(program.grid, self.interface.grid)
         return {
             "VARIANTS": len(program.numbers["FIRST_REGION"]) - 1,
             "CONTINUOUS": size,
@@ -147,8 +147,8 @@ class Layout:
             "CURVED": int(len(program.routines.get("probe", ())) > len(program.routines["span"])),
             "CONSTRAINED": max(program.numbers.get("CONSTRAINTS_OF", [0])),
             "DEEPEST": DEEPEST_BISECTION,
-            "GRID": program.grid,
-            "NODES": program.grid**size,
+            "GRID": grid,
+            "NODES": grid**size,
             "JET": 1 + size + len(pairs(size)),
             "MATRIX": size * size,
             "OUTPUTS": max(len(r.outputs) for table in self._tables.values() for r in table),

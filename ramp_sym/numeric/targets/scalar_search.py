@@ -12,6 +12,7 @@ from ramp_sym.numeric.targets.state import State, greater, lesser, over
 def best_policy(s: State) -> int:
     """Leave the optimum in the best_ entries. Returns 0, or what went wrong."""
     s.least = inf
+    s.lowest_node = inf
     s.found = 0
     s.failed = 0
     s.undefined = 0
@@ -24,6 +25,8 @@ def best_policy(s: State) -> int:
             search_variant(s)
     if s.failed:
         return s.failed
+    if s.least > s.lowest_node + 1e-9 * abs(s.lowest_node) + 1e-12:  # a descent went astray
+        return 1
     if not s.found and not s.undefined:
         return s.INFEASIBLE
     return 0 if isfinite(s.least) else 1
@@ -294,6 +297,8 @@ def search_box(s: State, cell: int) -> None:
         s.rank[node] = inf if isnan(rank) else rank
         if s.out[1] == 0 and not isfinite(rank):
             s.undefined = 1
+        if s.out[1] == 0 and rank < s.lowest_node:
+            s.lowest_node = rank
     for node in range(s.NODES):
         lowest = s.rank[node] < inf
         stride = 1
@@ -310,32 +315,46 @@ def search_box(s: State, cell: int) -> None:
 
 
 def search_from(s: State, cell: int) -> None:
-    """Go down to a local minimum, and consider it."""
-    feasible = 1
-    if s.CONSTRAINED:
-        feasible = descend_within_constraints(s, cell)
-    elif s.CONTINUOUS:
-        descend(s, cell)
-    move_to(s, cell)
-    s.value(cell)
-    inside = s.out[0]
-    if not feasible or isnan(inside):
-        return
-    # The descent stays off the faces, where a slope may have no value. Now step onto them.
+    """Go down to a local minimum, and consider it.
+
+    A descent stops short of a face, where a slope may have no value. The cost may differ much on
+    the face itself, so a point that steps onto it goes down again.
+    """
+    for _ in range(s.CONTINUOUS + 1):
+        feasible = 1
+        if s.CONSTRAINED:
+            feasible = descend_within_constraints(s, cell)
+        elif s.CONTINUOUS:
+            descend(s, cell)
+        move_to(s, cell)
+        s.value(cell)
+        inside = s.out[0]
+        if not feasible or isnan(inside):
+            return
+        goes_on = step_onto_faces(s, cell, inside)
+        consider_policy(s)
+        if not goes_on:
+            return
+
+
+def step_onto_faces(s: State, cell: int, inside: float) -> int:
+    """Stay there unless the cost is higher. Returns whether it is clearly lower."""
     onto_a_face = 0
     for i in range(s.CONTINUOUS):
         s.start[i] = s.u[i]
         if s.u[i] <= s.INSET or s.u[i] >= 1 - s.INSET:
             s.u[i] = 0.0 if s.u[i] < 0.5 else 1.0
             onto_a_face = 1
-    if onto_a_face:
-        move_to(s, cell)
-        s.value(cell)
-        if not s.out[0] <= inside + 1e-11 * abs(inside):
-            for i in range(s.CONTINUOUS):
-                s.u[i] = s.start[i]
-            move_to(s, cell)
-    consider_policy(s)
+    if not onto_a_face:
+        return 0
+    move_to(s, cell)
+    s.value(cell)
+    if s.out[0] <= inside + 1e-11 * abs(inside):
+        return s.out[0] < inside - 1e-10 * abs(inside)
+    for i in range(s.CONTINUOUS):
+        s.u[i] = s.start[i]
+    move_to(s, cell)
+    return 0
 
 
 def descend_within_constraints(s: State, cell: int) -> int:
@@ -393,6 +412,8 @@ def descend(s: State, cell: int) -> None:
         for i in range(s.CONTINUOUS):
             start = s.start[i]
             s.u[i] = lesser(greater(start + share * s.step[i], s.INSET), 1 - s.INSET)
+            if start * (1 - start) == 0 and s.u[i] == lesser(greater(start, s.INSET), 1 - s.INSET):
+                s.u[i] = start  # it stays on its face
             if abs(s.u[i] - start) > s.TOLERANCE * (lesser(start, 1 - start) + s.TOLERANCE):
                 moves = 1
         if not moves and share == 1:  # the next step would be its square

@@ -44,6 +44,7 @@ class State(Protocol):
     undefined: int
     falling: int
     least: float
+    lowest_node: float  # of the grids, among the feasible ones
     top: float
     edge: float
     first: float
