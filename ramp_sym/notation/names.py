@@ -1,4 +1,4 @@
-"""Names and their spellings: μ, \\mu and mu are one name, and so are t_1 and t1."""
+"""Names and their spellings: μ, \\mu and mu are one name, and so are x_1 and x1."""
 
 import re
 import unicodedata
@@ -67,7 +67,7 @@ def _letters_tex(letters: str) -> str:
 
 
 def name_tex(name: str, known: Container[str] = ()) -> str:
-    """A name as mathematics: t_1 for t1, C_p for Cp, and words upright.
+    """A name as mathematics: x_1 for x1, C_p for Cp, and words upright.
 
     Where `known` has both Cp and C_p, the first keeps its letters on the line.
     """

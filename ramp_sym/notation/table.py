@@ -34,7 +34,7 @@ class Sheet:
         return [row[index] for row in self.rows]
 
     def numbers(self, columns: Sequence[str]) -> dict[str, list[float]]:
-        cells = {column: [_tidy(text) for text in self.texts(column)] for column in columns}
+        cells = {column: [_bare_number(text) for text in self.texts(column)] for column in columns}
         marks = {_decimal_mark(text) for column in cells.values() for text in column} - {""}
         result: dict[str, list[float]] = {}
         for column, texts in cells.items():
@@ -50,7 +50,7 @@ class Sheet:
         return result
 
 
-def _tidy(text: str) -> str:
+def _bare_number(text: str) -> str:
     text = re.sub(r"[€$£¥]|^'", "", text.replace("\N{MINUS SIGN}", "-")).strip()
     return re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))|\s+(?=%)", "", text)
 

@@ -18,6 +18,6 @@ class Progress:
         is_due = monotonic() >= self.due or (total >= self.many and not self.shown)
         if self.shown if finished else is_due:
             line = f"{done:,} of {total:,} {self.what} ({done / total:.0%})"
-            text = ("\r\x1b[K" + line * (not finished)) if self.live else f"{line}\n"
+            text = "\r\x1b[K" + ("" if finished else line) if self.live else f"{line}\n"
             print(text, end="", file=sys.stderr, flush=True)
             self.due, self.shown = monotonic() + (0.1 if self.live else _PATIENCE), True

@@ -114,7 +114,7 @@ def _joined(ranges: list[tuple[Expr, Expr, Expr]], order: Order) -> list[tuple[E
 
 
 def common_factors_outside(total: Expr) -> Expr:
-    """A sum with its common factors outside, so that lengths such as (T - μ) + (μ - t1) add up."""
+    """A sum with its common factors outside, so that lengths such as (c - b) + (b - a) add up."""
     if not total.is_Add:
         return total
     rows = [set(Mul.make_args(term)) for term in Add.make_args(total)]

@@ -74,7 +74,7 @@ class _Counter:
             self.letter += 1
         section = ascii_uppercase[(self.section - 1) % 26] if self.appendix else self.section
         suffix = ascii_lowercase[(self.letter - 1) % 26] if self.letter else ""
-        return f"{section}." * bool(self.within) + f"{self.equation}{suffix}"
+        return f"{section}.{self.equation}{suffix}" if self.within else f"{self.equation}{suffix}"
 
 
 def _rows(body: list[Token], opener: Token) -> list[_Row]:
@@ -181,7 +181,7 @@ def _statements(rows: list[_Row]) -> list[list[_Row]]:
 def _joined(rows: list[_Row]) -> list[Token]:
     tokens: list[Token] = []
     for index, group in enumerate(_statements(rows)):
-        tokens += [group[0].start._replace(text=",")] * bool(index)
+        tokens += [group[0].start._replace(text=",")] if index else []
         for row in group:
             # What indents a line is not a gap between two statements.
             tokens += dropwhile(lambda token: token.text in ("&", *SPACES), row.tokens)

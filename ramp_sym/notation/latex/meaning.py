@@ -288,7 +288,7 @@ class Interpreter:
     def conditions(
         self, chains: tuple[Node, ...], bound: Bound | None = None
     ) -> tuple[Relation, ...]:
-        """Inequalities, and intervals such as t ∈ [0, t_1]. A ≠ leaves out no open set."""
+        """Inequalities, and intervals such as t ∈ [0, T]. A ≠ leaves out no open set."""
         relations = []
         for chain in chains:
             if not chain.words or any(word.name == "~" for word in chain.words):

@@ -137,7 +137,7 @@ def _separate_conditions(words: list[Word]) -> list[Word]:
     return result
 
 
-def _tidy_punctuation(words: list[Word]) -> list[Word]:
+def _without_idle_punctuation(words: list[Word]) -> list[Word]:
     """Drop what ends a sentence or a row; in cases, make one cell border before the condition."""
     result: list[Word] = []
     in_value: list[bool] = []  # for each open table, whether its row is still in the first cell
@@ -197,7 +197,9 @@ def parse(tokens: list[Token], names: Container[str] = (), indexed: Container[st
     among `indexed`.
     """
     _check_nesting(tokens)
-    words = _tidy_punctuation(_separate_conditions(mark_calculus(lex(tokens, names, indexed))))
+    words = _without_idle_punctuation(
+        _separate_conditions(mark_calculus(lex(tokens, names, indexed)))
+    )
     parser = _parser().parse_interactive()
     for word in words:
         try:

@@ -45,13 +45,13 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
         case "fraction":
             return rf"\frac{{{parts[0]}}}{{{parts[1]}}}"
         case "root":
-            return r"\sqrt" + f"[{parts[0]}]" * (parts[0] != "2") + f"{{{parts[1]}}}"
+            return r"\sqrt" + ("" if parts[0] == "2" else f"[{parts[0]}]") + f"{{{parts[1]}}}"
         case "integral":
             return rf"\int_{{{parts[0]}}}^{{{parts[1]}}} {''.join(parts[2:])} \,d{own[-1]}"
         case "summation":
             return rf"\sum_{{{own[0]} = {parts[0]}}}^{{{parts[1]}}} {''.join(parts[2:])}"
         case "derivative":
-            order = f"^{len(own)}" * (len(own) > 1)
+            order = f"^{len(own)}" if len(own) > 1 else ""
             below = f"d{own[0]}{order}" if len(set(own)) == 1 else " ".join(f"d{v}" for v in own)
             return rf"\frac{{d{order} {''.join(parts)}}}{{{below}}}"
         case "cases":

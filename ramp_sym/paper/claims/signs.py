@@ -120,7 +120,8 @@ def _curvature_claim(entry: Mapping[str, Any]) -> ClaimFinding:
     name = f"TC{branch.pay[1]},{branch.number}"
 
     def statement(given: str) -> str:
-        return f"a root of the slope of {name} is a minimum" + f", if {given}" * bool(given)
+        claim = f"a root of the slope of {name} is a minimum"
+        return f"{claim}, if {given}" if given else claim
 
     claimed, texts = statement(entry.get("given", "")), entry.get("hypotheses", [])
     everything = hypotheses([*paper_statements()["assumptions"], *texts])

@@ -71,7 +71,7 @@ class Trace:
                 for s in strays
             )
             return f"{text} This is the global optimum.{''.join(notes)}"
-        outside = f" That t1 lies past T = {self.cycle:g}." * (answer.t1 > self.cycle)
+        outside = f" That t1 lies past T = {self.cycle:g}." if answer.t1 > self.cycle else ""
         return (
             f"{text}{outside} This is not the global optimum, which pays at {best.pay}, "
             f"with t1 = {best.t1:.6g}, at cost {best.total_cost:.6g}."
@@ -118,7 +118,9 @@ def _steps(scenario: Scenario) -> Iterator[Step]:
 def follow_paper(scenario: Scenario) -> Trace:
     if (ordering := ordering_name(scenario)) != "i":
         cause = "the paper's steps are printed for ordering (i) alone, M1 <= mu < M2 < T"
-        raise InputError(cause + f"; this is ({ordering})" * bool(ordering), source=scenario.source)
+        raise InputError(
+            f"{cause}; this is ({ordering})" if ordering else cause, source=scenario.source
+        )
     try:
         return Trace(tuple(_steps(scenario)), best_policy(scenario), scenario.parameters["T"])
     except (Undefined, NotEvaluable) as error:
