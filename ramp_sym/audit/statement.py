@@ -153,10 +153,15 @@ class Statement:
         is_derivative = self.role.kind in (Kind.DERIVATIVE, Kind.FIRST_ORDER)
         return len(sides) > 2 or is_derivative or not (self.has_label or self.is_identity)
 
+    @property
+    def last_sign(self) -> str | None:
+        """The relation before a last 0 that is no formula."""
+        return self.chain.words[-1].name if self.ends_in_zero else None
+
     @cached_property
     def is_condition(self) -> bool:
         """Whether the equation is one to solve, and its sides need not be any quantity."""
-        is_solved = self.ends_in_zero and self.chain.words[-1].name in "=~"
+        is_solved = self.last_sign in ("=", "~")
         if self.role.kind is Kind.UNKNOWN:
             return is_solved or (not self.has_label and len(self.formulas) > 1)
         if self.role.kind is not Kind.FIRST_ORDER or self._names_a_derivative:

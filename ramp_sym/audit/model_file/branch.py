@@ -7,12 +7,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
-from sympy import Expr, Lambda, Mul, Pow, S, Sum, Symbol, factor, factor_terms, together
+from sympy import Add, Expr, Lambda, Mul, Pow, S, Sum, Symbol, factor, factor_terms, together
 
 from ramp_sym.audit.model_file.elimination import Constraint, Solver, Values
 from ramp_sym.audit.model_file.held import Held
 from ramp_sym.audit.model_file.points import Points, Position
 from ramp_sym.audit.model_file.stationary import stationary_prices
+from ramp_sym.audit.model_file.tangents import Direction, Tangents
 from ramp_sym.audit.territory import Rewriting
 from ramp_sym.errors import InputError
 from ramp_sym.model.closed_form import closed_form
@@ -21,16 +22,20 @@ from ramp_sym.model.derivation import Variant
 from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import Choices, t
 from ramp_sym.model.regions import Region
+from ramp_sym.model.unknowns import speeds
 from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
 from ramp_sym.proof.functions import Arbitrary, arbitrary, instantiate, symbol
 from ramp_sym.proof.linear import Facts
+from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.order import Relation
+from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.resolution import Unresolved
 from ramp_sym.proof.roots import Root
 
 _BAND = 10  # a parameter that is solved for stays within this factor of the file's value
 _SHORT = 150  # operations in slopes that are worth solving one by one, in closed form
+_NOISE = 1e-13
 _LEVEL = symbol("#level")
 
 
@@ -59,7 +64,7 @@ class RegionBranch:
     region: Region
     variables: tuple[tuple[Symbol, Expr, Expr], ...]  # those of a function, with where to draw them
     level: str | None = None  # in an ODE, this level stays by name
-    stationary: tuple[Symbol, ...] = ()  # the slope in each of these vanishes
+    stationary: tuple[Symbol, ...] = ()  # the slope vanishes in each of these that is free
     is_optimum: bool = False  # and the curvature has the sign of an optimum
 
     @property
@@ -181,16 +186,60 @@ class RegionBranch:
             Constraint(variant.specialise(u.equation), u.symbol)
             for u in variant.unknowns(self.region)
         ]
-        slopes = [Constraint(self._partial(x)) for x in self.stationary]
+        slopes = map(Constraint, self._slopes)
         return (*early, *fixing, *(c for c in stated if c not in early), *slopes)
-
-    def _partial(self, *variables: Symbol) -> Expr:
-        return self.variant.derivative(self.instance.model.objective, self.region, *variables)
 
     @property
     def premises(self) -> Hashable:
         level = self.level and self.concrete(arbitrary(self.level)(t))
         return self.positive, self.constraints, level, *self.kept.items()
+
+    # ---- The conditions for an optimum
+
+    @cached_property
+    def tangents(self) -> Tangents:
+        """An equality on a function's variable picks a point, and binds no decision."""
+        decisions, variant = self.instance.model.continuous, self.variant
+        own = {x for x, _, _ in self.variables}
+        stated = (c.equation for c in self.at_stationary_points(()).constraints if c.stated)
+        equations = tuple(g for g in stated if own.isdisjoint(free_symbols(g)))
+        unknowns = variant.unknowns(self.region) if equations else ()
+        moving = {
+            x: {u: variant.specialise(speed) for u, speed in speeds(unknowns, x).items()}
+            for x in decisions
+        }
+        return Tangents(decisions, equations, moving, self._vanishes, self._is_nonzero)
+
+    def _vanishes(self, expr: Expr) -> bool:
+        with suppress(Unsupported):
+            return expr == 0 or NormalForm(self.positive).vanishes(expr)
+        return False
+
+    def _is_nonzero(self, expr: Expr) -> bool:
+        if self._anywhere.first is None:
+            return True
+        with suppress(Undefined, NotEvaluable):
+            return bool(abs(Evaluator(self._anywhere.first)(expr)) > _NOISE)
+        return False
+
+    def _partial(self, *variables: Symbol) -> Expr:
+        return self.variant.derivative(self.instance.model.objective, self.region, *variables)
+
+    def slope_along(self, direction: Direction) -> Expr:
+        return Add(*(speed * self._partial(x) for x, speed in direction.items()))
+
+    def curvature_along(self, direction: Direction) -> Expr:
+        if len(direction) == 1:
+            return self._partial(*direction, *direction)
+        return self.tangents.along(self.slope_along(direction), direction)
+
+    @cached_property
+    def _free_directions(self) -> list[Direction]:
+        return self.tangents.spanning(self.stationary) if self.stationary else []
+
+    @cached_property
+    def _slopes(self) -> list[Expr]:
+        return [self.slope_along(direction) for direction in self._free_directions]
 
     # ---- Points, and rewritings that hold at them
 
@@ -225,8 +274,8 @@ class RegionBranch:
         relations = [r for r in self._relations if r.operator != "=" and r not in self._ties]
         relations += [Relation(c.equation, "=", S.Zero) for c in self.constraints]
         relations += self._signs_and_bands(solved)
-        for x in self.stationary if self.is_optimum else ():
-            curvature = self._partial(x, x)
+        for direction in self._free_directions if self.is_optimum else ():
+            curvature = self.curvature_along(direction)
             relations.append(Relation(S.Zero, "<", -curvature if model.maximise else curvature))
         formulas = (model.objective, *(d.body for d in model.every_definition))
         counts = {call.stem: len(call.args) for g in formulas for call in g.atoms(Arbitrary)}
@@ -248,15 +297,14 @@ class RegionBranch:
     @cached_property
     def _near_optimum(self) -> Position | None:
         """Several slopes seldom vanish at plausible prices anywhere else."""
-        if len(self.stationary) < 2:
+        if len(self._slopes) < 2:
             return None
         model = self.instance.model
         objective = self.variant.quantity(model.objective, self.region)
         return self._anywhere.downhill(-objective if model.maximise else objective)
 
     def _ways_to_solve(self) -> Iterator[Values]:
-        constraints = self.constraints
-        slopes = [self._partial(x) for x in self.stationary]
+        constraints, slopes = self.constraints, self._slopes
         if slopes and sum(slope.count_ops() for slope in slopes) < _SHORT:
             closed = (Constraint(closed_form(slope, self.positive)) for slope in slopes)
             constraints = (*constraints[: -len(slopes)], *closed)

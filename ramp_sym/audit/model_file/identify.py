@@ -20,6 +20,7 @@ from ramp_sym.model.instance import Instance
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.decide import Verdict
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
+from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.quadrature import gauss
 from ramp_sym.proof.resolution import Unresolved
@@ -125,6 +126,8 @@ class _Candidates(Candidates[RegionBranch]):
         formula = Quantity(self.identifier.model, claim.mark).formula
         sides = obligation.printed, obligation.expected, obligation.branch
         if claim.statement.role.kind is not Kind.UNKNOWN:
+            if obligation.branch.tangents.binds(symbol(claim.mark.arguments[0])):
+                return claim.territory.decide(obligation).verdict is Verdict.PROVED
             decision = as_multiple(*sides)
             return decision is not None and decision.verdict is Verdict.PROVED
         if not obligation.printed.has(formula) or differ(*sides):

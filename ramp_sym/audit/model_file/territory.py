@@ -9,7 +9,7 @@ from functools import cached_property
 
 from sympy import Expr, Integral, S, Sum, Symbol
 
-from ramp_sym.audit.marks import Mark
+from ramp_sym.audit.marks import CURVATURE, SLOPE, Mark
 from ramp_sym.audit.model_file.branch import RegionBranch, as_doubt
 from ramp_sym.audit.model_file.held import Held
 from ramp_sym.audit.model_file.labels import may_name_one_value, names_the_optimum
@@ -153,12 +153,49 @@ class Regions(Territory[RegionBranch]):
         return self.role.kind is Kind.FIRST_ORDER and self.statement.is_condition
 
     @property
+    def _is_solved(self) -> bool:
+        """Whether the slope is set to 0."""
+        is_zero = self.statement.last_sign in ("=", "~")
+        return self._may_cancel or (self.mark.quantity == SLOPE and is_zero)
+
+    @property
     def _may_be_one_value(self) -> bool:
         return may_name_one_value(self.statement, self.model)
 
+    def _eliminated(self, branch: RegionBranch) -> list[Expr] | None:
+        """The derivative with other decisions eliminated, if an equality binds the marked one."""
+        if self.mark.quantity not in (SLOPE, CURVATURE) or len(set(self.mark.arguments)) > 1:
+            return None
+        x = symbol(self.mark.arguments[0])
+        if not branch.tangents.binds(x):
+            return None
+        along = branch.slope_along if self.mark.quantity == SLOPE else branch.curvature_along
+        return [along(direction) for direction in branch.tangents.moving(x)]
+
+    def _judged(self, obligation: Comparison) -> Decision:
+        printed, expected, branch = obligation.printed, obligation.expected, obligation.branch
+        eliminated = self._eliminated(branch)
+        if self._may_cancel and eliminated != []:
+            return as_condition(printed, eliminated or [expected], branch)
+        if eliminated is None:
+            return compared(printed, expected, branch)
+        x = self.mark.arguments[0]
+        if self._may_cancel:
+            return Decision(Verdict.UNDECIDED, f"an equality fixes {x}: its slope need not vanish")
+        decision = compared(printed, expected, branch)
+        if decision.verdict is Verdict.PROVED and not self._is_solved:
+            return decision
+        for other in (compared(printed, derivative, branch) for derivative in eliminated):
+            if other.verdict is not Verdict.REFUTED:
+                note = "it is the derivative along the equality"
+                return replace(other, reason=other.reason or note)
+        if decision.verdict is Verdict.PROVED:
+            reason = f"it is the partial derivative, which need not vanish: an equality binds {x}"
+            return Decision(Verdict.UNDECIDED, reason)
+        return decision
+
     def _decided(self, obligation: Comparison) -> Decision:
-        judge = as_condition if self._may_cancel else compared
-        decision = judge(obligation.printed, obligation.expected, obligation.branch)
+        decision = self._judged(obligation)
         is_free = not self._is_stationary and all(r.operator != "=" for r in self.relations)
         if decision.verdict is Verdict.REFUTED and is_free and self._may_be_one_value:
             reason = "the left side may mean one value of a decision: give that in `when`"
@@ -221,7 +258,8 @@ class Regions(Territory[RegionBranch]):
         return True
 
     def compact(self, failure: Comparison) -> Expr:
-        return self._compact(failure.expected, failure.branch)
+        eliminated = self._eliminated(failure.branch) if self._is_solved else None
+        return self._compact((eliminated or [failure.expected])[0], failure.branch)
 
     def _compact(self, expected: Expr, branch: RegionBranch) -> Expr:
         if self.role.kind is Kind.UNKNOWN:
@@ -251,7 +289,9 @@ class Regions(Territory[RegionBranch]):
         return branch.rewritings
 
     def targets(self, failure: Comparison) -> Sequence[Expr]:
-        return (failure.expected, S.Zero) if self._may_cancel else (failure.expected,)
+        if not self._may_cancel:
+            return (failure.expected,)
+        return (*(self._eliminated(failure.branch) or [failure.expected]), S.Zero)
 
     def as_cases(self, failure: Comparison) -> Expr | None:
         branches = [b for b in self._on((), ()) if b.choices == failure.branch.choices]

@@ -1,6 +1,6 @@
 """The verdict on one comparison in a region, given the equations that hold there."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
@@ -116,13 +116,15 @@ def as_multiple(printed: Expr, slope: Expr, branch: RegionBranch) -> Decision | 
     return _cancelled_factor(printed, slope, branch)
 
 
-def as_condition(printed: Expr, slope: Expr, branch: RegionBranch) -> Decision:
+def as_condition(printed: Expr, slopes: Sequence[Expr], branch: RegionBranch) -> Decision:
     """Whether `printed` = 0 is the first-order condition, perhaps with a factor cancelled.
 
-    An author may have used the other conditions in it, so only a stationary point refutes it.
+    `slopes` has one for each way to eliminate decisions. An author may have used the other
+    conditions in it, so only a stationary point refutes it.
     """
-    if multiple := as_multiple(printed, slope, branch):
-        return multiple
+    for slope in slopes:
+        if multiple := as_multiple(printed, slope, branch):
+            return multiple
     if branch.points.first is None and branch.has_no_interior:
         return Decision(Verdict.SKIPPED)
     decision = compared(
