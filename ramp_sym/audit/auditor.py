@@ -100,11 +100,15 @@ class _Auditor:
             reason=f"it uses {', '.join(sources)}, which is refuted" if sources else finding.reason,
             difference=failure.printed - failure.expected,
             counterexample=self.subject.counterexample(example, failure.branch.choices),
-            correction=correct(outcome, self.seconds, search=not sources),
         )
+        if not outcome.wrong_label:
+            fix = correct(outcome, self.seconds, search=not sources)
+            finding = replace(finding, correction=fix)
         with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(self.seconds):
             finding = replace(finding, difference=difference(claim.territory, failure))
             finding = _with_series_order(finding, outcome)
+        if outcome.wrong_label:
+            return finding
         if checked.guess:
             return _as_near_miss(finding, checked.guess, outcome, inherited=bool(sources))
         remark = ""

@@ -25,11 +25,12 @@ class Definition:
     formals: tuple[Expr, ...]
     body: Expr
     uses: tuple[Equation, ...] = ()
+    is_one_value: bool = False  # as TC(M) is: it tells nothing of other arguments
 
     def operator(self, word: Word, decisions: Collection[Expr]) -> Operator:
         """The name as it is written in `word`, primes included."""
         formals, body = self.formals, self.body
-        if word.primes and len(formals) != 1:
+        if word.primes and (len(formals) != 1 or self.is_one_value):
             raise Unreadable(f"{word.tex} is not a function of one variable", word.at)
         for _ in range(word.primes):
             body = differentiate(body, formals[0], word)
@@ -44,6 +45,8 @@ class Definition:
             if len(arguments) != len(formals):
                 raise Unreadable(f"{word.tex} takes {len(formals)} argument(s)", word.at)
             changed = {old: new for old, new in zip(formals, arguments, strict=True) if old != new}
+            if changed and self.is_one_value:
+                raise Unreadable(f"{word.tex} is given at one point only", word.at)
             return with_fresh_variables(body).xreplace(changed) if changed else body
 
         return Operator(call, alone=None if any(f.is_Dummy for f in formals) else body)

@@ -12,6 +12,7 @@ from ramp_sym.audit.statement import Reader, Statement
 from ramp_sym.audit.territory import Obligation, Row, Territory
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.proof.budget import OutOfTime, time_limit
 from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
 from ramp_sym.proof.polynomial import Unsupported
@@ -27,6 +28,7 @@ class Outcome:
     claim: Claim | None = None
     failure: Obligation[Any] | None = None
     trouble: Unreadable | None = None
+    wrong_label: bool = False  # it is the left side that fails, and no formula needs mending
 
     @property
     def verdict(self) -> Verdict:
@@ -121,12 +123,33 @@ def _on_second_reading(outcome: Outcome, seconds: float) -> Outcome:
     return replace(other, decision=replace(other.decision, reason=reason))
 
 
+def _with_left_side(outcome: Outcome, seconds: float) -> Outcome:
+    """A left side that names something else than the mark must be the quantity all the same."""
+    assert outcome.claim is not None
+    first = outcome.claim.statement
+    if not first.label_conflicts:
+        return outcome
+    left = first.chain.children[0]
+    alone = Statement(first.reader, first.equation, first.mark, labelled=False)
+    other = within_limits(lambda: judge(Claim(alone)), seconds)
+    if other.verdict is Verdict.PROVED:
+        return outcome
+    # I(0) may be a value of the author's own I.
+    if other.verdict is Verdict.REFUTED and not first.names_another:
+        reason = f"the formula is as marked, but the left side {unparse(left)} is not"
+        return replace(other, decision=replace(other.decision, reason=reason), wrong_label=True)
+    reason = f"the formula is as marked, but the left side {unparse(left)} names something else"
+    return _undecided(reason, outcome.claim)
+
+
 def check(reader: Reader, equation: Equation, mark: Mark, seconds: float) -> Outcome:
     outcome = within_limits(
         lambda: _as_condition(judge(Claim(Statement(reader, equation, mark)))), seconds
     )
     if outcome.verdict is Verdict.REFUTED:
         outcome = _on_second_reading(outcome, seconds)
+    if outcome.verdict in (Verdict.PROVED, Verdict.CONSISTENT):
+        outcome = _with_left_side(outcome, seconds)
     is_approximate = outcome.claim and outcome.claim.statement.is_approximate
     if outcome.verdict is Verdict.REFUTED and is_approximate:
         reason = "it is written as an approximation, and is not exact"

@@ -72,7 +72,16 @@ class Manuscript:
                 name = equation.context.aliases.get(heading.name, heading.name)
                 if name not in fixed:
                     found.setdefault(name, []).append(equation)
-        return found
+        return {
+            name: [e for e in equations if not self.gives_one_value(e)] or equations
+            for name, equations in found.items()
+        }
+
+    def gives_one_value(self, equation: Equation) -> bool:
+        heading, mark = equation.heading, equation.mark
+        if heading is None or mark is None or mark.quantity in (IDENTITY, SKIP):
+            return False
+        return self.subject.names_one_value(heading, mark)
 
 
 def _indexed(subject: Subject) -> frozenset[str]:

@@ -65,7 +65,7 @@ class Claim:
     def sides(self, nodes: tuple[Node, ...]) -> list[Side]:
         """The formulas of a row, each with what it must equal."""
         statement = self.statement
-        values = [statement.value(node) for node in nodes]
+        values = [self.territory.as_meant(statement.value(node)) for node in nodes]
         if statement.is_ode:
             return [Side(1, self._change(values, nodes[0]), None)]
         if statement.is_condition and len(values) <= 2:

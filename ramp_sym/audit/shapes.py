@@ -15,7 +15,7 @@ def _is_name(factors: tuple[Node, ...]) -> bool:
     return bool(letters) and all(node.kind == "name" for node in letters)
 
 
-def _factors(side: Node) -> tuple[Node, ...]:
+def factors_of(side: Node) -> tuple[Node, ...]:
     """Those of a side that is one term with no sign."""
     is_plain = len(side.children) == 1 and not side.children[0].negative
     return side.children[0].children if is_plain else ()
@@ -23,7 +23,7 @@ def _factors(side: Node) -> tuple[Node, ...]:
 
 def as_call(side: Node) -> tuple[str, tuple[Node, ...]] | None:
     """The name and the arguments, if the side looks like g(T - t)."""
-    factors = _factors(side)
+    factors = factors_of(side)
     if [node.kind for node in factors] != ["name", "bracket"] or factors[0].words[0].primes:
         return None
     return factors[0].words[0].name, factors[1].children
@@ -31,7 +31,7 @@ def as_call(side: Node) -> tuple[str, tuple[Node, ...]] | None:
 
 def is_derivative_of_name(side: Node, functions: Container[str]) -> bool:
     """TC'(T) or dTC/dT. With a prime, one of `functions` is a formula and no label."""
-    if not (factors := _factors(side)):
+    if not (factors := factors_of(side)):
         return False
     first, *rest = factors
     if first.kind == "at" and not rest:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import cached_property
 
 from sympy import Dummy, Expr
 
 from ramp_sym.audit.definitions import BrokenDefinition, Definition
+from ramp_sym.audit.left_side import LeftSide, left_side, lone_name
 from ramp_sym.audit.manuscript import Equation, Manuscript
-from ramp_sym.audit.marks import IDENTITY, SKIP, Mark
+from ramp_sym.audit.marks import CURVATURE, HESSIAN, IDENTITY, SKIP, SLOPE, Mark
 from ramp_sym.audit.shapes import as_call, differentiated_name, is_derivative_of_name, is_zero
 from ramp_sym.audit.subject import Kind, Role
 from ramp_sym.errors import nearest
@@ -62,11 +64,20 @@ class Reader:
 
 
 class Statement:
-    """One equation, read under a mark. Raises `Unreadable`."""
+    """One equation, read under a mark. Raises `Unreadable`.
+
+    Without `labelled`, a name on the left is a formula like the other sides.
+    """
 
     def __init__(
-        self, reader: Reader, equation: Equation, mark: Mark | None, any_letter: bool = False
+        self,
+        reader: Reader,
+        equation: Equation,
+        mark: Mark | None,
+        any_letter: bool = False,
+        labelled: bool = True,
     ) -> None:
+        self._labelled = labelled
         self.reader, self.equation, self.mark = reader, equation, mark
         self.subject = subject = reader.manuscript.subject
         self.is_identity = mark is not None and mark.quantity == IDENTITY
@@ -78,8 +89,11 @@ class Statement:
         self._formals: dict[str, Expr] = {}
         if not self.is_identity and equation.heading:
             for name in equation.heading.formals or ():
-                known = self.meant(name) in subject.symbols | subject.numbers
-                self._formals[name] = symbol(self.meant(name)) if known else Dummy(name, real=True)
+                meant = self.meant(name)
+                if self._own_names and symbol(meant.rstrip("*")) in subject.decisions:
+                    meant = meant.rstrip("*")
+                known = meant in subject.symbols | subject.numbers
+                self._formals[name] = symbol(meant) if known else Dummy(name, real=True)
 
     def meant(self, name: str) -> str:
         root = self.subject.at_root(name, self.mark) if self.mark else None
@@ -113,8 +127,16 @@ class Statement:
     @cached_property
     def arguments(self) -> tuple[Node, ...] | None:
         """Where a function is claimed, the arguments that the left side gives it."""
-        call = as_call(self.chain.children[0])
-        if call is None or self.role.kind is not Kind.FUNCTION or len(self.chain.children) < 2:
+        if self.role.kind is not Kind.FUNCTION or len(self.chain.children) < 2:
+            return None
+        if not self._labelled:
+            return None
+        if (left := self._left) and left.settings and not left.order and self._may_be_label:
+            values = {word.name: node for word, node in left.settings}
+            names = [word.name if word else "" for word in map(lone_name, left.arguments)]
+            given = (values.get(n, a) for n, a in zip(names, left.arguments, strict=True))
+            return tuple(given) or tuple(values.values())
+        if (call := as_call(self.chain.children[0])) is None:
             return None
         is_product = self.meant(call[0]) in self.subject.symbols | self.subject.numbers
         return None if is_product else call[1]
@@ -122,7 +144,7 @@ class Statement:
     @cached_property
     def has_label(self) -> bool:
         """Whether the left side only names the formula: TC(T), TC'(T) or dTC/dT."""
-        if self.is_identity or self.is_ode or len(self.chain.children) < 2:
+        if self.is_identity or self.is_ode or len(self.chain.children) < 2 or not self._labelled:
             return False
         heading = self.equation.heading
         if heading and self.role.kind in (Kind.FIRST_ORDER, Kind.UNKNOWN):
@@ -132,7 +154,83 @@ class Statement:
             )
         if self.role.kind is Kind.UNKNOWN:
             return False
-        return heading is not None or self.arguments is not None or self._names_a_derivative
+        if heading is not None or self.arguments is not None or self._names_a_derivative:
+            return True
+        left = self._left
+        if left is None or not (left.arguments or left.settings) or not self._may_be_label:
+            return False
+        # In a first-order condition, K(T - M) is a product.
+        is_product = len(left.arguments) == 1 and not left.settings and not left.order
+        return not (is_product and self.role.kind is Kind.FIRST_ORDER)
+
+    @cached_property
+    def _left(self) -> LeftSide | None:
+        return left_side(self.chain.children[0])
+
+    @property
+    def label(self) -> LeftSide | None:
+        return self._left if self.has_label else None
+
+    @cached_property
+    def _own_names(self) -> frozenset[str] | None:
+        is_claim = self.mark is not None and not self.is_identity
+        return self.subject.own_names(self.mark) if self.mark and is_claim else None
+
+    @property
+    def names_itself(self) -> bool:
+        """Whether the left side has the model's name for the marked quantity."""
+        return self._left is not None and self.meant(self._left.name) in (self._own_names or ())
+
+    @property
+    def _may_be_label(self) -> bool:
+        """Whether the name on the left is the quantity's own, or means nothing else."""
+        left, known = self._left, self.subject.names | self.equation.context.abbreviations.keys()
+        if left is None or self.mark is None or self._own_names is None:
+            return False
+        if self.names_itself:
+            return True
+        marks = (e.mark for e in self.reader.manuscript.definitions.get(left.name, ()))
+        if any(mark is None or mark.name != self.mark.name for mark in marks):
+            return False
+        return not all(self.meant(word.name) in known for word in left.letters)
+
+    @property
+    def names_another(self) -> bool:
+        """Whether the label is a value of another function of the model, as I(0) is under Q."""
+        label = self.label
+        if label is None or self._own_names is None or self.names_itself or not label.arguments:
+            return False
+        if self.meant(label.name) not in self.subject.functions & self.subject.names:
+            return False
+        # With the decisions or a variable as its arguments, the name is being defined anew.
+        words = [lone_name(node) for node in label.arguments]
+        free = {t.name, *map(str, self.subject.decisions)}
+        fixed = self.subject.names - free
+        return any(word is None or self.meant(word.name) in fixed for word in words)
+
+    @cached_property
+    def _marked_variables(self) -> list[str]:
+        """What the marked quantity is a derivative in, once for each order."""
+        assert self.mark is not None
+        names = [*self.mark.arguments] or [x.name for x in self.role.variables]
+        if self.mark.quantity == CURVATURE or (self.mark.quantity == HESSIAN and not names[1:]):
+            return [names[0], names[-1]]
+        return names if self.mark.quantity == SLOPE else []
+
+    @property
+    def label_conflicts(self) -> bool:
+        """Whether the left side names something else than the mark does."""
+        label, subject = self.label, self.subject
+        if label is None or self.mark is None or not label.order:
+            return self.names_another
+        name, wanted = self.meant(label.name), self._marked_variables
+        is_known = name in subject.names or name in self.reader.manuscript.definitions
+        if not (wanted or label.variables or label.arguments or is_known):
+            return False  # S' is just a name
+        written = Counter(n for w in label.variables if (n := self.meant(w.name)) in subject.names)
+        if label.order != len(wanted) or written - Counter(wanted):
+            return True
+        return name in subject.numbers and not self.names_itself
 
     @property
     def _names_a_derivative(self) -> bool:
@@ -238,7 +336,8 @@ class Statement:
             if before is not None and len(before.formals) == 1:
                 other = before.body.xreplace({before.formals[0]: t})
                 body = Cases.of([(body, ranges), (other, ())])
-        return Definition(formals, body, tuple(self.uses))
+        is_one_value = self.reader.manuscript.gives_one_value(self.equation)
+        return Definition(formals, body, tuple(self.uses), is_one_value)
 
     def _use(self, equation: Equation, word: Word) -> Definition:
         definition = self.reader.definition(equation, word, self._any_letter)

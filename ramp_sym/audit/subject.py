@@ -19,6 +19,7 @@ from ramp_sym.proof.order import Relation
 if TYPE_CHECKING:
     from ramp_sym.audit.definitions import Definition
     from ramp_sym.audit.identify import Identifier
+    from ramp_sym.audit.manuscript import Heading
     from ramp_sym.audit.obligations import Claim
     from ramp_sym.audit.statement import Reader, Statement
     from ramp_sym.audit.territory import Territory
@@ -97,6 +98,17 @@ class Subject(ABC):
 
     @abstractmethod
     def role(self, mark: Mark) -> Role: ...
+
+    def own_names(self, mark: Mark) -> frozenset[str] | None:
+        """The model's names for the marked quantity, or for what it is a derivative of.
+
+        None where the model's names say nothing of what stands on the left.
+        """
+        return None
+
+    def names_one_value(self, heading: Heading, mark: Mark) -> bool:
+        """Whether a left side such as TC(M) gives one value, and defines no function of M."""
+        return False
 
     # ---- Names in formulas
 

@@ -84,6 +84,10 @@ class Obligation(Generic[B]):
 class Territory(ABC, Generic[B]):
     has_model = True
 
+    def as_meant(self, formula: Expr) -> Expr:
+        """An author's formula, as the left side has it read."""
+        return formula
+
     def obligations(self, rows: Iterable[tuple[Row, Sequence[Side]]]) -> list[Obligation[B]]:
         """One for each different comparison."""
         found: dict[Hashable, Obligation[B]] = {}

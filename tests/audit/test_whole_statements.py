@@ -2,7 +2,7 @@
 
 import pytest
 from model_manuscripts import model_path
-from support import check
+from support import check, marked
 
 
 def cases(text):
@@ -36,3 +36,63 @@ undecided :: backorders :: slope T; when T = 1 :: s D (1 - t_1^2) - h D t_1^2 - 
 """)
 def test_under_an_equality_the_optimum_is_the_constrained_one(verdict, model, mark, formula):
     assert_verdict(verdict, model, mark, formula)
+
+
+@cases(r"""
+proved :: linked-credit :: earned; choose terms=credit :: IE(M) = p I_e D M^2/2
+refuted :: linked-credit :: earned; choose terms=credit; when T <= M :: IE(M) = p I_e D T (M - T/2)
+proved :: linked-credit :: Q :: Q(1) = D (e^\theta - 1)/\theta
+refuted :: linked-credit :: Q :: Q(1) = D (e^{\theta T} - 1)/\theta
+proved :: linked-credit :: Q :: q(0) = D (e^{\theta T} - 1)/\theta
+undecided :: linked-credit :: Q :: Q(\theta) = D (e^{\theta T} - 1)/\theta
+undecided :: linked-credit :: Q :: Q(2T) = D (e^{\theta T} - 1)/\theta
+proved :: linked-credit :: Q :: Q(T, \theta) = D (e^{\theta T} - 1)/\theta
+proved :: linked-credit :: I :: \left. I(t) \right|_{t = T} = 0
+proved :: backorders :: cost :: Z(T, T) = A/T + hDT/2
+proved :: backorders :: cost :: Z(T, 0) = A/T + sDT/2
+refuted :: backorders :: cost :: Z(T, 0) = A/T + hDT/2
+proved :: backorders :: cost :: \left. Z \right|_{t_1 = 0} = A/T + sDT/2
+proved :: backorders :: cost :: Z(T^*, t_1^*) = \sqrt{2ADhs/(h + s)}
+proved :: backorders :: slope t1 :: \left. \frac{\partial Z}{\partial t_1} \right|_{t_1 = T} = hD
+refuted :: backorders :: slope t1 :: \left. \frac{dZ}{dt_1} \right|_{t_1 = T} = D (h + s) t_1/T - sD
+proved :: backorders :: slope t1 :: Z'(0) = -sD
+proved :: vendor-buyer :: batch :: G(1) = q
+refuted :: vendor-buyer :: batch :: G(1) = nq
+proved :: vendor-buyer :: q :: q^*(1) = \sqrt{\frac{2D (A + S + F)}{h_b + h_v D/P}}
+""")
+def test_a_left_side_at_a_point_claims_the_value_there(verdict, model, mark, formula):
+    assert_verdict(verdict, model, mark, formula)
+
+
+def test_a_value_at_a_point_defines_no_function():
+    model, mark = model_path("linked-credit"), "earned; choose terms=credit; when T <= M"
+    point = marked(mark, "IE(M) = p I_e D M^2/2")
+    assert check(mark, "X = IE(T)", point, model=model).verdict == "unreadable"
+    both = marked(mark, "IE(T) = p I_e D T (M - T/2)") + point
+    assert check(mark, "X = IE(T)", both, model=model).verdict == "proved"
+
+
+@cases(r"""
+refuted :: backorders :: slope t1 :: \frac{d^2 \mathrm{cost}}{dt_1^2} = D (h + s) t_1/T - sD
+refuted :: backorders :: slope t1 :: \frac{d \mathrm{cost}}{dT} = D (h + s) t_1/T - sD
+refuted :: backorders :: slope t1 :: \frac{d \mathrm{holding}}{dt_1} = D (h + s) t_1/T - sD
+undecided :: backorders :: slope t1 :: Z''(t_1) = D (h + s) t_1/T - sD
+undecided :: backorders :: curvature t1 :: \frac{d^2 Z}{dT dt_1} = D (h + s)/T
+refuted :: backorders :: Q :: \frac{dQ}{dT} = DT
+undecided :: backorders :: Q :: I(0) = DT
+proved :: linked-credit :: Q :: I(0) = D (e^{\theta T} - 1)/\theta
+refuted :: equal-cycles :: D :: D'(t) = a + bt
+""")
+def test_a_left_side_must_agree_with_the_mark(verdict, model, mark, formula):
+    assert_verdict(verdict, model, mark, formula)
+
+
+def test_the_slope_of_a_named_slope_is_the_curvature():
+    slope, model = r"\[ G(t_1) = D (h + s) t_1/T - sD \]", model_path("backorders")
+    assert check("curvature t1", "G'(t_1) = D (h + s)/T", slope, model=model).verdict == "proved"
+
+
+def test_a_left_side_must_agree_with_the_mark_in_the_papers_model():
+    mark = "holding_cost; when t1 <= mu"
+    formula = r"\frac{c_1}{\theta} \int_0^{t_1} f(x) (e^{\theta x} - 1) dx"
+    assert check(mark, rf"\frac{{dH}}{{dt_1}} = {formula}").verdict == "undecided"

@@ -10,6 +10,7 @@ from sympy import Expr, Symbol
 from ramp_sym.audit.definitions import Definition
 from ramp_sym.audit.findings import Counterexample
 from ramp_sym.audit.identify import Identifier
+from ramp_sym.audit.manuscript import Heading
 from ramp_sym.audit.mark_reading import read_names
 from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
 from ramp_sym.audit.model_file.held import Held, released
@@ -143,6 +144,18 @@ class ModelFile(Subject):
 
     def role(self, mark: Mark) -> Role:
         return Quantity(self.model, mark).role
+
+    def own_names(self, mark: Mark) -> frozenset[str]:
+        formula = Quantity(self.model, mark).formula
+        return frozenset({formula.stem if isinstance(formula, Arbitrary) else str(formula)})
+
+    def names_one_value(self, heading: Heading, mark: Mark) -> bool:
+        formals = {*(heading.formals or ())}
+        if not formals or not formals <= self.names or heading.name.endswith("*"):
+            return False
+        moving = {x.name for x in self.decisions} | self._found | {t.name}
+        is_number = self.role(mark).kind in (Kind.VALUE, Kind.DERIVATIVE, Kind.FIRST_ORDER)
+        return is_number and moving.isdisjoint(rests_on(self.model, map(symbol, formals)))
 
     # ---- Names in formulas
 

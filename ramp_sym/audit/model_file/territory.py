@@ -12,7 +12,7 @@ from sympy import Expr, Integral, S, Sum, Symbol
 from ramp_sym.audit.marks import CURVATURE, SLOPE, Mark
 from ramp_sym.audit.model_file.branch import RegionBranch, as_doubt
 from ramp_sym.audit.model_file.held import Held
-from ramp_sym.audit.model_file.labels import may_name_one_value, names_the_optimum
+from ramp_sym.audit.model_file.labels import Pin, Pins, names_the_optimum, unexplained_argument
 from ramp_sym.audit.model_file.quantities import Quantity
 from ramp_sym.audit.model_file.verdicts import as_condition, compared, domain_of
 from ramp_sym.audit.model_file.wording import covering, in_words
@@ -25,7 +25,7 @@ from ramp_sym.model.derivation import Variant
 from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import t
 from ramp_sym.model.regions import regions_of
-from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.cases import Cases, has_switch
 from ramp_sym.proof.decide import NO_POINT, Decision, Domain, Verdict
 from ramp_sym.proof.functions import symbol
@@ -57,11 +57,21 @@ class Regions(Territory[RegionBranch]):
             # I(T, t) may list what the level rests on beside its variable.
             if len(arguments) == len(self.role.variables):
                 self.formula = self.formula.func(*arguments)
+            elif not all(argument.is_Symbol for argument in arguments):
+                raise Unresolved("cannot tell which argument on the left side is the variable")
+        self.pins = tuple(Pins(self.statement, self.quantity, claim.relations))
+        pinned = [Relation(pin.name, "=", pin.value) for pin in self.pins]
         ends = (end for relation in claim.every_relation for end in (relation.low, relation.high))
-        used = frozenset().union(*map(free_symbols, (self.formula, *claim.values, *ends)))
+        values = map(self.as_meant, claim.values)
+        used = frozenset().union(*map(free_symbols, (self.formula, *values, *ends)))
         self._variables = sorted((s for s in used if s.name not in self.model.names), key=str)
-        self.relations = (*self._frame(), *claim.relations)
+        self.relations = (*self._frame(), *claim.relations, *pinned)
         self._decisions: dict[Comparison, Decision] = {}
+
+    def as_meant(self, formula: Expr) -> Expr:
+        """In Z(M) = A/T, the T on the right is not M. It becomes T', which has any value."""
+        free = {pin.name: symbol(f"{pin.name}'") for pin in self.pins}
+        return formula.xreplace(free | {held: held for held in formula.atoms(Held)})
 
     @cached_property
     def _span(self) -> tuple[Expr, Expr]:
@@ -118,6 +128,11 @@ class Regions(Territory[RegionBranch]):
             )
 
     def expected(self, branch: RegionBranch) -> Expr:
+        decisions = self.statement.subject.decisions
+        point = {pin.name: branch.value(pin.value) for pin in self.pins if pin.name in decisions}
+        return substitute(self._quantity(branch), point) if point else self._quantity(branch)
+
+    def _quantity(self, branch: RegionBranch) -> Expr:
         if self.quantity.is_derivative:
             return self.quantity.derivative(branch.variant, branch.region, branch.kept)
         if branch.level:
@@ -158,16 +173,37 @@ class Regions(Territory[RegionBranch]):
         is_zero = self.statement.last_sign in ("=", "~")
         return self._may_cancel or (self.mark.quantity == SLOPE and is_zero)
 
-    @property
-    def _may_be_one_value(self) -> bool:
-        return may_name_one_value(self.statement, self.model)
+    def _is_certain(self, pin: Pin, obligation: Comparison) -> bool:
+        """Z(h) may be a function of h, and Z(1) the least cost over the other decisions."""
+        if pin.is_named:
+            return True
+        branch, pinned = obligation.branch, {other.name for other in self.pins}
+        lacking = free_symbols(obligation.expected) - free_symbols(obligation.printed)
+        if len(pinned) > 1 or lacking & (self.statement.subject.decisions - pinned):
+            return False
+        if not pin.value.is_Symbol:
+            return True
+        regions = regions_of(branch.variant, (self.model.objective,))
+        borders = (
+            r for g in regions for r in (*g.conditions, *(c.relation for c in g.constraints))
+        )
+        return any({r.low, r.high} == {pin.name, branch.value(pin.value)} for r in borders)
+
+    def _other_reading(self, obligation: Comparison) -> str | None:
+        """Why a formula that fails may be right for what its left side means."""
+        for name, value, _ in (pin for pin in self.pins if not self._is_certain(pin, obligation)):
+            return f"it fails if the left side means {name} = {value}; say what it means in `when`"
+        is_free = not self._is_stationary and all(r.operator != "=" for r in self.relations)
+        if is_free and (name := unexplained_argument(self.statement)):
+            return f"{name} on the left may be one value of a decision: give it in `when` or `root`"
+        return None
 
     def _eliminated(self, branch: RegionBranch) -> list[Expr] | None:
         """The derivative with other decisions eliminated, if an equality binds the marked one."""
         if self.mark.quantity not in (SLOPE, CURVATURE) or len(set(self.mark.arguments)) > 1:
             return None
         x = symbol(self.mark.arguments[0])
-        if not branch.tangents.binds(x):
+        if any(pin.name == x for pin in self.pins) or not branch.tangents.binds(x):
             return None
         along = branch.slope_along if self.mark.quantity == SLOPE else branch.curvature_along
         return [along(direction) for direction in branch.tangents.moving(x)]
@@ -196,10 +232,12 @@ class Regions(Territory[RegionBranch]):
 
     def _decided(self, obligation: Comparison) -> Decision:
         decision = self._judged(obligation)
-        is_free = not self._is_stationary and all(r.operator != "=" for r in self.relations)
-        if decision.verdict is Verdict.REFUTED and is_free and self._may_be_one_value:
-            reason = "the left side may mean one value of a decision: give that in `when`"
+        if decision.verdict is Verdict.REFUTED and (reason := self._other_reading(obligation)):
             return Decision(Verdict.UNDECIDED, reason)
+        guessed = ", ".join(f"{x} = {value}" for x, value, is_named in self.pins if not is_named)
+        if decision.verdict is Verdict.PROVED and guessed:
+            notes = (f"the left side is read at {guessed}", decision.reason)
+            decision = replace(decision, reason="; ".join(filter(None, notes)))
         if obligation.branch.points.first is not None or decision.verdict is Verdict.SKIPPED:
             return decision
         if all(branch.has_no_interior for branch in obligation.branches):
@@ -245,6 +283,8 @@ class Regions(Territory[RegionBranch]):
             return any(failure.branch.holds(relation) for relation in at)
         if not (self.quantity.is_derivative or self.statement.is_ode):
             return False
+        if free_symbols(failure.printed) & {self.as_meant(pin.name) for pin in self.pins}:
+            return False  # it is no value at the point, from either side
         branch = failure.branch
         if not any(constraint.stated for constraint in branch.constraints):
             return False
