@@ -1,5 +1,6 @@
 """`Facts` against SciPy's linear programming."""
 
+import os
 import random
 
 import pytest
@@ -55,3 +56,44 @@ def test_a_product_has_a_sign_only_if_its_factors_have():
     facts = Facts((), frozenset({a, b}))
     assert facts.shows_nonnegative(a * (b + c**2) / (1 + a))
     assert not any(map(facts.shows_nonnegative, (a * c, c**3, a / (b - 1), a * (b - 1))))
+
+
+def test_a_factor_or_a_divisor_of_known_sign_is_seen_through():
+    facts = Facts((), frozenset({c})).assuming([Relation(a, "<=", b), Relation(d, "<", S.Zero)])
+    assert facts.compare(b / c, a / c) == facts.compare(c * b, c * a) == 1
+    assert facts.compare(b / d, a / d) == facts.compare(a / (1 + c), b / (1 + c)) == -1
+    assert facts.compare(a * b, a * a) is None
+
+
+def test_a_factor_that_may_be_zero_is_not_cancelled_from_a_fact():
+    signs = Facts((), frozenset({c}))
+    assert signs.assuming([Relation(c * a, "<=", c * b)]).compare(a, b) is None
+    assert signs.assuming([Relation(c * a, "<", c * b)]).shows_positive(b - a)
+    assert signs.assuming([Relation(a / c, "<=", b / c)]).compare(a, b) == -1
+    assert not signs.assuming([Relation(a, "<", b)]).shows_positive(c * (b - a))
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("RAMP_SYM_SEEDS", 10))))
+def test_what_is_shown_of_products_holds_at_a_point_that_meets_the_facts(seed):
+    rng = random.Random(seed)
+    point = {name: S(rng.choice([-2, -1, 0, 0, 1, 3])) for name in NAMES}
+    sums = [rng.choice(NAMES) - rng.choice([*NAMES, 0, 1]) for _ in range(3)]
+
+    def products(count):
+        parts = [*NAMES, *sums]
+        drawn = (
+            rng.choice([-1, 1])
+            * rng.choice(parts)
+            * rng.choice(parts) ** rng.choice([-2, -1, 0, 1])
+            for _ in range(count)
+        )
+        return [(g, value) for g in drawn if (value := g.xreplace(point)).is_Rational]
+
+    facts = Facts((), frozenset(name for name in NAMES if point[name] >= 0)).assuming(
+        Relation(S.Zero, rng.choice(["<=", "<" if value else "="]), -g if value < 0 else g)
+        for g, value in products(5)
+    )
+    for g, value in products(12):
+        assert value >= 0 or not facts.shows_nonnegative(g)
+        assert value > 0 or not facts.shows_positive(g)
+        assert value < 0 or not facts.excludes(Relation(S.Zero, "<=", g))
