@@ -121,6 +121,11 @@ def holds(relation, values):
     return {"<": low < high, "<=": low <= high, "=": low == high}[relation[1]]
 
 
+def _end_of_bracket(end, values):
+    pick = {sympy.Min: min, sympy.Max: max}.get(type(end))
+    return pick(_end_of_bracket(g, values) for g in end.args) if pick else evaluate(end, values)
+
+
 def evaluate(expr, values):
     """Of a formula that is smooth under each integral. It knows no min, max or abs."""
     kind = type(expr).__name__
@@ -132,7 +137,7 @@ def evaluate(expr, values):
         return next(evaluate(g, values) for g, w in expr.rows if all(holds(r, values) for r in w))
     if kind == "Root":
         equation, x, *ends = expr.args
-        ends = (evaluate(end, values) for end in ends)
+        ends = (_end_of_bracket(end, values) for end in ends)
         return optimize.brentq(lambda v: evaluate(equation, values | {x.name: v}), *ends)
     if not isinstance(expr, sympy.Integral | sympy.Sum):
         return _NUMPY[kind](*(evaluate(part, values) for part in expr.args))

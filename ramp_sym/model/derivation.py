@@ -11,16 +11,25 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
-from sympy import Add, Dummy, Expr, Lambda, Mul, S, Symbol
+from sympy import Abs, Add, Dummy, Expr, Lambda, Mul, S, Symbol
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.dependence import rests_on
-from ramp_sym.model.memory import Memory
+from ramp_sym.model.memory import Memory, Recording
 from ramp_sym.model.model import Choices, Condition, Model, t
 from ramp_sym.model.slope import Part, Slope, slope_of
 from ramp_sym.model.unfolding import RATE_INTEGRAL, Unfolding, stays_open
-from ramp_sym.model.unknowns import Surplus, Unknown, eliminate, in_order, speeds, total_derivative
+from ramp_sym.model.unknowns import (
+    Surplus,
+    Unknown,
+    eliminate,
+    in_order,
+    narrowed,
+    speeds,
+    total_derivative,
+)
+from ramp_sym.model.vanishing import from_vanishing_ends
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import has_switch
 from ramp_sym.proof.functions import arbitrary, instantiate, symbol
@@ -134,7 +143,12 @@ class Variant:
                 unfolded = unfolding(definition.body if definition else formula)
                 used = sorted(free_symbols(unfolded) & {*unfolding.numbers, *hidden}, key=str)
                 whole = unfolding.put(unfolded, {x: self._value(x, order, knotted) for x in used})
-                return whole if order is None else resolve(whole, order)
+                if order is None:
+                    return whole
+                value = resolve(whole, order)
+                # Once its case is chosen, the root of a square turns into an `abs`.
+                is_kinked = has_switch(value) and value.has(Abs)
+                return resolve(constants_outside(value), order) if is_kinked else value
 
         if order is None:
             return self._memory.recall((formula, knotted, None), Facts(), lambda _: work(None))
@@ -192,6 +206,17 @@ class Variant:
             return work(None)
         return self._memory.recall("unknowns", _InOwnTerms(order, self), work)
 
+    def bracketed(self, order: Order | None) -> tuple[Unknown, ...]:
+        """As `unknowns`, each in the part of its range in which its equation is this order's.
+
+        Continued past a kink, an equation may have further roots, or its ends one sign.
+        """
+        if order is None or not self.model.unknowns or not self.has_kinked_given:
+            return self.unknowns(order)
+        unknowns = self.unknowns(asked := Recording(order))
+        sides = (pair[::-sign] for pair, sign in asked.answers.items() if sign)
+        return narrowed(unknowns, (Relation(low, "<=", high) for low, high in sides))
+
     def quotient(self, formula: Expr, order: Order) -> tuple[Expr, Expr]:
         """A formula as two in the model's names: a cost per cycle, and the cycle's length."""
         named = formula
@@ -220,7 +245,8 @@ class Variant:
         # An integral is an amount even in a region where no decision moves it.
         rates = [g for g in factors if self._is_rate(g)]
         amount = Mul(*(g for g in factors if g not in rates))
-        return ((self.general(Mul(*rates), order), self.general(amount, order)),)
+        rate = self.general(Mul(*rates), order)
+        return ((rate, from_vanishing_ends(self.general(amount, order))),)
 
     def _is_rate(self, formula: Expr) -> bool:
         plain = self.unfolding.plain(formula)
@@ -271,10 +297,19 @@ class Variant:
         return self.specialise(constants_outside(self.general(formula, order)), keep)
 
     def derivative(
-        self, formula: Expr, order: Order, *variables: Symbol, keep: Collection[str] = ()
+        self,
+        formula: Expr,
+        order: Order,
+        *variables: Symbol,
+        keep: Collection[str] = (),
+        for_quadrature: bool = False,
     ) -> Expr:
-        """In each of the variables in turn, through the names in [find] too."""
-        expr = constants_outside(self.general(formula, order))
+        """In each of the variables in turn, through the names in [find] too.
+
+        `for_quadrature` avoids singular integrands, at the price of a less familiar form.
+        """
+        expr = self.general(formula, order)
+        expr = constants_outside(from_vanishing_ends(expr, for_quadrature) if variables else expr)
         for x in variables:
             expr = constants_outside(total_derivative(expr, x, speeds(self.unknowns(order), x)))
         return self.specialise(expr, keep)
@@ -288,7 +323,7 @@ class Variant:
     def solutions(self, order: Order | None) -> dict[Symbol, Expr]:
         """Each name in [find] in the decisions: in closed form where it has one, else a `Root`."""
         values: dict[Symbol, Expr] = {}
-        for x, *parts in self.unknowns(order):
+        for x, *parts in self.bracketed(order):
             equation, low, high = (self.specialise(part) for part in parts)
             found = _explicit(equation, x, self.positive)
             if found is None:

@@ -147,10 +147,13 @@ class _Solver:
         return None
 
     def _claim(self, stage: int, anchor: _Anchor, condition: Condition) -> None:
-        if stage in self.anchors:
-            self.checks.append((stage, anchor.point, anchor.value, condition))
-        else:
+        """A Bernoulli stage is solved from where it is 0, as a rounded 0 may have no power."""
+        if stage not in self.anchors:
             self.anchors[stage] = anchor
+            return
+        if self.kinds[stage].power != 1 and anchor.value == 0:
+            anchor, self.anchors[stage] = self.anchors[stage], anchor
+        self.checks.append((stage, anchor.point, anchor.value, condition))
 
     def _place(self, condition: Condition) -> None:
         point, value = self._value_at(condition) or (None, None)
@@ -218,7 +221,11 @@ class _Solver:
         self._spread()
         for stage, kind in enumerate(self.kinds):
             if kind.power != 1:
-                ends = (self._linear_at(stage, edge) for edge in self.edges[stage : stage + 2])
+                given = {point: value for own, point, value, _ in self.checks if own == stage}
+                ends = (
+                    given[edge] if edge in given else self._linear_at(stage, edge)
+                    for edge in self.edges[stage : stage + 2]
+                )
                 self.domain += [Relation(S.Zero, "<=", end) for end in ends if end != 0]
         stages = tuple(self._at(stage, t) for stage in range(len(self.kinds)))
         equations, powers = tuple(self._equations()), tuple(kind.power for kind in self.kinds)

@@ -26,7 +26,9 @@ class _Step:
     result: Any = None
 
 
-class _Recording:
+class Recording:
+    """An order that keeps what it is asked, with its answers."""
+
     def __init__(self, order: Order) -> None:
         self.order = order
         self.answers: dict[tuple[Expr, Expr], int | None] = {}
@@ -48,7 +50,7 @@ class Memory:
             step = step.following.get(order.compare(*step.points))
         if step:
             return step.result
-        recording = _Recording(order)
+        recording = Recording(order)
         result = work(recording)
         step = self._first.setdefault(key, _Step())
         for points, answer in recording.answers.items():

@@ -9,24 +9,25 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import tee
 
-from sympy import Expr, Integral, Max, Min, Sum, Symbol, Tuple, ordered
+from sympy import Expr, Integral, S, Sum, Symbol, Tuple, ordered
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.dependence import rests_on
 from ramp_sym.model.derivation import Variant
+from ramp_sym.model.forecast import doublings, orders_of_kinks
 from ramp_sym.model.limits import MOST_REGIONS, at_most
 from ramp_sym.model.model import Choices, Condition
-from ramp_sym.model.unknowns import Unknown
+from ramp_sym.model.unknowns import Unknown, narrowed
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.proof.budget import check_time
-from ramp_sym.proof.calculus import differentiate, free_symbols
+from ramp_sym.proof.calculus import differentiate, free_symbols, substitute
 from ramp_sym.proof.cases import SWITCHES, Cases, has_switch
 from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Insisting, Open, Unresolved
-from ramp_sym.proof.roots import linear_solution
 
 _NOT_LINEAR = (
     "a min, max, abs or case under an integral must switch where a linear formula of its "
@@ -173,26 +174,49 @@ def _boundary(variant: Variant, region: Region, tests: Sequence[Relation]) -> tu
     return ()
 
 
+def _inner_sign(gap: Expr, variant: Variant) -> int | None:
+    """The sign of the gap just inside a decision's range, if it is 0 all along one end of that."""
+    facts, plain = variant.signs, variant.unfolding.plain
+    ends = []
+    for x, low, high, _ in variant.model.decisions:
+        for inwards, end in ((1, plain(low)), (-1, plain(high))):
+            if end is not None:
+                end = variant.specialise(end)
+                facts = facts.assuming(
+                    [Relation(end, "<=", x) if inwards > 0 else Relation(x, "<=", end)]
+                )
+                ends += [(x, end, inwards)] if x in free_symbols(gap) else []
+    for x, end, inwards in ends:
+        if substitute(gap, {x: end}) == 0:
+            slope = inwards * differentiate(gap, x)
+            at_end = substitute(slope, {x: end})
+            is_finite = not at_end.has(S.NaN, S.ComplexInfinity)
+            return facts.compare(at_end if is_finite and at_end != 0 else slope, S.Zero)
+    return None
+
+
+def _is_stated(a: Expr, b: Expr, cases: set[Relation]) -> bool:
+    return any(r.high - r.low in (a - b, b - a) for r in cases)
+
+
 def _sides(question: Open, variant: Variant, cases: set[Relation]) -> tuple[Relation, Relation]:
-    """Both answers, first the one in which the decisions are smaller. They share no point."""
+    """Both answers, first the one in which the decisions are smaller. They share no point.
+
+    A kink at the end of a range goes with the inner side, as the other may hold nothing else.
+    """
     a, b = question.a, question.b
     slopes = (differentiate(a - b, x) for x in variant.model.continuous)
     if next((slope for slope in slopes if slope != 0), a - a).could_extract_minus_sign():
         a, b = b, a
     owners = {(r.high - r.low, r.operator) for r in cases}  # of the boundary between the two
-    if (b - a, "<") in owners or (a - b, "<=") in owners:
+    is_second = (b - a, "<") in owners or (a - b, "<=") in owners
+    if is_second or (not _is_stated(a, b, cases) and _inner_sign(a - b, variant) == 1):
         return Relation(a, "<", b), Relation(b, "<=", a)
     return Relation(a, "<=", b), Relation(b, "<", a)
 
 
-def _foreseen(region: Region, cases: set[Relation]) -> int:
-    """A low estimate of the number of regions, so that thousands are refused at the first.
-
-    Each min or max that turns on a name of its own doubles them. A row of `cases` adds just one.
-    """
-    gaps = {gap for r in cases for gap in (r.high - r.low, r.low - r.high)}
-    doubling = (r for r in region.conditions if r.high - r.low not in gaps)
-    return 2 ** region.facts.independent(doubling) // 2
+def _is_flat(region: Region, relation: Relation) -> bool:
+    return region.facts.shows_nonnegative(relation.low - relation.high)
 
 
 @lru_cache(maxsize=1024)
@@ -214,6 +238,7 @@ def regions_of(
         key=lambda c: variant.unfolding.plain(c.relation.high - c.relation.low) is None,
     )
     stated = (*formulas, *(side for c in constraints for side in c.relation[::2]))
+    has_late_constraints = any(variant.unfolding.plain(g) is None for g in stated[len(formulas) :])
     cases = case_conditions(variant, formulas)
     tests = [] if given and not edges else _stated_tests(variant, stated)
 
@@ -228,13 +253,26 @@ def regions_of(
             sides = _sides(question, variant, cases)
         if region and not sides:
             yield region
-        for side in sides:
-            yield from explore((*path, side))
+        if not sides:
+            return
+        branches = {side: tee(explore((*path, side))) for side in sides}
+        for side, (ahead, _) in branches.items():
+            # A constraint that is settled later may leave one side of a kink only its boundary.
+            is_kink = side.operator == "<=" and not _is_stated(side.low, side.high, cases)
+            if is_kink and has_late_constraints and all(_is_flat(r, side) for r in ahead):
+                yield from explore((*path, Relation(side.high, "<=", side.low)))
+                return
+        for _, regions in branches.values():
+            yield from regions
 
     found: list[Region] = []
     for region in explore(()):
+        if not found:
+            always = variant.signs.assuming(c.relation for c in region.constraints)
+            at_most(orders_of_kinks(variant, formulas, always), MOST_REGIONS, "regions")
         found.append(region)
-        at_most(max(len(found), _foreseen(region, cases)), MOST_REGIONS, "regions")
+        foreseen = doublings(region.facts, region.conditions, cases)
+        at_most(max(len(found), foreseen), MOST_REGIONS, "regions")
     return tuple(found)
 
 
@@ -243,14 +281,6 @@ def unknowns_within(variant: Variant, region: Region) -> tuple[Unknown, ...]:
 
     Continued past a kink, an equation may have further roots.
     """
-    unknowns, narrowed = variant.unknowns(region), []
-    if not unknowns or not variant.has_kinked_given:
-        return unknowns
-    for index, (x, equation, low, high) in enumerate(unknowns):
-        later = {u.symbol for u in unknowns[index:]}
-        for margin in (r.high - r.low for r in region.conditions):
-            slope, point = differentiate(margin, x), linear_solution(margin, x)
-            if point is not None and slope.is_Rational and later.isdisjoint(free_symbols(point)):
-                low, high = (Max(low, point), high) if slope > 0 else (low, Min(high, point))
-        narrowed.append(Unknown(x, equation, low, high))
-    return tuple(narrowed)
+    unknowns = variant.unknowns(region)
+    is_kinked = unknowns and variant.has_kinked_given
+    return narrowed(unknowns, region.conditions) if is_kinked else unknowns

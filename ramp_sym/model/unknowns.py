@@ -1,13 +1,14 @@
 """Unknowns that conditions fix, in an order in which each can be found from those before it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
-from sympy import Add, Expr, Symbol
+from sympy import Add, Expr, Max, Min, Symbol
 
 from ramp_sym.errors import InputError
 from ramp_sym.model.model import Condition, Variable
 from ramp_sym.proof.calculus import differentiate, free_symbols, substitute
+from ramp_sym.proof.order import Relation
 from ramp_sym.proof.roots import linear_solution
 
 Surplus = tuple[Expr, Condition]  # an expression that is 0, and the condition that says so
@@ -80,6 +81,19 @@ def _bracket(variable: Variable, later: Sequence[Variable]) -> tuple[Expr, Expr]
         cause = f"the range needs {min(unknown, key=str)}, which cannot be found before it"
         raise InputError(cause, place=f"[find] {variable.symbol}")
     return low, high
+
+
+def narrowed(unknowns: Sequence[Unknown], relations: Iterable[Relation]) -> tuple[Unknown, ...]:
+    """Each in the part of its range that the relations which bound it leave."""
+    margins, found = [r.high - r.low for r in relations], []
+    for index, (x, equation, low, high) in enumerate(unknowns):
+        later = {u.symbol for u in unknowns[index:]}
+        for margin in margins:
+            slope, point = differentiate(margin, x), linear_solution(margin, x)
+            if point is not None and slope.is_Rational and later.isdisjoint(free_symbols(point)):
+                low, high = (Max(low, point), high) if slope > 0 else (low, Min(high, point))
+        found.append(Unknown(x, equation, low, high))
+    return tuple(found)
 
 
 def speeds(unknowns: Sequence[Unknown], x: Symbol) -> Mapping[Symbol, Expr]:

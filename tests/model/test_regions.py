@@ -9,6 +9,8 @@ from engine import Engine, level, stage
 from literal import Literal
 
 import ramp_sym
+from ramp_sym.model import regions
+from ramp_sym.model.regions import Region
 
 SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 40)) // 10)
 DECIDE = {"T": [0.1, 2], "s": [0, "T"]}
@@ -163,3 +165,59 @@ def test_derivatives_match_finite_differences(name):
     for *first, x in ("T", "s", "TT", "Ts", "sT", "ss"):
         above, below = (engine(cost, *first, at={x: point[x] + h}) for h in (step, -step))
         assert engine(cost, *first, x) == pytest.approx((above - below) / (2 * step), rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("t1", "most"),
+    [
+        ("(Q - B)/D", "Q"),
+        ("(Q*(1 - D/P) - B)/(P - D)", "Q*(1 - D/P)"),
+        ("log(1 + (Q - B)/D)", "Q"),
+    ],
+)
+def test_the_end_of_a_range_is_no_region(t1, most):
+    model = ramp_sym.build_model(
+        minimise="(50 + integral(I(t), t, 0, t1) - 3*integral(I(t), t, t1, T))/T",
+        decide={"Q": [1, 500], "B": [0, most]},
+        levels={"I": level([stage("T", "-D")], "I(t1) = 0")},
+        define={"t1": t1, "T": "t1 + B/D"},
+        parameters={"D": 100, "P": 300},
+    )
+    assert [region.when for region in ramp_sym.derive(model).regions] == [""]
+
+
+def seven_kinks(formula, term, where=()):
+    names = [f"m{index}" for index in range(1, 8)]
+    model = ramp_sym.build_model(
+        minimise=formula.format(" + ".join(map(term.format, names))),
+        decide={"T": [0.1, 2]},
+        parameters={name: index + 3 for index, name in enumerate(names)} | {"k": 1},
+        where=[condition.format(*names) for condition in where],
+    )
+    return ramp_sym.derive(model)
+
+
+@pytest.mark.parametrize(
+    ("formula", "term"),
+    [
+        ("integral({}, x, 0, T)", "min(x, {})"),
+        ("integral({}, x, 0, T)", "max({} - k*x, 0)"),
+        ("integral({}, x, 0, T)", "cases(x < {}, 1, x)"),
+        ("integral(integral({}, x, 0, y), y, 0, T)", "min(x, {})"),
+    ],
+)
+def test_thousands_of_regions_are_refused_at_the_first(formula, term, monkeypatch):
+    built = []
+    monkeypatch.setattr(regions, "Region", lambda *parts: built.append(parts) or Region(*parts))
+    with pytest.raises(ramp_sym.InputError, match="limit of 400 regions"):
+        len(seven_kinks(formula, term).regions)
+    assert len(built) == 1
+
+
+@pytest.mark.parametrize(
+    ("where", "count"),
+    [([" <= ".join(["{}"] * 7)], 8), ([f"T <= {{{index}}}" for index in range(7)], 1)],
+)
+def test_kinks_that_are_ordered_or_out_of_reach_are_not_refused(where, count):
+    formula = "integral(y*integral({}, x, 0, y), y, 0, T)"
+    assert len(seven_kinks(formula, "min(x, {})", where).regions) == count
