@@ -84,6 +84,7 @@ class Labels:
         self.gradient = self._free_letter("GFJKLUVW")
         self.hessian = self._free_letter("HKJLVWUF")
         self.determinant = self._added(self._free_letter(("Delta", "Lambda", "Omega", "Xi")))
+        self._multiplier = self._free_letter(("lambda", "nu", "mu", "kappa", "xi"))
 
     def _initials(self, name: str) -> str:
         words = re.findall(r"[A-Z]?[a-z]+|[A-Z]", name)
@@ -121,6 +122,11 @@ class Labels:
         ordered = sorted(variables, key=self._model.continuous.index)
         index = ",".join(map(self._typeset, ordered))
         return self._added(self.hessian if variables[1:] else self.gradient, index)
+
+    def multipliers(self, count: int) -> list[Symbol]:
+        """Lagrange's, for this many equalities."""
+        indices = map(str, range(1, count + 1)) if count != 1 else [""]
+        return [self._added(self._multiplier, index) for index in indices]
 
     def tex(self, left: Expr) -> str:
         return self._spellings.get(str(left)) or self._typeset(left)

@@ -122,6 +122,10 @@ class Optimality:
             ways.append(self._derivative(self._shortest(forms), second, closed=True))
         return self._shortest(ways)
 
+    def normal(self, constraint: Expr, x: Symbol) -> Expr:
+        """The derivative of another formula than the objective."""
+        return self._first(self.short.form(constraint), x)
+
     def slope(self, x: Symbol) -> Expr:
         above = self._first(self.numerator, x) - self.value * self._first(self.length, x)
         return above / self.short.closed(self.length)

@@ -8,14 +8,14 @@ from functools import cache, partial
 from itertools import combinations_with_replacement
 from typing import NamedTuple, TypeVar
 
-from sympy import Expr, S, Symbol
+from sympy import Add, Expr, S, Symbol
 
 from ramp_sym.audit.marks import CURVATURE, HESSIAN, ODE, SLOPE, Mark
 from ramp_sym.audit.model_file.quantities import mark_for
 from ramp_sym.errors import InputError
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.instance import Instance
-from ramp_sym.model.model import OBJECTIVE, Choices, Definition, Level, Variable, t
+from ramp_sym.model.model import OBJECTIVE, Choices, Definition, Level, Option, Variable, t
 from ramp_sym.model.regions import Region, regions_of
 from ramp_sym.model.unfolding import stays_open
 from ramp_sym.notation.plain_sympy import with_letters
@@ -59,10 +59,16 @@ class Optimum(NamedTuple):
     slopes: list[Line]
     curvatures: list[Line]
     determinant: Line | None
+    equalities: list[tuple[Symbol, Expr]]  # each multiplier, with the formula that is 0
+    balances: list[tuple[Symbol, Expr]]  # under equalities: each slope, and what it must equal
 
 
 def _mark(name: str, choices: Choices, when: When) -> Mark:
     return replace(mark_for(name), choices=choices, when=when)
+
+
+def _has_equality(option: Option) -> bool:
+    return any(c.relation.operator == "=" for a in option.alternatives for c in a.where)
 
 
 class Outline:
@@ -71,7 +77,9 @@ class Outline:
     def __init__(self, instance: Instance) -> None:
         self.model = model = instance.model
         self._derivation = instance.derivation
-        self._open = {option.name for option in model.options if stays_open(option, model)}
+        self._open = {
+            o.name for o in model.options if stays_open(o, model) and not _has_equality(o)
+        }
         closed = (tuple(c for c in way if c[0] not in self._open) for way in model.every_choice())
         self._variants = [self._derivation.under(choices) for choices in dict.fromkeys(closed)]
         self._short = cache(Shorthand)
@@ -91,7 +99,7 @@ class Outline:
         return Line("" if left is None else self.labels.tex(left), form, mark, shown)
 
     def _stated(self, definition: Definition) -> Line:
-        name, variables, body, _ = definition
+        name, variables, body, *_ = definition
         left = arbitrary(name)(*variables) if variables else symbol(name)
         return self._line(left, body, mark_for(name))
 
@@ -199,11 +207,23 @@ class Outline:
             lines.append(self._line(left, closed, _mark(name.name, choices, when), when))
         return lines
 
+    def _equalities(self, variant: Variant) -> list[Expr]:
+        """The formulas that `where` sets to 0, as far as a continuous decision moves them."""
+        model = self.model
+        chosen = (c for _, a in model.alternatives(variant.choices) for c in a.where)
+        relations = (condition.relation for condition in (*model.where, *chosen))
+        moving = {*model.continuous, *(unknown.symbol for unknown in model.unknowns)}
+        gaps = (low - high for low, operator, high in relations if operator == "=")
+        return [
+            g for g in gaps if model.continuous and moving & free_symbols(variant.general(g, None))
+        ]
+
     def _regions(self) -> Iterator[Optimum]:
         objective = self.model.objective
 
         def everything(variant: Variant, region: Region) -> Hashable:
-            return variant.quantity(objective, region), variant.unknowns(region)
+            formulas = (objective, *self._equalities(variant))
+            return *(variant.quantity(g, region) for g in formulas), variant.unknowns(region)
 
         def find(variant: Variant, signs: When) -> list[Case[Hashable]]:
             return cases_of(variant, (objective,), partial(everything, variant), signs)
@@ -234,8 +254,10 @@ class Outline:
             return self._line(left, form.xreplace(cased), mark)
 
         name, pairs = labels.derivative, combinations_with_replacement(decisions, 2)
-        hessian = None
-        if len(decisions) == _LARGEST_DETERMINANT:
+        gaps, hessian = self._equalities(short.variant), None
+        equalities = list(zip(labels.multipliers(len(gaps)), gaps, strict=True))
+        pulls = {x: Add(*(m * derivatives.normal(g, x) for m, g in equalities)) for x in decisions}
+        if len(decisions) == _LARGEST_DETERMINANT and not equalities:
             entries = [name(x, y) for x in decisions for y in decisions]
             hessian = line(labels.determinant, determinant(entries), HESSIAN)
         objective = line(value, short.closed(derivatives.objective), OBJECTIVE)
@@ -249,4 +271,6 @@ class Outline:
             [line(name(x), derivatives.slope(x), SLOPE, x) for x in decisions],
             [line(name(x, y), derivatives.curvature(x, y), CURVATURE, x, y) for x, y in pairs],
             hessian,
+            equalities,
+            [(name(x), with_letters(pull)) for x, pull in pulls.items() if equalities],
         )

@@ -16,7 +16,8 @@ from ramp_sym.model.model import Alternative, Choices, Variable, t
 from ramp_sym.model.requirements import value_of
 from ramp_sym.notation.names import GREEK, greek_name
 from ramp_sym.notation.typeset import Typesetter, tex_width
-from ramp_sym.output.displays import SIGNS, Line, Sheet, divisors, inline
+from ramp_sym.output.displays import SIGNS, Line, Sheet, inline
+from ramp_sym.output.nonzero import assumed_nonzero
 from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.order import Relation
 
@@ -94,7 +95,7 @@ class Wording:
     def alternative(self, alternative: Alternative) -> str:
         settings = [
             self.math(arbitrary(name)(*variables) if variables else symbol(name), "=", body)
-            for name, variables, body, _ in alternative.definitions
+            for name, variables, body, *_ in alternative.definitions
         ]
         parts = [listing(settings)] if settings else []
         if alternative.where:
@@ -141,22 +142,18 @@ class Wording:
         parts += ["each alternative"] if model.options else []
         return f" for {' and '.join(parts)}" if parts else ""
 
+    def multiplier(self, equality: tuple[Expr, Expr]) -> str:
+        name, gap = equality
+        return f"the multiplier {self.math(name)} for {self.math(gap, '= 0')}"
+
+    def balance(self, sides: tuple[Expr, Expr]) -> str:
+        return self.math(sides[0], "=", sides[1])
+
     def reference(self, name: Expr) -> str:
         return f"{self.math(name)} from ({self.sheet.tags[self.typeset(name)]})"
 
     def divisors(self) -> list[Expr]:
-        """The rates that the closed forms divide by, and the model itself does not."""
-        model = self.instance.model
-        stated = [model.objective, *(d.body for d in model.every_definition)]
-        stated += [g for level in model.levels for stage in level.stages for g in stage]
-        moving = {v.symbol for v in (*model.decisions, *model.unknowns)}
-        rates = {*model.parameters}
-        unfolding = self.instance.derivation.under(next(model.every_choice())).unfolding
-        edges = {edge for level in model.levels for edge in level.edges}
-        rates |= {name for name in unfolding.numbers if unfolding.plain(name) is not None} - edges
-        own = divisors(stated, rates - moving)
-        found = divisors((line.form for line in self.sheet.written), rates - moving)
-        return [base for base in found if base not in own]
+        return assumed_nonzero(self.instance.model, (line.form for line in self.sheet.written))
 
     def assumed(self) -> list[str]:
         return [self.math(base, r"\ne 0") for base in self.divisors()]

@@ -111,3 +111,48 @@ def test_flags_that_do_not_fit_the_model_are_refused():
         ramp_sym.latex(quantity="slope", when="t1 < mu")
     with pytest.raises(ramp_sym.InputError, match="need a quantity"):
         ramp_sym.latex(FILES["linked-credit"], choose="terms=cash")
+
+
+def test_an_equality_gives_lagranges_conditions():
+    text = document("equality")
+    assert r"$G_{Q_1} = w_1 \lambda$ and $G_{Q_2} = w_2 \lambda$" in text
+    assert not re.search(r"(?m)^G_.*= 0", text)
+    assert "determinant" not in text
+
+
+def test_only_the_alternative_with_an_equality_has_a_multiplier():
+    model = ramp_sym.build_model(
+        minimise="x + 2*y + fee/(x*y)",
+        decide={"x": [0.1, 9], "y": [0.1, 9]},
+        options={"load": {"full": {"fee": "1", "where": "x*y = K"}, "any": {"fee": "2"}}},
+        parameters={"K": 3},
+    )
+    _, full, free = (text := ramp_sym.latex(model)).split(r"\subsection")
+    assert r"$G_{x} = y \lambda$ and $G_{y} = x \lambda$" in full
+    assert "lambda" not in free
+    assert "first-order conditions are" in free
+    assert {e.verdict for e in ramp_sym.verify_text(text, model=model).equations} == {"proved"}
+
+
+@pytest.mark.parametrize(
+    ("rate", "listed"),
+    [
+        ("k", ["k"]),
+        ("k + g", ["g + k"]),
+        ("1 + k", []),
+        ("k*g", ["g", "k"]),
+        ("decay", ["k"]),
+        ("D", []),  # the model divides by it
+        ("k - u", ["k - u"]),
+        ("k + u", []),
+    ],
+)
+def test_the_divisors_that_are_listed_are_those_that_may_be_zero(rate, listed):
+    model = ramp_sym.build_model(
+        minimise=f"(1 + integral(exp(-({rate})*x), x, 0, T))/T",
+        decide={"Q": [0, 9], "u": [1, 2]},
+        define={"T": "Q/D", "decay": "k*exp(-u)"},
+        parameters={"k": 3, "g": 2, "D": 5},
+    )
+    opening = ramp_sym.latex(model).split(r"\section")[0]
+    assert re.findall(r"\$([^$]*) \\ne 0\$", opening) == listed
