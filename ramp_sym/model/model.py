@@ -36,6 +36,7 @@ class Definition(NamedTuple):
     variables: tuple[Symbol, ...]
     body: Expr
     place: str = ""
+    letters: tuple[str, ...] = ()  # the file's own for the variables, which may hide its names
 
 
 class Condition(NamedTuple):

@@ -72,7 +72,7 @@ def _definitions(table: Mapping[str, Any], scope: Scope, place: str) -> Iterator
             variable, inside = inside.binding(letter)
             variables.append(variable)
         at = f"{place} {shorten(key)}"
-        yield Definition(name, tuple(variables), _formula(value, inside, at), at)
+        yield Definition(name, tuple(variables), _formula(value, inside, at), at, letters)
 
 
 def _variables(

@@ -69,7 +69,7 @@ class Unfolding:
         self._unfolded: dict[Expr, Expr] = {}
         self._plain: dict[Expr, Expr | None] = {}
         self._rate_names: dict[tuple[Expr, Expr], str] = {}
-        for name, variables, formula, place in self._functions.values():
+        for name, variables, formula, place, _ in self._functions.values():
             with located(place=place):
                 body = self.plain(formula)
             if len(variables) > 1 or body is None or not self._is_fixed(body):
@@ -120,7 +120,7 @@ class Unfolding:
         if expr.stem in self._levels:
             variables, body = (t,), self._level_near(expr.stem, parts[0])
         else:
-            _, variables, body, _ = self._functions[expr.stem]
+            _, variables, body, *_ = self._functions[expr.stem]
         body = self._with_functions(body, wanted, (*path, expr.stem))
         for _ in range(expr.order):
             body = differentiate(body, variables[0])

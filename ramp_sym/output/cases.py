@@ -17,6 +17,7 @@ from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import SWITCHES, Cases, has_switch, two_sides
 from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.integrals import constants_outside
+from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved
 
@@ -161,14 +162,49 @@ def in_a_row(relations: Iterable[Relation]) -> When:
     return tuple(row)
 
 
+def _weak(relation: Relation) -> Relation:
+    return relation._replace(operator="<=") if relation.operator == "<" else relation
+
+
+def _touches(variant: Variant, region: Region, relations: When) -> bool:
+    """Whether the relations may hold at a point of the region, or at an end of its ranges."""
+    closure = (_weak(relation) for relation in region.facts.relations)
+    facts = Facts(tuple(closure), region.facts.nonnegative)
+    strict = [c for c in region.conditions if c.operator == "<"]
+    for low, operator, high in relations:
+        own = Relation(variant.quantity(low, region), operator, variant.quantity(high, region))
+        if facts.excludes(own):
+            return False
+        facts = facts.assuming([_weak(own)])
+        strict += [own] if operator == "<" else []
+    return not any(map(facts.excludes, strict))
+
+
+def ties_among(variant: Variant, given: When) -> When:
+    """Those of the relations that leave their two sides no room to differ."""
+    regions = regions_of(variant, (), given) if given else ()
+
+    def is_tie(relation: Relation, region: Region) -> bool:
+        return region.compare(*(variant.quantity(side, region) for side in relation[::2])) == 0
+
+    return tuple(r for r in given if regions and all(is_tie(r, region) for region in regions))
+
+
 def cases_of(
     variant: Variant,
     formulas: tuple[Expr, ...],
     value: Callable[[Region], Value],
     given: When = (),
+    touching: When = (),
 ) -> list[Case[Value]]:
-    """One case for each value that the regions of the formulas give, where `given` holds."""
-    regions, cases = regions_of(variant, formulas, given, edges=True), []
+    """One case for each value that the regions of the formulas give, where `given` holds.
+
+    `touching` only picks among the regions, so that their formulas stay good for derivatives.
+    """
+    sides = tuple(side for relation in touching for side in relation[::2])
+    regions, cases = regions_of(variant, (*formulas, *sides), given, edges=True), []
+    if touching:
+        regions = tuple(region for region in regions if _touches(variant, region, touching))
     merged = list(_merged(regions, value))
     held = {x for _, when, _ in merged for low, _, high in when for x in free_symbols(low - high)}
     if any(unknown.symbol in held for unknown in variant.model.unknowns):
@@ -186,21 +222,45 @@ def cases_of(
 def stage_cases(
     variant: Variant, level: Level, value: Callable[[Region], Value], given: When = ()
 ) -> Iterator[tuple[int, Case[Value]]]:
-    """The cases of a level, each with the index of its stage and with the range of t."""
-    call = arbitrary(level.name)(t)
-    for index, (start, end) in enumerate(pairwise(level.edges)):
+    """The cases of a level, each with the index of its stage and with the range of t.
+
+    Where `given` leaves only the end of a stage, the level has that stage's formula.
+    """
+    call, edges = arbitrary(level.name)(t), level.edges
+    insides = [(Relation(a, "<", t), Relation(t, "<", b)) for a, b in pairwise(edges)]
+    ties = ties_among(variant, given)
+    loose = tuple(relation for relation in given if relation not in ties)
+
+    def within(inside: When) -> list[Case[Value]]:
+        return cases_of(variant, (call,), value, (*loose, *inside), ties and (*ties, *inside))
+
+    def at_an_end(index: int) -> Iterator[Case[Value]]:
+        begun, unfinished = insides[index]
+        ends: list[When] = [(Relation(t, "=", edges[0]), unfinished)] if index == 0 else []
+        if level.stages[index].jump != 0 or not any(inner[index + 1 : index + 2]):
+            following = (later for _, later in insides[index + 1 : index + 2])
+            ends.append((Relation(t, "=", edges[index + 1]), begun, *following))
+        for end in ends if given else ():
+            if regions_of(variant, (), (*given, end[0])):
+                for case in cases_of(variant, (call,), value, insides[index], (*end, *given)):
+                    yield case._replace(when=(end[0], *case.when))
+
+    inner = [within(inside) for inside in insides]
+    for index, (start, end) in enumerate(pairwise(edges)):
         after_jump = index > 0 and level.stages[index - 1].jump != 0
         span = Relation(start, "<" if after_jump else "<=", t), Relation(t, "<=", end)
-        inside = tuple(relation._replace(operator="<") for relation in span)
-        for case in cases_of(variant, (call,), value, (*given, *inside)):
+        for case in inner[index] or at_an_end(index):
             facts, stage = case.region.facts, variant.quantity
             own = [
                 Relation(stage(a, case.region), sign, stage(b, case.region)) for a, sign, b in span
             ]
             # An end of the stage is left out where a condition of the case is tighter.
             needed = [
-                not any(
-                    c[at] == t and facts.compare(c[2 - at], end[2 - at]) in (0, at - 1)
+                bool(inner[index])
+                and not any(
+                    c[at] == t
+                    and facts.compare(c[2 - at], end[2 - at]) in (0, at - 1)
+                    and (end.operator != "<" or c.operator == "<")
                     for c in case.conditions
                 )
                 for end, at in zip(own, (2, 0), strict=True)

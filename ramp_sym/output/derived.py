@@ -16,16 +16,17 @@ from ramp_sym.audit.subject import Kind
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.derivation import Variant
-from ramp_sym.model.instance import Instance
-from ramp_sym.model.model import OBJECTIVE, Choices, Level, t
+from ramp_sym.model.instance import Instance, with_signs
+from ramp_sym.model.limits import names_in
+from ramp_sym.model.model import OBJECTIVE, Choices, Level, Model, t
 from ramp_sym.model.regions import Region
 from ramp_sym.notation.plain_sympy import with_letters
-from ramp_sym.output.cases import Case, When, cases_of, in_a_row, stage_cases
+from ramp_sym.output.cases import Case, When, cases_of, in_a_row, stage_cases, ties_among
 from ramp_sym.output.displays import Line
 from ramp_sym.output.formula import Formula
-from ramp_sym.output.keywords import KeywordFunction
+from ramp_sym.output.keywords import KeywordFunction, Premises
 from ramp_sym.output.labels import determinant, label_of, variables_of
-from ramp_sym.output.request import Choose, Conditions, read_request
+from ramp_sym.output.request import Choose, Conditions, Request, read_request
 from ramp_sym.output.style import vocabulary_of
 from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.cases import Cases
@@ -64,8 +65,8 @@ class _Found(NamedTuple):
         return Branch(dict(self.variant.choices), Mark("", when=self.case.when).conditions)
 
 
-def _value(request: Mark, variant: Variant, keep: Sequence[str], region: Region) -> _Value:
-    formula = Quantity(variant.model, request).formula
+def _value(request: Request, variant: Variant, keep: Sequence[str], region: Region) -> _Value:
+    formula = request.formula(variant.model)
     entries = tuple(
         variant.derivative(formula, region, *xs, keep=keep) for xs in variables_of(request)
     )
@@ -81,7 +82,7 @@ def _value(request: Mark, variant: Variant, keep: Sequence[str], region: Region)
 def _stable_solutions(variant: Variant, region: Region) -> dict[Symbol, Expr]:
     """The names in [find] as roots, since a closed form divides by rates that may be 0."""
     values: dict[Symbol, Expr] = {}
-    for x, *parts in variant.unknowns(region):
+    for x, *parts in variant.bracketed(region):
         equation, low, high = (substitute(variant.specialise(g), values) for g in parts)
         solution = linear_solution(equation, x)
         values[x] = Root.of(equation, x, low, high) if solution is None else solution
@@ -91,6 +92,12 @@ def _stable_solutions(variant: Variant, region: Region) -> dict[Symbol, Expr]:
 def _by_cases(rows: Sequence[tuple[Expr, When]]) -> Expr:
     """The last row needs no condition."""
     return Cases.of([*rows[:-1], (rows[-1][0], ())]) if len(rows) > 1 else rows[0][0]
+
+
+def _constraints_on_parameters(model: Model) -> When:
+    parameters = {parameter.name for parameter in model.parameters}
+    stated = (condition.relation for condition in model.where)
+    return tuple(r for r in stated if names_in(r.high - r.low) <= parameters)
 
 
 def _listed(found: Sequence[_Found]) -> str:
@@ -104,38 +111,40 @@ class DerivedModel:
 
     instance: Instance
 
-    def _choices(self, request: Mark) -> list[Choices]:
+    def _choices(self, request: Request) -> list[Choices]:
         every = self.instance.model.every_choice()
         return [choices for choices in every if set(request.choices) <= set(choices)]
 
-    def _level(self, request: Mark) -> Level | None:
-        name = Quantity(self.instance.model, request).role.level
+    def _level(self, request: Request) -> Level | None:
+        """The level, if it is asked for at every t."""
+        name = Quantity(self.instance.model, request).role.level if request.call is None else None
         return next((level for level in self.instance.model.levels if level.name == name), None)
 
-    def _cases(self, request: Mark, keep: Sequence[str] = ()) -> Iterator[_Found]:
+    def _cases(self, request: Request, keep: Sequence[str] = ()) -> Iterator[_Found]:
         for choices in self._choices(request):
             variant = self.instance.derivation.under(choices)
             value = partial(_value, request, variant, keep)
             if level := self._level(request):
                 cases = [c for _, c in stage_cases(variant, level, value, request.when)]
             else:
-                cases = cases_of(
-                    variant, (Quantity(variant.model, request).formula,), value, request.when
-                )
+                quantity = Quantity(variant.model, request)
+                ties = ties_among(variant, request.when) if quantity.is_derivative else ()
+                loose = tuple(relation for relation in request.when if relation not in ties)
+                cases = cases_of(variant, (request.formula(variant.model),), value, loose, ties)
             yield from (_Found(variant, case) for case in cases)
 
     @property
     def regions(self) -> tuple[Branch, ...]:
         """Where the objective has one formula. `branch` counts them from 1."""
         with located(source=self.instance.source):
-            return tuple(found.branch for found in self._cases(Mark(OBJECTIVE)))
+            return tuple(found.branch for found in self._cases(Request(OBJECTIVE)))
 
-    def _in_branch(self, request: Mark, number: int) -> Mark:
+    def _in_branch(self, request: Request, number: int) -> Request:
         """A level's branches are its own pieces; any other quantity's are the regions."""
         if level := self._level(request):
             found = self._settled(request, list(self._cases(replace(request, when=()))))
         else:
-            found = list(self._cases(Mark(OBJECTIVE, request.choices)))
+            found = list(self._cases(Request(OBJECTIVE, request.choices)))
         if not isinstance(number, int) or not 1 <= number <= len(found):
             listed = f"it takes {_listed(found)}" if found[1:] else "there is only 1"
             raise InputError(f"there is no branch {number!r}; {listed}")
@@ -143,7 +152,7 @@ class DerivedModel:
         choices = request.choices if level else variant.choices
         return replace(request, choices=choices, when=(*request.when, *case.when))
 
-    def _settled(self, request: Mark, found: Sequence[_Found]) -> list[_Found]:
+    def _settled(self, request: Request, found: Sequence[_Found]) -> list[_Found]:
         """The cases of one choice, if all the choices that are left give the same formulas."""
         by_choice: dict[Choices, list[_Found]] = {}
         for entry in found:
@@ -168,7 +177,7 @@ class DerivedModel:
         listed = (" or ".join(f"{o.name}={label}" for label in o.names) for o in options)
         raise InputError(f"{request.name} depends on a choice: choose {', and '.join(listed)}")
 
-    def _function(self, request: Mark) -> KeywordFunction:
+    def _function(self, request: Request) -> KeywordFunction:
         with located(source=self.instance.source):
             rows = []
             for variant, case in self._settled(request, list(self._cases(request))):
@@ -177,16 +186,34 @@ class DerivedModel:
                     Relation(substitute(low, values), sign, substitute(high, values))
                     for low, sign, high in case.conditions
                 )
-                rows.append((substitute(determinant(case.value.entries), values), conditions))
+                formula = request.formula(variant.model)
+                entries = [
+                    variant.derivative(formula, case.region, *xs, for_quadrature=True)
+                    for xs in variables_of(request)
+                ]
+                rows.append((substitute(determinant(entries), values), conditions))
             model = self.instance.model
             free = {t.name, *(v.symbol.name for v in (*model.decisions, *model.unknowns))}
-            return KeywordFunction(_by_cases(rows), self.instance.parameters, frozenset(free))
+            return KeywordFunction(
+                _by_cases(rows),
+                self.instance.parameters,
+                frozenset(free),
+                premises=Premises(
+                    frozenset(parameter.name for parameter in model.negative),
+                    _constraints_on_parameters(model),
+                    partial(self._with_signs, request),
+                ),
+            )
 
-    def _written(self, request: Mark, found: _Found, closed: bool) -> tuple[Line, Expr, When]:
+    def _with_signs(self, request: Request, negative: frozenset[str]) -> KeywordFunction:
+        model = with_signs(self.instance.model, frozenset(map(symbol, negative)))
+        return DerivedModel(replace(self.instance, model=model))._function(request)
+
+    def _written(self, request: Request, found: _Found, closed: bool) -> tuple[Line, Expr, When]:
         """A case as it is displayed; then its form and conditions, with unknowns solved for."""
         variant, (value, when, conditions, region) = found
         model = variant.model
-        taken = frozenset({t, *map(symbol, model.names)})
+        taken = frozenset({t, *map(symbol, model.names), *free_symbols(request.formula(model))})
 
         def finished(expr: Expr) -> Expr:
             return with_letters(closed_form(expr, variant.positive) if closed else expr, taken)
@@ -194,7 +221,8 @@ class DerivedModel:
         solutions = variant.solutions(region) if closed else {}
         explicit = {x: g for x, g in solutions.items() if not g.has(Root)}
         quantity = Quantity(model, request)
-        name, formula = label_of(quantity), quantity.formula
+        formula = request.formula(model)
+        name = label_of(quantity) if request.call is None else vocabulary_of(model).typeset(formula)
         shown = determinant([finished(entry) for entry in value.entries])
         form = substitute(shown, explicit, taken)
         is_unknown = quantity.role.kind is Kind.UNKNOWN
@@ -204,7 +232,7 @@ class DerivedModel:
             condition = finished(next(e for x, e, *_ in value.unknowns if x == formula))
             name, shown, form = "", condition, sympy.Eq(condition, S.Zero, evaluate=False)
         when = in_a_row((*when, *request.when))
-        mark = replace(request, when=when)
+        mark = replace(request, when=request.in_own_variables(when, model))
         sides = ((finished(a), sign, finished(b)) for a, sign, b in conditions)
         own = (Relation(substitute(a, explicit), s, substitute(b, explicit)) for a, s, b in sides)
         return Line(name, shown, mark, when), form, tuple(own)
@@ -223,6 +251,7 @@ class DerivedModel:
 
         `quantity` is a name in [define], [levels] or [find], `objective`, `slope T`,
         `curvature T`, `curvature T u`, `hessian` or `ode I`; or a whole mark with its clauses.
+        A function or a level may have arguments, as in `D(p)` and `I(T/2)`.
         `choose` picks alternatives, as "terms=credit" or {"terms": "credit"}, and `pay` that of
         an option named pay. `when` gives conditions, such as "T <= delay". `branch` counts, from
         1, the regions that `choose` leaves; for a level, its pieces. Without `closed`, integrals

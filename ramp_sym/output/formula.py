@@ -82,7 +82,8 @@ class Formula:
         """A vectorised function of keyword arguments, whose defaults are the model's values.
 
         It is right where a rate is 0, uses quadrature where there is no closed form, and solves
-        for the names in [find] itself.
+        for the names in [find] itself. Where a parameter of a model file has another sign, it
+        derives the formula again; where the model is then refused, it gives NaN.
         """
         return self.function()
 

@@ -7,14 +7,33 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from inspect import Parameter, Signature
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
-from sympy import Expr
+from sympy import Abs, Expr, Rational
 
 from ramp_sym.errors import InputError, shorten, suggestion
 from ramp_sym.notation.names import canonical
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.functions import Arbitrary, symbol
+from ramp_sym.proof.order import Relation
+
+_ROUNDING = Rational(1, 10**13)  # so that 3·0.1 <= 0.3
+
+
+class Premises(NamedTuple):
+    """What a formula takes of the parameters."""
+
+    negative: frozenset[str]  # the others are not
+    constraints: tuple[Relation, ...]
+    derive: Callable[[frozenset[str]], KeywordFunction]  # where those are negative instead
+
+
+def _excess(relation: Relation) -> Expr:
+    """Positive where the relation fails. A strict one fails at 0 too."""
+    low, operator, high = relation
+    slack = 0 if operator == "<" else _ROUNDING * (Abs(low) + Abs(high))
+    return (Abs(low - high) if operator == "=" else low - high) - slack
 
 
 @dataclass(frozen=True, repr=False)
@@ -28,6 +47,7 @@ class KeywordFunction:
     defaults: Mapping[str, float]
     variables: frozenset[str]  # the names that have no default
     aliases: Mapping[str, str] = field(default_factory=dict)
+    premises: Premises | None = None
 
     def __post_init__(self) -> None:
         if names := sorted({call.stem for call in self.undone.atoms(Arbitrary)}):
@@ -60,7 +80,8 @@ class KeywordFunction:
         return f"<function {self.__signature__}>"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return KeywordFunction, (self.undone, self.defaults, self.variables, self.aliases)
+        parts = self.undone, self.defaults, self.variables, self.aliases, self.premises
+        return KeywordFunction, parts
 
     def _meant(self, given: str) -> str:
         known = {*self.defaults, *self.variables, *self._used}
@@ -79,11 +100,63 @@ class KeywordFunction:
                 raise TypeError(f"{name} is given twice")
             values[name] = np.asarray(value, dtype=float)
         shape = np.broadcast_shapes(*(value.shape for value in values.values()))
-        values = {**self.defaults, **values}
+        changed, values = set(values), {**self.defaults, **values}
+        self._require(values, bool(positional))
+        if self.premises is None or self.defaults.keys().isdisjoint(changed):
+            return np.broadcast_to(self._at(values), shape).astype(float)[()]
+        result = np.broadcast_to(self._by_signs(self.premises, values, shape), shape).astype(float)
+        for is_strict, excess in self._excesses:
+            is_met = excess._at(values) < 0 if is_strict else excess._at(values) <= 0
+            result = np.where(is_met, result, np.nan)
+        return result[()]
+
+    def _require(self, values: Mapping[str, Any], is_positional: bool = False) -> None:
         missing = [name for name in self._used if name not in values]
-        if positional or missing:
+        if is_positional or missing:
             call = ", ".join(f"{name}=..." for name in missing or self._used[:1])
-            cause = "values go by name" if positional else f"no value for {', '.join(missing)}"
+            cause = "values go by name" if is_positional else f"no value for {', '.join(missing)}"
             raise TypeError(f"{cause}; call the function with ({call})")
-        result = self._compiled(*(values[name] for name in self._used))
-        return np.broadcast_to(result, shape).astype(float)[()]
+
+    def _at(self, values: Mapping[str, Any]) -> Any:
+        self._require(values)
+        return self._compiled(*(values[name] for name in self._used))
+
+    @cached_property
+    def _excesses(self) -> list[tuple[bool, KeywordFunction]]:
+        return [
+            (r.operator == "<", KeywordFunction(_excess(r), self.defaults, self.variables))
+            for r in (self.premises.constraints if self.premises else ())
+        ]
+
+    @cached_property
+    def _derived_again(self) -> dict[frozenset[str], KeywordFunction | None]:
+        return {}
+
+    def _for_signs(self, premises: Premises, negative: frozenset[str]) -> KeywordFunction | None:
+        """None if the model is refused with these signs."""
+        if negative == premises.negative:
+            return self
+        if negative not in self._derived_again:
+            try:
+                self._derived_again[negative] = premises.derive(negative)
+            except InputError:
+                self._derived_again[negative] = None
+        return self._derived_again[negative]
+
+    def _by_signs(self, premises: Premises, values: Mapping[str, Any], shape: Any) -> Any:
+        """Each row by the formula for the signs that its parameters have."""
+        import numpy as np
+
+        below = {name: np.less(values[name], 0) for name in self.defaults}
+        turned = [name for name in below if np.any(below[name] != (name in premises.negative))]
+        if not turned:
+            return self._at(values)
+        signs = np.stack([np.broadcast_to(below[name], shape).ravel() for name in turned], axis=1)
+        flat = {name: np.broadcast_to(value, shape).ravel() for name, value in values.items()}
+        result = np.full(len(signs), np.nan)
+        for pattern in np.unique(signs, axis=0):
+            negative = premises.negative.difference(turned).union(compress(turned, pattern))
+            if function := self._for_signs(premises, negative):
+                rows = (signs == pattern).all(axis=1)
+                result[rows] = function._at({name: value[rows] for name, value in flat.items()})
+        return result.reshape(shape)

@@ -4,25 +4,52 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
-from sympy import And, Basic
+from sympy import And, Basic, Expr
 
 from ramp_sym.audit.mark_reading import listed
 from ramp_sym.audit.marks import IDENTITY, Context, Mark
-from ramp_sym.audit.model_file.quantities import WORDS, claimable, read_quantity
+from ramp_sym.audit.model_file.quantities import WORDS, Quantity, claimable, read_quantity
+from ramp_sym.audit.subject import Kind
 from ramp_sym.errors import InputError, located, shorten, suggestion
-from ramp_sym.model.model import Model
+from ramp_sym.model.dependence import rests_on
+from ramp_sym.model.model import Model, t
 from ramp_sym.notation.formula import read_relations, symbols_named
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.notation.model_formula import Scope
 from ramp_sym.notation.names import canonical
 from ramp_sym.output.style import vocabulary_of
+from ramp_sym.proof.calculus import free_symbols, substitute
+from ramp_sym.proof.functions import Arbitrary, symbol
 from ramp_sym.proof.order import Relation
 
 Choose: TypeAlias = str | Mapping[str, str] | Sequence[str] | None
 Conditions: TypeAlias = str | Basic | Sequence[str | Basic] | None
+
+
+@dataclass(frozen=True)
+class Request(Mark):
+    """`call` is a function or a level at the arguments asked for, if these are not its own."""
+
+    call: Expr | None = None
+
+    def formula(self, model: Model) -> Expr:
+        return Quantity(model, self).formula if self.call is None else self.call
+
+    def in_own_variables(self, when: Sequence[Relation], model: Model) -> tuple[Relation, ...]:
+        """As a mark must have them, since it knows no letter that the caller chose."""
+        pairs = zip(self.formula(model).args, Quantity(model, self).formula.args, strict=True)
+        own = {g: x for g, x in pairs if g.is_Symbol and g.name not in model.names}
+        return tuple(Relation(substitute(a, own), sign, substitute(b, own)) for a, sign, b in when)
+
+
+def _scope(model: Model, *further: str) -> Scope:
+    vocabulary = vocabulary_of(model)
+    counts = {d.name: len(d.variables) for d in model.every_definition}
+    functions = {name: counts.get(name, 1) for name in vocabulary.functions}
+    return Scope(symbols_named(*vocabulary.numbers, *further), functions)
 
 
 def _subject(text: str, model: Model) -> Mark:
@@ -60,13 +87,9 @@ def _chosen(choose: Choose, model: Model) -> Iterator[tuple[str, str]]:
 
 def _relations(when: Conditions, model: Model) -> Iterator[Relation]:
     if isinstance(when, str):
-        vocabulary = vocabulary_of(model)
-        counts = {d.name: len(d.variables) for d in model.every_definition}
-        functions = {name: counts.get(name, 1) for name in vocabulary.functions}
-        scope = Scope(symbols_named(*vocabulary.numbers), functions)
         with located(place=f"when `{shorten(when)}`"):
             for clause in listed(when) if when.strip() else ():
-                yield from read_relations(clause, scope.read)
+                yield from read_relations(clause, _scope(model).read)
     elif isinstance(when, And | list | tuple):
         for part in when.args if isinstance(when, And) else when:
             yield from _relations(part, model)
@@ -76,7 +99,49 @@ def _relations(when: Conditions, model: Model) -> Iterator[Relation]:
         raise InputError(f'`when` takes a condition such as "a <= b", not {shorten(repr(when))}')
 
 
-def read_request(text: str, choose: Choose, when: Conditions, model: Model) -> Mark:
+def _written_call(text: str, model: Model) -> Expr:
+    """Each argument is a formula in the model's names, or a letter that the model does not use."""
+    parts = (canonical(part.strip()) for part in text.partition("(")[2][:-1].split(","))
+    letters = (part for part in parts if part.isidentifier() and part not in model.names)
+    with located(place=f"`{shorten(text)}`"):
+        call = _scope(model, *letters).read(text)
+        if not isinstance(call, Arbitrary):
+            raise InputError("ask for one function or level, and its arguments")
+    return call
+
+
+def _in_the_files_letters(own: Expr, model: Model) -> Expr:
+    """A variable that hides a decision or a parameter stays renamed only if both are needed."""
+    stated = [d for d in model.every_definition if d.name == own.stem]
+    held = rests_on(model, (d.body for d in stated))
+    solved = {*(level.name for level in model.levels), *(u.symbol.name for u in model.unknowns)}
+    if not stated or held & solved:  # what is solved for may rest on any name
+        return own
+    free = {x.name for x in (*model.parameters, *(d.symbol for d in model.decisions))} - held
+    pairs = zip(stated[0].letters, own.args, strict=True)
+    return own.func(*(symbol(letter) if letter in free else x for letter, x in pairs))
+
+
+def _with_call(request: Request, text: str, model: Model) -> Request:
+    quantity = Quantity(model, request)
+    if quantity.role.kind is not Kind.FUNCTION:
+        return request
+    own = quantity.formula
+    call = _written_call(text, model) if "(" in text else _in_the_files_letters(own, model)
+    if quantity.role.level and call == own:
+        ties = (r for r in request.when if r.operator == "=")
+        times = (b for r in ties for a, b in (r[::2], r[::-2]) if a == t)
+        call = own.func(next((time for time in times if t not in free_symbols(time)), t))
+    if call == own:
+        return request
+    if not quantity.role.level:
+        return replace(request, call=call)
+    time = {t: call.args[0]}
+    at = (Relation(substitute(a, time), sign, substitute(b, time)) for a, sign, b in request.when)
+    return replace(request, call=call, when=tuple(r for r in at if r != (r.low, "=", r.low)))
+
+
+def read_request(text: str, choose: Choose, when: Conditions, model: Model) -> Request:
     """`text` is a quantity, or a whole mark. `choose` and `when` add to its clauses."""
     subjects, pairs, relations = [], list(_chosen(choose, model)), list(_relations(when, model))
     for clause in filter(None, map(str.strip, str(text).split(";"))):
@@ -94,5 +159,6 @@ def read_request(text: str, choose: Choose, when: Conditions, model: Model) -> M
     for name, label in pairs:
         if dict(pairs)[name] != label:
             raise InputError(f"two alternatives are chosen for {shorten(name)}")
-    choices = model.choices(dict(pairs))
-    return replace(_subject(subjects[0], model), choices=choices, when=tuple(relations))
+    choices, mark = model.choices(dict(pairs)), _subject(subjects[0], model)
+    request = Request(mark.quantity, choices, tuple(relations), arguments=mark.arguments)
+    return _with_call(request, subjects[0], model)

@@ -269,3 +269,76 @@ def test_everything_pickles(source, request_):
 def test_a_request_that_fits_nothing_says_why(name, request_, cause):
     with pytest.raises(ramp_sym.InputError, match=f"{name}.toml: .*{cause}"):
         derived(name).formula(**request_)
+
+
+def test_a_parameter_of_the_other_sign_gives_the_right_value():
+    model = ramp_sym.build_model(
+        minimise="integral(max(x - m, 0), x, 0, T) + abs(k)*T",
+        decide={"T": [0.1, 2]},
+        where="k <= 5",
+        parameters={"m": 0.5, "k": 2},
+    )
+    cost = pickle.loads(pickle.dumps(ramp_sym.derive(model).formula("objective").lambdify()))
+    m, k = np.array([[0.5], [-1], [2]]), np.array([2, -3])
+    assert cost(T=1, m=m, k=k) == pytest.approx(np.array([[0.125], [1.5], [0]]) + abs(k))
+    assert cost(T=1, m=-1) == pytest.approx(3.5)
+    assert np.isnan(cost(T=1, k=[5, 6])).tolist() == [False, True]
+
+
+@pytest.mark.parametrize(
+    ("quantity", "when", "expected"),
+    [
+        ("I", "t=ts", 1752 - 500),  # from before the jump
+        ("I(ts)", None, 1752 - 500),
+        ("I", "0 = t", 1752),
+        ("I", "t = T", 0),
+        ("I(0.02)", None, 0.98 * 1752 - 1000),
+        ("I(T/2)", "ts < T/2", 0.49 * 1752),
+    ],
+)
+def test_a_level_at_a_point(quantity, when, expected):
+    formula = derived("screening").formula(quantity, when=when)
+    assert formula.lambdify()(Q=1752, theta=0) == pytest.approx(expected)
+    values = derived("screening").instance.parameters | {"Q": 1752, "theta": sp.Float("1e-7", 40)}
+    assert number(formula, values) == pytest.approx(expected, rel=1e-6)
+
+
+@pytest.mark.parametrize(("when", "time"), [("t = 0", 0), ("t = ts", 0.01)])
+def test_the_change_of_a_level_at_the_end_of_a_stage(when, time):
+    change = derived("screening").formula("ode I", when=when).lambdify()
+    assert change(Q=1752, t=time) == pytest.approx(-(50000 + 175.2) * np.exp(-time / 10))
+
+
+def test_a_function_takes_the_arguments_that_are_asked_for():
+    model = ramp_sym.derive(
+        ramp_sym.build_model(
+            maximise="sales + share(1)",
+            decide={"p": [1, 9]},
+            define={"D(p)": "a - p^2", "sales": "p*D(p)", "share(p)": "p*sales"},
+            parameters={"a": 90},
+        )
+    )
+    a, p, z = sp.symbols("a p z", real=True)
+    assert model.formula("D").latex == model.formula("D(p)").latex == "D(p) = a - p^{2}"
+    assert model.formula("D(p)").lambdify()(p=3) == 81
+    assert model.formula("D(z)").expr == a - z**2
+    assert model.formula("D(2*a)").expr == a - 4 * a**2
+    assert model.formula("share").expr == x * p * (a - p**2)  # both of its p are needed
+    with pytest.raises(ramp_sym.InputError, match="D takes 1, not 2"):
+        model.formula("D(p, a)")
+
+
+def test_an_unknown_is_bracketed_by_its_region():
+    """Continued past 0.8, the first formula of demand would refill the stock."""
+    stages = [{"until": "T", "change": "2*min(t, 0.8) - 2"}]
+    model = ramp_sym.build_model(
+        minimise="T + 1/Q",
+        decide={"Q": [0.2, 2]},
+        find={"T": [0, 6]},
+        levels={"I": {"stages": stages, "given": ["I(0) = Q", "I(T) = 0"]}},
+    )
+    cost, lots = (
+        ramp_sym.derive(model).formula("objective").lambdify(),
+        np.array([0.75, 0.96, 1.36]),
+    )
+    assert cost(Q=lots) == pytest.approx([0.5, 0.8, 1.8] + 1 / lots)
