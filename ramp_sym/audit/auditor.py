@@ -14,6 +14,7 @@ from ramp_sym.audit.manuscript import Equation, Manuscript
 from ramp_sym.audit.marked_copy import marked_copy
 from ramp_sym.audit.marks import SKIP, Mark
 from ramp_sym.audit.series import agreeing_order
+from ramp_sym.audit.sign_claims import sign_claim
 from ramp_sym.audit.statement import Reader
 from ramp_sym.audit.witness import counterexample
 from ramp_sym.errors import InputError
@@ -86,6 +87,11 @@ class _Auditor:
             outcome.decision.conditions,
             typeset=self.subject.typesetter({}),
         )
+        is_claimed = not checked.guess or outcome.verdict is Verdict.PROVED
+        if is_claimed and (sign := sign_claim(outcome, self.seconds)):
+            is_false = sign.verdict is Verdict.REFUTED
+            notes = (finding.reason, "the sign after the formula is refuted" if is_false else "")
+            finding = replace(finding, sign=sign, reason="; ".join(filter(None, notes)))
         if outcome.claim and outcome.claim.statement.is_identity and outcome.claim.statement.uses:
             # In an identity, a reader would take these letters for free symbols.
             tags = ", ".join(f"({used.tag})" for used in outcome.claim.statement.uses)
@@ -185,4 +191,5 @@ def audit_manuscript(
         first = findings[0]
         cause = f"nothing to check: no equation is marked, and ({first.tag}) is {first.reason}"
         raise InputError(cause, source=manuscript.source)
-    return Audit(manuscript.source, findings, marked_copy=marked_copy(manuscript, findings))
+    signs = tuple(finding.sign for finding in findings if finding.sign)
+    return Audit(manuscript.source, findings, (), signs, marked_copy(manuscript, findings))

@@ -71,7 +71,15 @@ def discharge(
 
 
 def judge(claim: Claim) -> Outcome:
-    return replace(discharge(claim.territory, claim.obligations, claim.rows), claim=claim)
+    outcome = replace(discharge(claim.territory, claim.obligations, claim.rows), claim=claim)
+    holds = outcome.verdict in (Verdict.PROVED, Verdict.CONSISTENT)
+    if not holds or (reservation := claim.territory.reservation(claim)) is None:
+        return outcome
+    decision, failure = reservation
+    if decision.verdict is not Verdict.PROVED:
+        return Outcome(decision, claim, failure)
+    reason = "; ".join(filter(None, (outcome.decision.reason, decision.reason)))
+    return replace(outcome, decision=replace(outcome.decision, reason=reason))
 
 
 def within_limits(work: Callable[[], Outcome], seconds: float) -> Outcome:

@@ -66,6 +66,7 @@ class EquationFinding:
     counterexample: Counterexample | None = None
     series_order: int | None = None  # the formula is right up to this power of the decay
     typeset: Callable[[Expr], str] = field(default_factory=Typesetter, repr=False, compare=False)
+    sign: ClaimFinding | None = None  # on a last `> 0`; the audit lists it among its claims
 
     def __getstate__(self) -> dict[str, Any]:
         # A relation that is unpickled may come back as plain True.
@@ -79,6 +80,8 @@ class EquationFinding:
     def as_marked(self) -> bool:
         if self.identified or self.verdict is Verdict.SKIPPED:
             return True
+        if self.sign and self.sign.verdict is Verdict.REFUTED:
+            return self.erratum
         return self.verdict is (Verdict.REFUTED if self.erratum else Verdict.PROVED)
 
     def as_dict(self) -> dict[str, Any]:

@@ -256,6 +256,11 @@ class Statement:
         """The relation before a last 0 that is no formula."""
         return self.chain.words[-1].name if self.ends_in_zero else None
 
+    @property
+    def is_solved_for_zero(self) -> bool:
+        """Whether a last `= 0` is what the mark is about."""
+        return self.is_condition or self.role.kind is Kind.FIRST_ORDER
+
     @cached_property
     def is_condition(self) -> bool:
         """Whether the equation is one to solve, and its sides need not be any quantity."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
 from sympy import Expr, Symbol
 
@@ -13,6 +13,9 @@ from ramp_sym.model.model import Choices
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.decide import Decision, Domain, decide
 from ramp_sym.proof.order import Relation
+
+if TYPE_CHECKING:
+    from ramp_sym.audit.obligations import Claim
 
 Rewriting = Callable[[Expr], Expr]
 
@@ -83,6 +86,7 @@ class Obligation(Generic[B]):
 
 class Territory(ABC, Generic[B]):
     has_model = True
+    checks_signs = False
 
     def as_meant(self, formula: Expr) -> Expr:
         """An author's formula, as the left side has it read."""
@@ -120,6 +124,16 @@ class Territory(ABC, Generic[B]):
     def may_jump(self, failure: Obligation[B], proved: Sequence[Obligation[B]]) -> bool:
         """On a breakpoint, a formula may be right from one side only."""
         return False
+
+    def reservation(self, claim: Claim) -> tuple[Decision, Obligation[B] | None] | None:
+        """What remains to be said of a claim that holds on every branch, and where it fails."""
+        return None
+
+    def decide_sign(
+        self, sign: str, obligations: Sequence[Obligation[B]], is_right: bool
+    ) -> tuple[Decision, Obligation[B] | None]:
+        """The verdict on a last `> 0` and where it fails, if the territory `checks_signs`."""
+        raise NotImplementedError
 
     # ---- To explain a refutation
 

@@ -2,7 +2,9 @@
 
 import pytest
 from model_manuscripts import model_path
-from support import check, marked
+from support import DATA, check, marked
+
+import ramp_sym
 
 
 def cases(text):
@@ -96,3 +98,77 @@ def test_a_left_side_must_agree_with_the_mark_in_the_papers_model():
     mark = "holding_cost; when t1 <= mu"
     formula = r"\frac{c_1}{\theta} \int_0^{t_1} f(x) (e^{\theta x} - 1) dx"
     assert check(mark, rf"\frac{{dH}}{{dt_1}} = {formula}").verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    ("verdict", "mark", "formula"),
+    [
+        ("proved", "R", r"R(t) = @, \quad 0 \le t \le t_r"),
+        ("proved", "R", r"R(t) = @, \quad t \ge 0"),
+        ("undecided", "R", r"R(t) = @, \quad 0 \le t \le T"),
+        ("undecided", "R", r"R(t) = @, \quad -t_r \le t \le t_r"),
+        ("undecided", "R; when 0 <= t <= T", "R(t) = @"),
+        ("undecided", "ode R", r"R'(t) = -b R(t) - D, \quad 0 \le t \le t_1"),
+        ("proved", "R", r"R(t) = \begin{cases} @ & t \le t_r \\ 0 & t > t_r \end{cases}"),
+        ("undecided", "R", r"R(t) = \begin{cases} @ & t \le t_r \\ W & t > t_r \end{cases}"),
+        ("undecided", "R", r"R(t) = \begin{cases} @ & t \le t_r \\ W & \text{else} \end{cases}"),
+    ],
+)
+def test_a_range_is_not_cut_to_the_stages(verdict, mark, formula):
+    level = r"\frac{D}{b} (e^{b (t_r - t)} - 1)"
+    assert_verdict(verdict, "warehouses", mark, formula.replace("@", level))
+
+
+def test_one_value_of_a_level_says_what_it_assumes():
+    formula = r"I(M) = \frac{D}{\theta} (e^{\theta (T - M)} - 1)"
+    finding = check("I; choose terms=credit", formula, model=model_path("linked-credit"))
+    assert finding.verdict == "proved" and finding.reason.endswith("M <= T")
+
+
+@pytest.mark.parametrize(("verdict", "sign"), [("proved", "<"), ("undecided", r"\le")])
+def test_at_a_jump_a_level_has_the_value_from_before(verdict, sign):
+    formula = rf"I(t) = \frac{{D}}{{\theta}} (e^{{\theta (T - t)}} - 1), \quad t_s {sign} t \le T"
+    assert_verdict(verdict, "screening", "I", formula)
+
+
+@pytest.mark.parametrize(
+    ("verdict", "mark", "formula"),
+    [
+        ("proved", "price; when Q < q1", "p = c_0"),
+        ("refuted", "price; when Q <= q1", "p = c_0"),
+        ("proved", "price; when Q >= q1", "p = c_1"),
+        ("refuted", "price", r"p = \begin{cases} c_0 & Q \le q_1 \\ c_1 & Q > q_1 \end{cases}"),
+        ("proved", "price", r"p = \begin{cases} c_0 & Q < q_1 \\ c_1 & Q \ge q_1 \end{cases}"),
+        ("proved", "Z", "Z(q_1) = AD/q_1 + c_1 D + h q_1/2"),
+        ("refuted", "Z", "Z(q_1) = AD/q_1 + c_0 D + h q_1/2"),
+    ],
+)
+def test_a_price_break_belongs_to_one_side(verdict, mark, formula):
+    assert check(mark, formula, model=DATA / "price-break.toml").verdict == verdict
+
+
+@pytest.mark.parametrize(("verdict", "sign"), [("proved", "<="), ("refuted", "<")])
+def test_a_break_between_alternatives_may_belong_to_both(verdict, sign, tmp_path):
+    text = (DATA / "price-break.toml").read_text().replace('price = "cases(Q < q1, c0, c1)"', "")
+    text += f'[options.tier]\nlist = {{ price = "c0", where = "Q {sign} q1" }}\n'
+    (tmp_path / "m.toml").write_text(text + 'bulk = { price = "c1", where = "Q >= q1" }\n')
+    assert check("price; when Q <= q1", "p = c_0", model=tmp_path / "m.toml").verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("verdicts", "mark", "formula"),
+    [
+        (["proved"], "curvature T", r"C'' = (2A + D (h + s) t_1^2)/T^3 > 0"),
+        (["refuted"], "curvature T", r"C'' = (2A + D (h + s) t_1^2)/T^3 \le 0"),
+        (["refuted"], "curvature T", r"C'' = (2A + D (h + s) t_1^2)/T^3 = 0"),
+        (["refuted"], "slope t1", "C' = D (h + s) t_1/T - sD > 0"),
+        ([], "slope t1", "C' = D (h + s) t_1/T - sD = 0"),
+        (["proved"], "I; when t1 <= t", r"I(t) = D (t_1 - t) \le 0"),
+        (["consistent"], "I; when t1 <= t", r"I(t) = D (t_1 - t) < 0"),
+    ],
+)
+def test_a_last_sign_is_a_claim_of_its_own(verdicts, mark, formula):
+    audit = ramp_sym.verify_text(marked(mark, formula), model=model_path("backorders"))
+    assert audit.equations[0].verdict == "proved"
+    assert [claim["verdict"] for claim in audit.as_dict()["claims"]] == verdicts
+    assert audit.ok == (verdicts != ["refuted"])

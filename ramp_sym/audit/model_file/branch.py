@@ -208,9 +208,9 @@ class RegionBranch:
             x: {u: variant.specialise(speed) for u, speed in speeds(unknowns, x).items()}
             for x in decisions
         }
-        return Tangents(decisions, equations, moving, self._vanishes, self._is_nonzero)
+        return Tangents(decisions, equations, moving, self.vanishes, self._is_nonzero)
 
-    def _vanishes(self, expr: Expr) -> bool:
+    def vanishes(self, expr: Expr) -> bool:
         with suppress(Unsupported):
             return expr == 0 or NormalForm(self.positive).vanishes(expr)
         return False

@@ -10,10 +10,12 @@ from functools import cached_property
 from sympy import Expr, Integral, S, Sum, Symbol
 
 from ramp_sym.audit.marks import CURVATURE, SLOPE, Mark
+from ramp_sym.audit.model_file.borders import past_the_frame, wrong_end
 from ramp_sym.audit.model_file.branch import RegionBranch, as_doubt
 from ramp_sym.audit.model_file.held import Held
 from ramp_sym.audit.model_file.labels import Pin, Pins, names_the_optimum, unexplained_argument
 from ramp_sym.audit.model_file.quantities import Quantity
+from ramp_sym.audit.model_file.signs import decide_sign
 from ramp_sym.audit.model_file.verdicts import as_condition, compared, domain_of
 from ramp_sym.audit.model_file.wording import covering, in_words
 from ramp_sym.audit.obligations import Claim
@@ -45,12 +47,14 @@ def _indicator(rows: Sequence[tuple[Relation, ...]]) -> Expr:
 class Regions(Territory[RegionBranch]):
     """`known` is shared by all claims on the model, so that each region's points are found once."""
 
+    checks_signs = True
+
     def __init__(self, claim: Claim, instance: Instance, known: Branches) -> None:
         self.instance, self.model, self._known = instance, instance.model, known
         self.mark, self.statement = claim.mark, claim.statement
         self.quantity, self.role = Quantity(self.model, self.mark), claim.statement.role
         self._is_optimum = self.quantity.is_decision or names_the_optimum(self.statement)
-        self._is_stationary = self._is_optimum or bool(self.mark.root)
+        self.is_stationary = self._is_optimum or bool(self.mark.root)
         self.formula = self.quantity.formula
         if self.statement.arguments and not self.statement.is_ode:
             arguments = [self.statement.value(node) for node in self.statement.arguments]
@@ -64,8 +68,9 @@ class Regions(Territory[RegionBranch]):
         ends = (end for relation in claim.every_relation for end in (relation.low, relation.high))
         values = map(self.as_meant, claim.values)
         used = frozenset().union(*map(free_symbols, (self.formula, *values, *ends)))
-        self._variables = sorted((s for s in used if s.name not in self.model.names), key=str)
-        self.relations = (*self._frame(), *claim.relations, *pinned)
+        self.variables = sorted((s for s in used if s.name not in self.model.names), key=str)
+        self.frame, self.relations = tuple(self._frame()), (*claim.relations, *pinned)
+        self.frame_ends = [limit._replace(operator="=") for limit in self.frame]
         self._decisions: dict[Comparison, Decision] = {}
 
     def as_meant(self, formula: Expr) -> Expr:
@@ -81,7 +86,7 @@ class Regions(Territory[RegionBranch]):
 
     def _frame(self) -> Iterator[Relation]:
         """A level is claimed within its stages, and any other function from 0 on."""
-        for x in self._variables:
+        for x in self.variables:
             if not (self.role.level and x == t):
                 yield Relation(S.Zero, "<=", x)
         if self.role.level:
@@ -95,22 +100,25 @@ class Regions(Territory[RegionBranch]):
             if has_switch(variant.general(formula, None)):
                 yield formula
 
-    def _on(self, formulas: Sequence[Expr], given: Sequence[Relation]) -> list[RegionBranch]:
+    def _on(
+        self, formulas: Sequence[Expr], given: Sequence[Relation], framed: bool = True
+    ) -> list[RegionBranch]:
         low, high = self._span
         # A function may change its formula beyond the cycle, so it is drawn there too.
         variables = tuple(
             (x, low, high) if self.role.level and x == t else (x, S.Zero, 2 * high)
-            for x in self._variables
+            for x in self.variables
         )
-        stationary = self.model.continuous if self._is_stationary else ()
+        stationary = self.model.continuous if self.is_stationary else ()
         level = self.role.level if self.statement.is_ode else None
         setting = variables, level, stationary, self._is_optimum
+        given = (*(self.frame if framed else ()), *self.relations, *given)
         branches = []
         for choices in self.model.every_choice():
             if set(self.mark.choices) <= set(choices):
                 variant = self.instance.derivation.under(choices)
                 needed = (self.formula, *self._further(), *self._with_cases(variant, formulas))
-                for region in regions_of(variant, needed, (*self.relations, *given)):
+                for region in regions_of(variant, needed, given):
                     new = RegionBranch(self.instance, region, *setting)
                     branches.append(self._known.setdefault((region, setting), new))
         possible = [branch for branch in branches if not branch.is_contradictory]
@@ -118,7 +126,7 @@ class Regions(Territory[RegionBranch]):
 
     def _further(self) -> Iterator[Expr]:
         """What must be smooth beside the quantity."""
-        if self._is_stationary:
+        if self.is_stationary:
             yield self.model.objective
         if self.statement.is_ode and self.role.level:
             solved = next(level for level in self.model.levels if level.name == self.role.level)
@@ -140,11 +148,14 @@ class Regions(Territory[RegionBranch]):
             return branch.variant.specialise(change, branch.kept)
         return branch.value(self.formula)
 
-    def comparisons(self, row: Row, sides: Sequence[Side]) -> Iterator[Comparison]:
+    def comparisons(
+        self, row: Row, sides: Sequence[Side], *more: Relation, framed: bool = True
+    ) -> Iterator[Comparison]:
+        """Where `more` holds too. Unless `framed`, also outside a level's stages."""
         formulas = [g for side in sides for g in side[1:] if g is not None]
         formulas += [_indicator(row.unless)] if row.unless else []
         with as_doubt():
-            for branch in self._on(formulas, row.relations):
+            for branch in self._on(formulas, (*row.relations, *more), framed):
                 if row.unless and row.covers(branch) is False:
                     continue
                 for place, value, other in sides:
@@ -193,7 +204,7 @@ class Regions(Territory[RegionBranch]):
         """Why a formula that fails may be right for what its left side means."""
         for name, value, _ in (pin for pin in self.pins if not self._is_certain(pin, obligation)):
             return f"it fails if the left side means {name} = {value}; say what it means in `when`"
-        is_free = not self._is_stationary and all(r.operator != "=" for r in self.relations)
+        is_free = not self.is_stationary and all(r.operator != "=" for r in self.relations)
         if is_free and (name := unexplained_argument(self.statement)):
             return f"{name} on the left may be one value of a decision: give it in `when` or `root`"
         return None
@@ -260,7 +271,7 @@ class Regions(Territory[RegionBranch]):
     def gap(self, rows: Sequence[Row]) -> str | None:
         if any(not row.relations for row in rows):
             return None
-        cycle = [Relation(x, "<=", self._span[1]) for x in self._variables if self.model.levels]
+        cycle = [Relation(x, "<=", self._span[1]) for x in self.variables if self.model.levels]
         with as_doubt():
             for branch in self._on([_indicator([row.relations for row in rows])], cycle):
                 if not any(row.covers(branch) for row in rows) and not branch.has_no_interior:
@@ -288,9 +299,21 @@ class Regions(Territory[RegionBranch]):
         branch = failure.branch
         if not any(constraint.stated for constraint in branch.constraints):
             return False
-        sides = regions_of(branch.variant, (self.formula, *self._further()), tuple(self._frame()))
+        sides = regions_of(branch.variant, (self.formula, *self._further()), self.frame)
         borders = (relation for region in sides for relation in region.conditions)
         return any(branch.region.compare(r.low, r.high) == 0 for r in borders)
+
+    def reservation(self, claim: Claim) -> tuple[Decision, Comparison | None] | None:
+        past = past_the_frame(self, claim)
+        if past is None or past.verdict is Verdict.PROVED:
+            return wrong_end(self, claim) or ((past, None) if past else None)
+        return past, None
+
+    def decide_sign(
+        self, sign: str, obligations: Sequence[Comparison], is_right: bool
+    ) -> tuple[Decision, Comparison | None]:
+        with as_doubt():
+            return decide_sign(sign, obligations, is_right)
 
     # ---- To explain a refutation
 
@@ -355,7 +378,7 @@ class Regions(Territory[RegionBranch]):
                 verdicts.setdefault(branch, set()).add(verdict)
         holds = [branch for branch, found in verdicts.items() if found == {Verdict.PROVED}]
         fails = [branch for branch, found in verdicts.items() if Verdict.REFUTED in found]
-        if len({obligation.row for obligation in obligations}) > 1 or not holds:
+        if len({obligation.row for obligation in obligations}) > 1 or not (holds and fails):
             return ""
         here, there = (
             in_words(group, [branch for branch in verdicts if branch not in group])
