@@ -14,6 +14,7 @@ from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.statement import Statement
+from ramp_sym.audit.subject import Kind
 from ramp_sym.audit.territory import Obligation
 from ramp_sym.notation.latex.source import expand
 from ramp_sym.notation.latex.syntax import Node
@@ -110,11 +111,25 @@ def _replacements(editor: Editor, claim: Claim, failure: Obligation[Any]) -> Ite
         yield Edit(old, new, old, new, 0)
     if claim.statement.is_identity:
         new = sides[index - 1]
-    elif (cases := claim.territory.as_cases(failure)) is not None:
-        new = editor.tree(_in_place(claim, cases))
-    else:
+        yield Edit(sides[index], new, sides[index], new, 0)
         return
-    yield Edit(sides[index], new, sides[index], new, 0)
+    for wider in (claim.territory.as_cases, claim.territory.under_any_choice):
+        if (formula := wider(failure)) is not None:
+            new = editor.tree(_in_place(claim, formula))
+            yield Edit(sides[index], new, sides[index], new, 0)
+
+
+def _is_circular(statement: Statement, sides: tuple[Node, ...]) -> bool:
+    """Whether the quantity has come into its own formula, as in T = T."""
+
+    def holds_it(nodes: tuple[Node, ...]) -> bool:
+        words = (n.words[0] for node in nodes for n in node.walk() if n.kind == "name")
+        return any(statement.meant(word.name) in own for word in words)
+
+    assert statement.mark is not None
+    own = statement.subject.own_names(statement.mark) or ()
+    is_value = statement.role.kind in (Kind.VALUE, Kind.UNKNOWN) and not statement.is_condition
+    return is_value and holds_it(sides) and not holds_it(statement.formulas)
 
 
 def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> Correction | None:
@@ -123,6 +138,8 @@ def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> C
     statement = claim.statement
     for edit in edits:
         sides = tuple(side.replaced(edit.old, edit.new) for side in statement.formulas)
+        if _is_circular(statement, sides):
+            continue
         formula = _formula_tex(statement, sides)
         try:
             after = judge(_reread(claim, formula))

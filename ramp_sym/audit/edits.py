@@ -1,6 +1,7 @@
 """Small changes to a printed formula that might make it right."""
 
 from collections.abc import Container, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -21,7 +22,7 @@ from ramp_sym.notation.names import name_tex
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.normal_form import to_expr
-from ramp_sym.proof.polynomial import Poly, Unsupported, cancelled, divide_exactly
+from ramp_sym.proof.polynomial import ZERO, Poly, Unsupported, cancelled, divide_exactly
 from ramp_sym.proof.resolution import Unresolved
 
 _NO_LUCK = (Unreadable, Unresolved, Unsupported, Undefined, NotEvaluable)
@@ -113,17 +114,35 @@ class Editor:
         longer = replace(parent, children=(*parent.children, added))
         return cancelled(self.form(self.value(parent, longer)) - self.printed)
 
+    @cached_property
+    def _shares(self) -> dict[Node, Poly]:
+        """What each term adds to the formula."""
+        shares = {}
+        for parent, term in self._linear_terms():
+            with suppress(*_NO_LUCK):
+                shares[term] = self._weight(parent, term)
+        return shares
+
+    def _undoes_a_term(self, gain: Poly, place: Node) -> bool:
+        """Whether a change at this place would take away what a term elsewhere still adds."""
+        within = {*place.walk()} if place.kind == "term" else set()
+        others = (g for n, g in self._shares.items() if n not in within and place not in n.walk())
+        return any(g and len(cancelled(gain + g)) <= len(gain) - len(g) for g in others)
+
     def rescalings(self) -> Iterator[Edit]:
         """Terms that are right but for a factor: a sign, a lost bracket, one symbol for another."""
         for parent, term in self._linear_terms():
             try:
-                share = self._weight(parent, term)
+                share = self._shares.get(term, ZERO)
                 wanted = cancelled(share - self.excess)
                 if not wanted and len(parent.children) > 1:
                     rest = [other for other in parent.children if other is not term]
                     yield Edit(parent, _sum_of(parent, rest), term, None, 2)
-                elif share and wanted and (factor := short_quotient(wanted, share)) is not None:
-                    yield self._rescaled(parent, term, factor)
+                    continue
+                factor = short_quotient(wanted, share) if share and wanted else None
+                if factor is None or (not factor.is_number and self._undoes_a_term(wanted, term)):
+                    continue
+                yield self._rescaled(parent, term, factor)
             except _NO_LUCK:
                 continue
 
@@ -182,7 +201,7 @@ class Editor:
             try:
                 weight = self._weight(parent, one)
                 missing = divide_exactly(-self.excess, weight, most_terms=4) if weight else None
-                if missing:
+                if missing and not self._undoes_a_term(-self.excess, parent):
                     terms = [
                         _signed(n, n.negative, False)
                         for n in self.tree(_with_one_exponential(to_expr(missing))).children

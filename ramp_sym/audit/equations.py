@@ -14,6 +14,7 @@ from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.proof.budget import OutOfTime, time_limit
+from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
 from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.resolution import Unresolved
@@ -39,6 +40,15 @@ def _undecided(reason: str, claim: Claim | None = None) -> Outcome:
     return Outcome(Decision(Verdict.UNDECIDED, reason), claim)
 
 
+def _in_plain_words(decision: Decision, obligation: Obligation[Any]) -> Decision:
+    """Only a sum keeps cases on a branch, and they have no numerical value."""
+    has_cases = obligation.printed.has(Cases) or obligation.expected.has(Cases)
+    if decision.verdict is not Verdict.UNDECIDED or not has_cases:
+        return decision
+    reason = "no proof, and no reliable value: a sum has a case that differs from term to term"
+    return replace(decision, reason=reason)
+
+
 def discharge(
     territory: Territory[Any], obligations: Sequence[Obligation[Any]], rows: Sequence[Row]
 ) -> Outcome:
@@ -60,9 +70,9 @@ def discharge(
     if gap := territory.gap(rows):
         return _undecided(gap)
     for verdict in (Verdict.UNDECIDED, Verdict.CONSISTENT):
-        for _, decision in decisions:
+        for obligation, decision in decisions:
             if decision.verdict is verdict:
-                return Outcome(decision)
+                return Outcome(_in_plain_words(decision, obligation))
     if not proved:
         return _undecided(NO_POINT)
     conditions = dict.fromkeys(c for _, d in decisions for c in d.conditions)
@@ -154,6 +164,8 @@ def check(reader: Reader, equation: Equation, mark: Mark, seconds: float) -> Out
     outcome = within_limits(
         lambda: _as_condition(judge(Claim(Statement(reader, equation, mark)))), seconds
     )
+    if outcome.claim and outcome.claim.statement.has_unread_point:
+        return _undecided("the left side is taken at a point: give that in `when`", outcome.claim)
     if outcome.verdict is Verdict.REFUTED:
         outcome = _on_second_reading(outcome, seconds)
     if outcome.verdict in (Verdict.PROVED, Verdict.CONSISTENT):

@@ -77,5 +77,5 @@ class Mark:
         if self.when:
             clauses.append(f"when {self.conditions}")
         if self.root:
-            clauses.append("root " + re.sub(r"^t_?([^*\s]{2,})", r"t_{\1}", self.root))
+            clauses.append("root " + re.sub(r"^t(?:_|(?=\d))([^*\s]{2,})", r"t_{\1}", self.root))
         return "; ".join(filter(None, clauses))

@@ -208,6 +208,20 @@ class Statement:
         fixed = self.subject.names - free
         return any(word is None or self.meant(word.name) in fixed for word in words)
 
+    @property
+    def has_unread_point(self) -> bool:
+        """Whether the left side is like TC'(M), where only `when` can give a point."""
+        label = self.label
+        if label is None or self.mark is None or self._own_names is not None:
+            return False
+        stated = (*self.mark.when, *self.equation.context.assumed, *self.conditions)
+        if any(relation.operator == "=" for relation in stated):
+            return False
+        places = [value for _, value in label.settings]
+        places += label.arguments if label.order and len(label.arguments) == 1 else ()
+        fixed = self.subject.symbols - {x.name for x in self.role.variables}
+        return any(w is None or self.meant(w.name) in fixed for w in map(lone_name, places))
+
     @cached_property
     def _marked_variables(self) -> list[str]:
         """What the marked quantity is a derivative in, once for each order."""

@@ -157,6 +157,10 @@ class Territory(ABC, Generic[B]):
         """The quantity on every branch that the mark leaves open."""
         return None
 
+    def under_any_choice(self, failure: Obligation[B]) -> Expr | None:
+        """The same, in the names that the open options set."""
+        return None
+
     def remark(self, obligations: Sequence[Obligation[B]], corrected: bool, explained: bool) -> str:
         """What else a reader should know. `explained` says that the finding has a reason."""
         return ""

@@ -172,3 +172,41 @@ def test_a_last_sign_is_a_claim_of_its_own(verdicts, mark, formula):
     assert audit.equations[0].verdict == "proved"
     assert [claim["verdict"] for claim in audit.as_dict()["claims"]] == verdicts
     assert audit.ok == (verdicts != ["refuted"])
+
+
+@pytest.mark.parametrize(
+    ("model", "mark", "formula", "correction"),
+    [
+        ("backorders", "holding", "H = h D T^2/2 + A", r"\frac{h D t_1^{2}}{2}"),
+        ("backorders", "T", r"T^* = \sqrt{2A/(hD)}", "h + s"),
+        ("warehouses", "t1", "t_1 = t_r + W/D", r"\ln"),
+        ("quantity-discounts", "purchases", "P = c_0 D", r"\mathrm{price}"),
+    ],
+)
+def test_a_correction_undoes_nothing_and_is_not_circular(model, mark, formula, correction):
+    assert correction in check(mark, formula, model=model_path(model)).correction.formula
+
+
+def test_a_slope_in_a_whole_decision_costs_only_its_equation():
+    text = marked("slope n", "G' = q") + marked("batch", "B = nq")
+    slope, batch = ramp_sym.verify_text(text, model=model_path("vendor-buyer")).equations
+    assert (slope.verdict, batch.verdict) == ("undecided", "proved")
+    assert "whole" in slope.reason
+
+
+def test_a_root_is_echoed_as_a_mark_that_reads_the_same():
+    model = model_path("backorders")
+    finding = check("cost; root t_1^*", r"Z = s D (T - t_1^*)", model=model)
+    assert (finding.verdict, finding.mark) == ("proved", "cost; root t_1*")
+    assert check(finding.mark, r"Z = s D (T - t_1^*)", model=model).verdict == "proved"
+
+
+def test_a_sum_over_cases_is_undecided_in_plain_words(tmp_path):
+    text = (DATA / "price-break.toml").read_text()
+    (tmp_path / "m.toml").write_text(text.replace("h*Q/2", "sum(max(j*Q - q1, 0), j, 1, 5)"))
+    finding = check("Z", "Z = A", model=tmp_path / "m.toml")
+    assert finding.verdict == "undecided" and "from term to term" in finding.reason
+
+
+def test_in_the_papers_model_a_slope_at_a_point_needs_when():
+    assert "at a point" in check("slope; pay M1", "TC'(M_1) = c_1").reason

@@ -353,5 +353,10 @@ class RegionBranch:
                 found.append(closed)
         return [partial(self._rewritten, values) for values in found]
 
+    def root(self, x: Symbol) -> Expr | None:
+        """The decision where the slopes vanish, if they can be solved for it in closed form."""
+        closed = (closed_form(c.equation, self.positive) for c in self.constraints)
+        return self._solver.value_of(x, [*map(Constraint, closed)])
+
     def _rewritten(self, values: Values, expr: Expr) -> Expr:
         return substitute(self.concrete(expr), values, rebuild=_factored_under_root)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from sympy import Expr, Symbol, preorder_traversal
+from sympy import Expr, S, Symbol, factor, preorder_traversal, together
 
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.proof.budget import check_time
@@ -82,3 +82,17 @@ class Solver(NamedTuple):
                 x, value = taken[-1]
                 values = {y: substitute(g, {x: value}) for y, g in values.items()} | {x: value}
         return values
+
+    def value_of(self, x: Symbol, constraints: Sequence[Constraint]) -> Expr | None:
+        """A guess at x, where one equation is a·xⁿ = b once the others are put in."""
+        ranges = {y: ends for y, ends in self.ranges.items() if y != x}
+        others = self._replace(ranges=ranges, parameters=())
+        for index, (equation, _, _) in enumerate(constraints):
+            values = others.solved([*constraints[:index], *constraints[index + 1 :]], True)
+            if (equation := substitute(equation, values)).has(Root):
+                continue
+            numerator = together(equation).as_numer_denom()[0].as_poly(x)
+            if numerator is not None and len(terms := numerator.terms()) == 2:
+                ((high,), a), ((low,), b) = terms
+                return factor(-b / a) ** (S.One / (high - low))
+        return None

@@ -56,6 +56,9 @@ class Regions(Territory[RegionBranch]):
         self._is_optimum = self.quantity.is_decision or names_the_optimum(self.statement)
         self.is_stationary = self._is_optimum or bool(self.mark.root)
         self.formula = self.quantity.formula
+        for x in (d.symbol.name for d in self.model.decisions if d.whole):
+            if self.quantity.is_derivative and x in self.mark.arguments:
+                raise Unresolved(f"{x} is a whole number, so the objective has no derivative in it")
         if self.statement.arguments and not self.statement.is_ode:
             arguments = [self.statement.value(node) for node in self.statement.arguments]
             # I(T, t) may list what the level rests on beside its variable.
@@ -341,6 +344,8 @@ class Regions(Territory[RegionBranch]):
         if self.statement.is_condition and own:
             return closed_form(own[0], branch.positive)
         value = branch.variant.solutions(branch.region).get(self.formula) if own else None
+        if self.quantity.is_decision and not self.statement.is_condition:
+            value = branch.root(self.formula)
         if value is None or value.has(Root):
             raise Unresolved(f"{self.formula} has no closed form")
         return value
@@ -357,7 +362,22 @@ class Regions(Territory[RegionBranch]):
         return (*(self._eliminated(failure.branch) or [failure.expected]), S.Zero)
 
     def as_cases(self, failure: Comparison) -> Expr | None:
-        branches = [b for b in self._on((), ()) if b.choices == failure.branch.choices]
+        return self._by_cases([b for b in self._on((), ()) if b.choices == failure.branch.choices])
+
+    def under_any_choice(self, failure: Comparison) -> Expr | None:
+        if len(self.mark.choices) == len(self.model.options) or self.is_stationary:
+            return None
+        with as_doubt():
+            variant = self.instance.derivation.under(self.mark.choices)
+            needed, given = (self.formula, *self._further()), (*self.frame, *self.relations)
+            branches = [
+                replace(failure.branch, region=r) for r in regions_of(variant, needed, given)
+            ]
+            if (cases := self._by_cases(branches)) is not None or not branches:
+                return cases
+            return self._compact(self.expected(branches[0]), branches[0])
+
+    def _by_cases(self, branches: Sequence[RegionBranch]) -> Expr | None:
         groups: dict[Expr, list[RegionBranch]] = {}
         for branch in branches:
             groups.setdefault(self.expected(branch), []).append(branch)
@@ -378,6 +398,8 @@ class Regions(Territory[RegionBranch]):
                 verdicts.setdefault(branch, set()).add(verdict)
         holds = [branch for branch, found in verdicts.items() if found == {Verdict.PROVED}]
         fails = [branch for branch, found in verdicts.items() if Verdict.REFUTED in found]
+        if fails and not (holds or corrected or explained) and self.role.kind is Kind.UNKNOWN:
+            return "no closed form was found to offer in its place"
         if len({obligation.row for obligation in obligations}) > 1 or not (holds and fails):
             return ""
         here, there = (
