@@ -158,15 +158,34 @@ class Facts:
     def _sign(self, base: Expr) -> int:
         """1 if the relations as they stand show it not negative, -1 not positive, else 0."""
         if base not in self._signs:
-            signs = (s for s in (1, -1) if self._is_combination(s * base, self._stated))
+            forms = ((s, g) for g in self._multiples(base) for s in (1, -1))
+            signs = (s for s, g in forms if self._is_combination(s * g, self._stated))
             self._signs[base] = 1 if self._is_plainly_nonnegative(base) else next(signs, 0)
         return self._signs[base]
+
+    def _multiples(self, base: Expr) -> Iterator[Expr]:
+        """Itself, and positive multiples that the relations speak of: Q - Q·D/P for P - D."""
+        yield base
+        terms = list(linear_form(base))
+        stated = dict.fromkeys(m for margin in self._stated for m in margin) if terms[1:] else {}
+        for ratio in (monomial / terms[0] for monomial in stated):
+            if ratio != 1 and all(ratio * term in stated for term in terms):
+                powers = _powers(ratio).items()
+                if all(x in self.nonnegative and (n < 0 or self._is_above_0(x)) for x, n in powers):
+                    yield ratio * base
+
+    def _is_above_0(self, x: Expr) -> bool:
+        """By the relations as they stand, since their reduced forms rest on this answer."""
+        return self._gaps.get(x, False) or self._is_combination(x - _A_LITTLE, self._stated)
 
     def _is_nonzero(self, base: Expr) -> bool:
         tight, size = self._tightened, self._sign(base) * base
         return bool(size.is_positive) or tight._is_combination(size - _A_LITTLE**2, tight._stated)
 
     def _follows(self, expr: Expr) -> bool:
+        number, factor = expr.as_coeff_Mul()
+        if isinstance(factor, sympy.log) and self.shows_nonnegative(number * (factor.args[0] - 1)):
+            return True
         return self._is_combination(expr, self._margins)
 
     @cached_property

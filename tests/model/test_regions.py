@@ -172,14 +172,14 @@ def test_derivatives_match_finite_differences(name):
     [
         ("(Q - B)/D", "Q"),
         ("(Q*(1 - D/P) - B)/(P - D)", "Q*(1 - D/P)"),
-        ("log(1 + (Q - B)/D)", "Q"),
+        ("log(1 + P*(Q - B)/D)/P", "Q"),
     ],
 )
 def test_the_end_of_a_range_is_no_region(t1, most):
     model = ramp_sym.build_model(
         minimise="(50 + integral(I(t), t, 0, t1) - 3*integral(I(t), t, t1, T))/T",
         decide={"Q": [1, 500], "B": [0, most]},
-        levels={"I": level([stage("T", "-D")], "I(t1) = 0")},
+        levels={"I": level([stage("T", "-D")], f"I(0) = {most} - B")},
         define={"t1": t1, "T": "t1 + B/D"},
         parameters={"D": 100, "P": 300},
     )

@@ -5,7 +5,7 @@ import random
 
 import pytest
 from scipy.optimize import linprog
-from sympy import S
+from sympy import S, expand, log
 
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.linear import Facts
@@ -65,6 +65,19 @@ def test_a_factor_or_a_divisor_of_known_sign_is_seen_through():
     assert facts.compare(a * b, a * a) is None
 
 
+def test_a_divisor_has_the_sign_of_a_positive_multiple():
+    signs, stated = Facts((), frozenset({a, c})), Relation(S.Zero, "<=", c * (1 - b / a))
+    assert signs.assuming([stated]).compare(1 / (a - b), S.Zero) is None  # c may be 0
+    assert signs.assuming([stated, Relation(S.One, "<=", c)]).compare(1 / (a - b), S.Zero) == 1
+
+
+def test_a_logarithm_has_the_sign_of_its_argument_less_one():
+    facts = Facts((), frozenset({c})).assuming([Relation(a, "<=", b)])
+    assert facts.compare(log(1 + c * (b - a)) / c, S.Zero) == 1
+    assert facts.compare(log(1 + a - b), S.Zero) == -1
+    assert facts.compare(log(c), S.Zero) is None
+
+
 def test_a_factor_that_may_be_zero_is_not_cancelled_from_a_fact():
     signs = Facts((), frozenset({c}))
     assert signs.assuming([Relation(c * a, "<=", c * b)]).compare(a, b) is None
@@ -78,6 +91,7 @@ def test_what_is_shown_of_products_holds_at_a_point_that_meets_the_facts(seed):
     rng = random.Random(seed)
     point = {name: S(rng.choice([-2, -1, 0, 0, 1, 3])) for name in NAMES}
     sums = [rng.choice(NAMES) - rng.choice([*NAMES, 0, 1]) for _ in range(3)]
+    sums.append(expand(sums[0] * rng.choice(NAMES) / rng.choice([1, *filter(point.get, NAMES)])))
 
     def products(count):
         parts = [*NAMES, *sums]
