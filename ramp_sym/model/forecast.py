@@ -7,7 +7,6 @@ from math import factorial
 from sympy import Abs, Expr, Integral, Max, Min, Symbol
 
 from ramp_sym.model.derivation import Variant
-from ramp_sym.model.limits import MOST_REGIONS
 from ramp_sym.proof.calculus import free_symbols, outermost, substitute
 from ramp_sym.proof.cases import Cases, has_switch
 from ramp_sym.proof.linear import Facts
@@ -70,6 +69,4 @@ def orders_of_kinks(variant: Variant, formulas: Iterable[Expr], facts: Facts) ->
     """Kinks under one integral that the facts leave unordered give a region for each order."""
     whole = (variant.general(formula, None) for formula in formulas)
     integrals = {found for value in whole for found in _integrals(value, {})}
-    # Comparisons are slow, and a few kinks cannot pass the limit.
-    crowded = (g for g in integrals if factorial(len(set(_kinks(g[0])))) > MOST_REGIONS)
-    return factorial(max((_unordered(*g, variant, facts) for g in crowded), default=0))
+    return factorial(max((_unordered(*g, variant, facts) for g in integrals), default=0))

@@ -10,6 +10,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import tee
+from math import factorial
 
 from sympy import Expr, Integral, S, Sum, Symbol, Tuple, ordered
 
@@ -266,8 +267,11 @@ def regions_of(
             yield from regions
 
     found: list[Region] = []
+    are_kinks_counted = False
     for region in explore(()):
-        if not found:
+        # To order n points takes n - 1 conditions, so most models are spared the count.
+        if not are_kinks_counted and factorial(len(region.conditions) + 1) > MOST_REGIONS:
+            are_kinks_counted = True
             always = variant.signs.assuming(c.relation for c in region.constraints)
             at_most(orders_of_kinks(variant, formulas, always), MOST_REGIONS, "regions")
         found.append(region)
