@@ -67,6 +67,9 @@ def _subject(text: str, model: Model) -> Mark:
         raise InputError(
             f"unknown quantity {shorten(text)!r}{hint or '; choose from ' + ', '.join(known)}"
         )
+    whole = [d.symbol.name for d in model.decisions if d.whole and d.symbol.name in mark.arguments]
+    if whole and Quantity(model, mark).is_derivative:
+        raise InputError(f"`{word}` takes a continuous decision, and {whole[0]} is whole")
     return mark
 
 
