@@ -13,6 +13,7 @@ from ramp_sym.audit.edits import Edit, Editor
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
 from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.shapes import differentiated_name
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.subject import Kind
 from ramp_sym.audit.territory import Obligation
@@ -82,14 +83,15 @@ def _local_edits(editor: Editor, outcome: Outcome) -> Iterator[Edit]:
     yield from sorted((edit for edit in larger if edit.size <= room), key=lambda edit: edit.size)
 
 
-def _in_place(claim: Claim, value: Expr) -> Expr:
+def _in_place(claim: Claim, failure: Obligation[Any], value: Expr) -> Expr:
     """The last side that goes with the author's first, if the whole equation has this value."""
     statement = claim.statement
     if not statement.is_ode and not (statement.is_condition and len(statement.formulas) == 2):
         return value
     left = statement.value(statement.formulas[0])
     if statement.is_condition:
-        return left - value
+        has_derivative = differentiated_name(statement.formulas[0]) is not None
+        return (failure.branch.value(left) if has_derivative else left) - value
     change = statement.change
     return left.xreplace({change: value}) if left.has(change) else left + change - value
 
@@ -107,7 +109,7 @@ def _replacements(editor: Editor, claim: Claim, failure: Obligation[Any]) -> Ite
     rows = [node.children[0] for node in sides[index].walk() if node.kind == "row"]
     chosen = {id(node) for node in editor.side.walk()}
     for old in (*(row for row in rows if id(row) in chosen), sides[index]):
-        new = editor.tree(_in_place(claim, value))
+        new = editor.tree(_in_place(claim, failure, value))
         yield Edit(old, new, old, new, 0)
     if claim.statement.is_identity:
         new = sides[index - 1]
@@ -115,7 +117,7 @@ def _replacements(editor: Editor, claim: Claim, failure: Obligation[Any]) -> Ite
         return
     for wider in (claim.territory.as_cases, claim.territory.under_any_choice):
         if (formula := wider(failure)) is not None:
-            new = editor.tree(_in_place(claim, formula))
+            new = editor.tree(_in_place(claim, failure, formula))
             yield Edit(sides[index], new, sides[index], new, 0)
 
 

@@ -131,13 +131,17 @@ def _heading(display: Display, subject: Subject) -> Heading | None:
 
 
 def _with_named_determinant(display: Display) -> Display:
-    """On the left, det H and |H| are only names."""
+    """On the left, det H and |H| are only names. The arguments of H stay."""
     texts = [token.text for token in display.tokens]
     end = texts.index("=") if "=" in texts else 0
     if not re.fullmatch(r"(\\det|\\left\||\||\\lvert)[^-+]*", "".join(texts[:end]).strip()):
         return display
     name = display.tokens[0]._replace(text=r"\Delta")
-    return replace(display, tokens=(name, *display.tokens[end:]))
+    left = [token for token in display.tokens[:end] if token.text not in (r"\left", r"\right")]
+    letters = "".join(token.text if len(token.text) == 1 else "?" for token in left)
+    call = None if r"\begin" in "".join(texts[:end]) else re.search(r"[\w}](\([^()]*\))", letters)
+    arguments = left[slice(*call.span(1))] if call else []
+    return replace(display, tokens=(name, *arguments, *display.tokens[end:]))
 
 
 def _check_symbols(mark: Mark, context: Context, display: Display, known: frozenset[str]) -> None:

@@ -202,9 +202,10 @@ class Statement:
             return False
         if self.meant(label.name) not in self.subject.functions & self.subject.names:
             return False
-        # With the decisions or a variable as its arguments, the name is being defined anew.
+        # With a variable as its argument, the name is being defined anew; a level's is a time.
         words = [lone_name(node) for node in label.arguments]
-        free = {t.name, *map(str, self.subject.decisions)}
+        is_level = self.meant(label.name) in self.subject.levels
+        free = {t.name, *map(str, () if is_level else self.subject.decisions)}
         fixed = self.subject.names - free
         return any(word is None or self.meant(word.name) in fixed for word in words)
 

@@ -7,9 +7,10 @@ from itertools import chain, count
 from math import isqrt
 from string import ascii_lowercase
 
-from sympy import Dummy, Expr, Matrix, Symbol
+from sympy import Expr, Symbol
 
 from ramp_sym.audit.marks import CURVATURE, HESSIAN, ODE, SLOPE, Mark
+from ramp_sym.audit.model_file import stationary
 from ramp_sym.audit.model_file.quantities import Quantity
 from ramp_sym.model.model import OBJECTIVE, Model, t
 from ramp_sym.notation.names import name_tex
@@ -65,9 +66,8 @@ def variables_of(mark: Mark) -> list[tuple[Symbol, ...]]:
 
 def determinant(entries: Sequence[Expr]) -> Expr:
     """Of a square matrix, given row by row. Each entry stays as it is."""
-    slots, size = {entry: Dummy() for entry in entries}, isqrt(len(entries))
-    whole = Matrix(size, size, [slots[entry] for entry in entries]).det("laplace")
-    return whole.xreplace({slot: entry for entry, slot in slots.items()})
+    size = isqrt(len(entries))
+    return stationary.determinant([entries[row * size : (row + 1) * size] for row in range(size)])
 
 
 class Labels:

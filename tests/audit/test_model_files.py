@@ -145,6 +145,9 @@ def test_a_slope_at_a_kink_may_be_given_from_either_side(tmp_path):
     model = model_file(tmp_path, 'cost = "A/T + h*max(T - M, 0)"', "A = 2\nh = 3\nM = 1")
     sides = [check("slope; when T = M", f"C' = {g} - A/M^2", model=model) for g in ("0", "h")]
     assert sorted(finding.verdict for finding in sides) == ["proved", "undecided"]
+    assert check("slope", "C'(M) = 2h - A/M^2", model=model).verdict == "refuted"
+    for when, slope in (("T <= M", "0"), ("M <= T", "h")):
+        assert check(f"slope; when {when}", f"C'(M) = {slope} - A/M^2", model=model).as_marked
     assert check("cost", "C(M) = A/M", model=model).verdict == "proved"
     assert check("cost; when T = M", "C(M) = A/M", model=model).verdict == "proved"
     assert check("cost; when T = M", "C = A/M + h", model=model).verdict == "refuted"

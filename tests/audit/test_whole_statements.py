@@ -58,6 +58,11 @@ proved :: backorders :: cost :: Z(T^*, t_1^*) = \sqrt{2ADhs/(h + s)}
 proved :: backorders :: slope t1 :: \left. \frac{\partial Z}{\partial t_1} \right|_{t_1 = T} = hD
 refuted :: backorders :: slope t1 :: \left. \frac{dZ}{dt_1} \right|_{t_1 = T} = D (h + s) t_1/T - sD
 proved :: backorders :: slope t1 :: Z'(0) = -sD
+proved :: backorders :: hessian :: |H(1, 0)| = 2AD (h + s)
+undecided :: backorders :: hessian :: \det H(1, 0) = 2AD (h + s)/T^4
+undecided :: price :: backlog :: S(T, T) = 0
+proved :: backorders :: curvature t1; when t1 = T :: Z'' = D (h + s)/T
+refuted :: backorders :: curvature t1; when t1 = T :: Z'' = D h/T
 proved :: vendor-buyer :: batch :: G(1) = q
 refuted :: vendor-buyer :: batch :: G(1) = nq
 proved :: vendor-buyer :: q :: q^*(1) = \sqrt{\frac{2D (A + S + F)}{h_b + h_v D/P}}
@@ -83,6 +88,8 @@ undecided :: backorders :: curvature t1 :: \frac{d^2 Z}{dT dt_1} = D (h + s)/T
 refuted :: backorders :: Q :: \frac{dQ}{dT} = DT
 undecided :: backorders :: Q :: I(0) = DT
 proved :: linked-credit :: Q :: I(0) = D (e^{\theta T} - 1)/\theta
+undecided :: backorders :: Q :: I(t_1) = DT
+refuted :: warehouses :: t1 :: \frac{dt_1}{dt_r} = t_r + W/D
 refuted :: equal-cycles :: D :: D'(t) = a + bt
 """)
 def test_a_left_side_must_agree_with_the_mark(verdict, model, mark, formula):
@@ -117,6 +124,15 @@ def test_a_left_side_must_agree_with_the_mark_in_the_papers_model():
 def test_a_range_is_not_cut_to_the_stages(verdict, mark, formula):
     level = r"\frac{D}{b} (e^{b (t_r - t)} - 1)"
     assert_verdict(verdict, "warehouses", mark, formula.replace("@", level))
+
+
+def test_what_is_not_checked_as_written_is_noted():
+    model, rows = (
+        model_path("backorders"),
+        r"\begin{cases} DT & t_1 \le T \\ 7 & t_1 > T \end{cases}",
+    )
+    assert "row 2" in check("Q", f"Q = {rows}", model=model).reason
+    assert "a name for holding" in check("holding", "Q = h D t_1^2/2", model=model).reason
 
 
 def test_one_value_of_a_level_says_what_it_assumes():
@@ -210,3 +226,12 @@ def test_a_sum_over_cases_is_undecided_in_plain_words(tmp_path):
 
 def test_in_the_papers_model_a_slope_at_a_point_needs_when():
     assert "at a point" in check("slope; pay M1", "TC'(M_1) = c_1").reason
+
+
+def test_a_slope_at_one_whole_value_is_that_of_its_own_case(tmp_path):
+    (tmp_path / "m.toml").write_text(
+        '[model]\nminimise = "cases(n > 1, A, B)*T"\nintegers = ["n"]\n'
+        "[decide]\nn = [1, 5]\nT = [1, 2]\n[parameters]\nA = 2\nB = 3\n"
+    )
+    found = [check("slope T; when n = 1", f"Z' = {g}", model=tmp_path / "m.toml") for g in "AB"]
+    assert [finding.verdict for finding in found] == ["refuted", "proved"]

@@ -114,6 +114,16 @@ def _fails_past(regions: Regions, row: Row, sides: Sequence[Side], limit: Relati
     return False
 
 
+def idle_rows(regions: Regions, claim: Claim) -> str:
+    """A note on the rows of `cases` whose conditions no point meets."""
+    idle = [
+        str(number)
+        for number, row in enumerate(claim.rows if claim.rows[1:] else (), start=1)
+        if not any(regions.comparisons(row, claim.sides(row.sides)[:1], framed=False))
+    ]
+    return f"no point meets row {', '.join(idle)} of the cases, which is unchecked" if idle else ""
+
+
 def past_the_frame(regions: Regions, claim: Claim) -> Decision | None:
     """What to say of a range that goes past a level's stages, or below 0 for a function.
 

@@ -40,6 +40,17 @@ def names_the_optimum(statement: Statement) -> bool:
     return is_starred or not starred.isdisjoint(statement.subject.decisions)
 
 
+def renaming(statement: Statement) -> str:
+    """A note, where the left side has the name of another of the model's quantities."""
+    label, subject = statement.label, statement.subject
+    if label is None or label.order or statement.names_itself or statement.names_another:
+        return ""
+    assert statement.mark is not None
+    if (name := statement.meant(label.name)) not in subject.derived & subject.names:
+        return ""
+    return f"{name} on the left is read as a name for {statement.mark.name}, not as the model's"
+
+
 def unexplained_argument(statement: Statement) -> str | None:
     """The T_0 of TC(T_0), if it may be one value of the decision, and no mere name for it."""
     if statement.label is None or statement.role.kind is Kind.FUNCTION:
@@ -93,7 +104,7 @@ class Pins:
                 value = self.statement.value(node)
                 if value.is_Symbol and self._moves(value) and value not in taken:
                     taken = taken | {value}
-                elif not (value.is_Dummy or value == t or self._is_explained(value)):
+                elif not (value.is_Dummy or value == t or self._is_explained(value, label)):
                     values[place] = value
         if not values:
             return []
@@ -109,7 +120,7 @@ class Pins:
         written = ", ".join(unparse(label.arguments[place]) for place in values)
         raise Unresolved(f"cannot tell what is {written} on the left side: say so in `when`")
 
-    def _is_explained(self, value: Expr) -> bool:
+    def _is_explained(self, value: Expr, label: LeftSide) -> bool:
         """Whether `when` gives the value, or the argument is something else than a decision."""
         statement, heading = self.statement, self.statement.equation.heading
         if any(value in sides and any(map(self._moves, sides)) for sides in self.equalities):
@@ -120,7 +131,7 @@ class Pins:
         is_part = (
             statement.role.kind is Kind.VALUE and self.quantity.formula != self.model.objective
         )
-        if not is_part or statement.names_itself:
+        if not is_part or statement.names_itself or len(label.arguments) > 1:
             return False
         # In q(0) for an order quantity, q is the author's name for a level.
         bodies = (d.body for d in self.model.every_definition if d.name == self.quantity.mark.name)

@@ -53,9 +53,6 @@ def _arguments(word: str, rest: str, model: Model, context: Context) -> tuple[st
     names = [
         n if n in model.names else context.aliases.get(n, n) for n in read_names(rest, model.names)
     ]
-    whole = {d.symbol.name for d in model.decisions if d.whole}
-    if word != ODE and len(names) <= 2 and whole & {*names} and {*names} <= {*options, *whole}:
-        return tuple(names)  # a fair request, which costs only its own equation
     if not options:
         raise InputError(f"`{word}` needs a {what}, and the model has none")
     for name in names:

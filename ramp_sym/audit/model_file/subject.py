@@ -16,7 +16,13 @@ from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
 from ramp_sym.audit.model_file.held import Held, released
 from ramp_sym.audit.model_file.identify import ModelIdentifier
 from ramp_sym.audit.model_file.labels import names_the_optimum
-from ramp_sym.audit.model_file.quantities import WORDS, Quantity, claimable, read_quantity
+from ramp_sym.audit.model_file.quantities import (
+    DERIVATIVES,
+    WORDS,
+    Quantity,
+    claimable,
+    read_quantity,
+)
 from ramp_sym.audit.model_file.territory import Branches, Regions
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.series import scale_of
@@ -91,6 +97,11 @@ class ModelFile(Subject):
     # ---- Marks
 
     def quantity(self, word: str, rest: str, context: Context) -> Mark | None:
+        if word in DERIVATIVES and rest:
+            names = [context.aliases.get(name, name) for name in read_names(rest, self.names)]
+            variables = {*map(symbol, names)}
+            if variables <= self.decisions and not variables <= {*self.model.continuous}:
+                return Mark(word, arguments=tuple(names))  # it costs only its own equation
         return read_quantity(word, rest, self.model, context)
 
     def chooses(self, word: str) -> bool:

@@ -10,12 +10,19 @@ from functools import cached_property
 from sympy import Expr, Integral, S, Sum, Symbol
 
 from ramp_sym.audit.marks import CURVATURE, SLOPE, Mark
-from ramp_sym.audit.model_file.borders import past_the_frame, wrong_end
+from ramp_sym.audit.model_file.borders import idle_rows, past_the_frame, wrong_end
 from ramp_sym.audit.model_file.branch import RegionBranch, as_doubt
 from ramp_sym.audit.model_file.held import Held
-from ramp_sym.audit.model_file.labels import Pin, Pins, names_the_optimum, unexplained_argument
+from ramp_sym.audit.model_file.labels import (
+    Pin,
+    Pins,
+    names_the_optimum,
+    renaming,
+    unexplained_argument,
+)
 from ramp_sym.audit.model_file.quantities import Quantity
 from ramp_sym.audit.model_file.signs import decide_sign
+from ramp_sym.audit.model_file.ties import meeting_at
 from ramp_sym.audit.model_file.verdicts import as_condition, compared, domain_of
 from ramp_sym.audit.model_file.wording import covering, in_words
 from ramp_sym.audit.obligations import Claim
@@ -143,9 +150,17 @@ class Regions(Territory[RegionBranch]):
         point = {pin.name: branch.value(pin.value) for pin in self.pins if pin.name in decisions}
         return substitute(self._quantity(branch), point) if point else self._quantity(branch)
 
+    def _derivatives(self, branch: RegionBranch) -> list[Expr]:
+        """On a tie, those of the regions that meet there; first the side that the text picks."""
+        sides, is_certain = meeting_at(branch, self.formula, self.relations)
+        found = [self.quantity.derivative(branch.variant, side, branch.kept) for side in sides]
+        if not is_certain and len(set(found)) != 1:
+            raise Unresolved("cannot tell which regions meet here: name a side in `when`")
+        return list(dict.fromkeys(found))
+
     def _quantity(self, branch: RegionBranch) -> Expr:
         if self.quantity.is_derivative:
-            return self.quantity.derivative(branch.variant, branch.region, branch.kept)
+            return self._derivatives(branch)[0]
         if branch.level:
             change = branch.variant.change(branch.level, branch.region)
             return branch.variant.specialise(change, branch.kept)
@@ -201,7 +216,8 @@ class Regions(Territory[RegionBranch]):
         borders = (
             r for g in regions for r in (*g.conditions, *(c.relation for c in g.constraints))
         )
-        return any({r.low, r.high} == {pin.name, branch.value(pin.value)} for r in borders)
+        gap = pin.name - branch.value(pin.value)
+        return any(r.low - r.high in (gap, -gap) for r in borders)
 
     def _other_reading(self, obligation: Comparison) -> str | None:
         """Why a formula that fails may be right for what its left side means."""
@@ -304,13 +320,24 @@ class Regions(Territory[RegionBranch]):
             return False
         sides = regions_of(branch.variant, (self.formula, *self._further()), self.frame)
         borders = (relation for region in sides for relation in region.conditions)
-        return any(branch.region.compare(r.low, r.high) == 0 for r in borders)
+        if not any(branch.region.compare(r.low, r.high) == 0 for r in borders):
+            return False
+        if self._may_cancel or not self.quantity.is_derivative:
+            return True
+        slopes = self._derivatives(branch)[1:]
+        return any(
+            compared(failure.printed, g, branch).verdict is not Verdict.REFUTED for g in slopes
+        )
 
     def reservation(self, claim: Claim) -> tuple[Decision, Comparison | None] | None:
         past = past_the_frame(self, claim)
-        if past is None or past.verdict is Verdict.PROVED:
-            return wrong_end(self, claim) or ((past, None) if past else None)
-        return past, None
+        if past is not None and past.verdict is not Verdict.PROVED:
+            return past, None
+        notes = (past.reason if past else "", idle_rows(self, claim), renaming(self.statement))
+        return wrong_end(self, claim) or (
+            Decision(Verdict.PROVED, "; ".join(filter(None, notes))),
+            None,
+        )
 
     def decide_sign(
         self, sign: str, obligations: Sequence[Comparison], is_right: bool
