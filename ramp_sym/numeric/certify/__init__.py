@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import inf, isclose, isfinite, nextafter
 
-from flint import arb, ctx
+from flint import arb
 
 from ramp_sym.errors import located
 from ramp_sym.model.instance import Instance
@@ -15,6 +15,7 @@ from ramp_sym.numeric.certify.points import Feasible, feasible_near
 from ramp_sym.numeric.certify.problem import problems_of
 from ramp_sym.numeric.certify.search import AIM, Search, gap
 from ramp_sym.proof import budget
+from ramp_sym.proof.balls.precision import precision
 from ramp_sym.proof.balls.scope import Scope
 from ramp_sym.proof.balls.taylor import BITS, Empty, Unknown
 
@@ -103,7 +104,7 @@ def certify(
     """
     given, search = None, Search()
     try:
-        with located(source=instance.source), budget.time_limit(time_limit), ctx.workprec(BITS):
+        with located(source=instance.source), budget.time_limit(time_limit), precision(BITS):
             constants, boxes = Scope(), []
             for problem in problems_of(instance):
                 with suppress(Empty):

@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
-from flint import arb, ctx
+from flint import arb
 from sympy import Expr, Symbol
 
+from ramp_sym.proof.balls.precision import precision
 from ramp_sym.proof.balls.primitives import separated
 from ramp_sym.proof.balls.scope import Scope
 from ramp_sym.proof.balls.taylor import BITS, Taylor, Unknown
@@ -16,7 +17,7 @@ def enclose(expr: Expr, values: Mapping[Symbol, Expr | arb], bits: int = BITS) -
     `values` gives each free symbol an exact SymPy number, or a ball for all of whose points the
     result holds. `bits` is the working precision; integrals are good to about 16 digits.
     """
-    with ctx.workprec(bits):
+    with precision(bits):
         scope = Scope()
         try:
             given = {x: Taylor.of(v) if isinstance(v, arb) else scope(v) for x, v in values.items()}

@@ -22,6 +22,7 @@ ENTIRE: dict[str, Callable[[Any], Any]] = {
     "erfi": lambda x: x.erfi(),
 }
 _ON_THE_REAL_LINE = ENTIRE | {"atan": lambda x: x.atan()}
+_HUGE = arb(10**6)
 
 
 def _centre(x: Taylor) -> arb:
@@ -51,6 +52,8 @@ def exp(x: Taylor) -> Taylor:
         value = at.exp()
         return [value / factorial(k) for k in range(count)]
 
+    if x.high > _HUGE:  # Arb's ball would hold 0 too
+        return Taylor.between(max(below(min(x.low, _HUGE).exp()), ZERO), INFINITY)
     return _monotone(x, (x.low.exp(), x.high.exp()), coefficients).within(ZERO, INFINITY)
 
 
@@ -103,6 +106,8 @@ def power(x: Taylor, exponent: Taylor) -> Taylor:
         return whole_power(x, int(exponent.low.unique_fmpz()))
     if x.low > 0 and (exponent.order or exponent.ball.contains(ZERO)):
         return exp(log(x).times(exponent))
+    if x.low == 0 < x.high and exponent.low <= 0 <= exponent.high:
+        return Taylor.between(ZERO, INFINITY)
     return real_power(x, exponent.ball)
 
 
@@ -123,6 +128,10 @@ def function(name: str, x: Taylor) -> Taylor:
     if name == "tanh":
         rising = exp(x.scaled(arb(2))).plus(Taylor.of(ONE))
         return Taylor.of(ONE).minus(whole_power(rising, -1).scaled(arb(2)))
+    if name == "sinh" and not x.order:
+        return exp(x).minus(exp(x.negated())).scaled(ONE / 2)
+    if name in ("sin", "cos") and x.terms is None:
+        return Taylor.between(-ONE, ONE)
     if name not in _ON_THE_REAL_LINE or x.terms is None:
         raise Unknown
 

@@ -6,8 +6,9 @@ from functools import cache
 from math import ceil, log
 from typing import NamedTuple
 
-from flint import acb, arb, ctx
+from flint import acb, arb
 
+from ramp_sym.proof.balls.precision import precision
 from ramp_sym.proof.balls.taylor import BITS, ONE, UNIT, ZERO, Taylor, Unknown, degree, total
 from ramp_sym.proof.budget import check_time
 
@@ -102,7 +103,7 @@ class Antiderivative:
 
 @cache
 def _gauss_rule(count: int) -> list[tuple[arb, arb]]:
-    with ctx.workprec(BITS):
+    with precision(BITS):
         return [arb.legendre_p_root(count, k, weight=True) for k in range(count)]
 
 

@@ -33,12 +33,12 @@ class Scope:
     has all its symbols, so that inner scopes share it. Use one precision for all of them.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, nonnegative: Collection[Expr] = ()) -> None:
         self._outer: Scope | None = None
         self._symbols: frozenset[Symbol] = frozenset()
         self._known: dict[Expr, Taylor] = {}
         self._tables: dict[Expr, Antiderivative] = {}
-        self._nonnegative: Collection[Expr] = ()
+        self._nonnegative = nonnegative
         self._accuracy = FULL_ACCURACY
         self._choose: Chooser | None = None
 
@@ -94,7 +94,8 @@ class Scope:
         if isinstance(expr, Sum):
             return self._sum(expr)
         if isinstance(expr, SWITCHES):
-            return self._cases(as_cases(expr))
+            value = self._cases(as_cases(expr))
+            return value.within(ZERO, INFINITY) if isinstance(expr, sympy.Abs) else value
         if expr.is_Function and type(expr) is getattr(sympy, type(expr).__name__, None):
             return elementary.function(type(expr).__name__, self(expr.args[0]))
         raise Unknown
