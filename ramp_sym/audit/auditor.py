@@ -187,7 +187,9 @@ def audit_manuscript(
         progress(len(results), len(equations))
     refuted = {r.equation for r in results if r.outcome.verdict is Verdict.REFUTED}
     findings = tuple(auditor.explain(result, refuted) for result in results)
-    if all(finding.verdict is Verdict.SKIPPED for finding in findings):
+    if all(result.mark is None or result.guess for result in results) and all(
+        finding.verdict is Verdict.SKIPPED for finding in findings
+    ):
         first = findings[0]
         cause = f"nothing to check: no equation is marked, and ({first.tag}) is {first.reason}"
         raise InputError(cause, source=manuscript.source)

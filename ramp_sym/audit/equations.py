@@ -1,10 +1,12 @@
 """The verdict on one marked equation."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from itertools import combinations
 from typing import Any
 
 from ramp_sym.audit.definitions import BrokenDefinition
+from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.manuscript import Equation
 from ramp_sym.audit.marks import SLOPE, Mark
 from ramp_sym.audit.obligations import Claim
@@ -21,6 +23,7 @@ from ramp_sym.proof.resolution import Unresolved
 
 # What SymPy raises on a formula that it cannot handle. One such formula must not end an audit.
 ALGEBRA_FAILURES = (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError, Unsupported)
+_MOST_DOUBTS = 4  # of which every combination is tried
 
 
 @dataclass(frozen=True)
@@ -122,23 +125,38 @@ def _as_condition(outcome: Outcome) -> Outcome:
     return _undecided(reason, claim)
 
 
-def _on_second_reading(outcome: Outcome, seconds: float) -> Outcome:
-    """A refutation must hold under every reading. One that makes the formula right stands."""
-    assert outcome.claim is not None
-    first = outcome.claim.statement
-    involved = (first.equation, *first.uses)
-    doubts = [what for equation in involved for what in first.reader.doubts.get(equation, ())]
-    if not doubts:
-        return outcome
-    reader = Reader(first.reader.manuscript, second=True)
-    other = within_limits(
+def _under(doubts: Iterable[Doubt], first: Statement, seconds: float) -> Outcome:
+    reader = Reader(first.reader.manuscript, frozenset(doubts))
+    return within_limits(
         lambda: judge(Claim(Statement(reader, first.equation, first.mark))), seconds
     )
-    if other.verdict in (Verdict.REFUTED, Verdict.UNREADABLE):
-        return outcome
-    reading = f"it is read with {', '.join(dict.fromkeys(doubts))}"
-    reason = "; ".join(filter(None, (reading, other.decision.reason)))
-    return replace(other, decision=replace(other.decision, reason=reason))
+
+
+def _noting(outcome: Outcome, notes: Iterable[str]) -> Outcome:
+    reason = "; ".join(dict.fromkeys(filter(None, (*notes, outcome.decision.reason))))
+    return replace(outcome, decision=replace(outcome.decision, reason=reason))
+
+
+def _on_every_reading(outcome: Outcome, seconds: float) -> Outcome:
+    """A verdict must hold however a careful reader takes the text."""
+    assert outcome.claim is not None
+    first, is_refuted = outcome.claim.statement, outcome.verdict is Verdict.REFUTED
+    doubts = [d for d in first.noted if is_refuted or d.standing is Standing.NEITHER]
+    open_ones = [doubt for doubt in doubts if doubt.can_follow]
+    sizes = range(1, len(open_ones) + 1) if len(open_ones) <= _MOST_DOUBTS else (1, len(open_ones))
+    unsettled = [doubt for doubt in doubts if not doubt.can_follow]
+    for taken in (taken for size in sizes for taken in combinations(open_ones, size)):
+        other = _under(taken, first, seconds)
+        if other.verdict in (outcome.verdict, Verdict.UNREADABLE):
+            continue
+        if all(doubt.standing is Standing.EITHER for doubt in taken) and not any(
+            doubt.standing is Standing.NEITHER for doubt in unsettled
+        ):
+            return _noting(other, [f"it is read with {', '.join(d.other for d in taken)}"])
+        unsettled += taken
+    if unsettled:
+        return _undecided(str(unsettled[0]), outcome.claim)
+    return outcome if is_refuted else _noting(outcome, (doubt.first for doubt in first.noted))
 
 
 def _with_left_side(outcome: Outcome, seconds: float) -> Outcome:
@@ -161,13 +179,17 @@ def _with_left_side(outcome: Outcome, seconds: float) -> Outcome:
 
 
 def check(reader: Reader, equation: Equation, mark: Mark, seconds: float) -> Outcome:
-    outcome = within_limits(
-        lambda: _as_condition(judge(Claim(Statement(reader, equation, mark)))), seconds
-    )
+    def first_reading() -> Outcome:
+        statement = Statement(reader, equation, mark)
+        if statement.is_identity and len(statement.formulas) < 2:
+            return Outcome(Decision(Verdict.SKIPPED, "it defines the name on its left"))
+        return _as_condition(judge(Claim(statement)))
+
+    outcome = within_limits(first_reading, seconds)
     if outcome.claim and outcome.claim.statement.has_unread_point:
         return _undecided("the left side is taken at a point: give that in `when`", outcome.claim)
-    if outcome.verdict is Verdict.REFUTED:
-        outcome = _on_second_reading(outcome, seconds)
+    if outcome.verdict in (Verdict.PROVED, Verdict.REFUTED):
+        outcome = _on_every_reading(outcome, seconds)
     if outcome.verdict in (Verdict.PROVED, Verdict.CONSISTENT):
         outcome = _with_left_side(outcome, seconds)
     is_approximate = outcome.claim and outcome.claim.statement.is_approximate

@@ -3,32 +3,27 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 
+from ramp_sym.audit.headings import Glossary, Heading, heading_of, is_in_words
 from ramp_sym.audit.mark_reading import read_marks
 from ramp_sym.audit.marks import HESSIAN, IDENTITY, SKIP, Context, Mark
 from ramp_sym.audit.subject import Subject
+from ramp_sym.audit.usage import Use, uses_in
+from ramp_sym.audit.written import WrittenNames, variants_beside_letters
 from ramp_sym.errors import InputError, suggestion
-from ramp_sym.notation.latex.calculus import closing
 from ramp_sym.notation.latex.displays import Display, find_displays
 from ramp_sym.notation.latex.source import LARGEST_FILE, expand
-from ramp_sym.notation.latex.syntax import Node, lex, parse
+from ramp_sym.notation.latex.syntax import Node, parse
 from ramp_sym.notation.latex.tokens import Unreadable
-from ramp_sym.notation.names import canonical
 from ramp_sym.notation.text import read_text
 
 MOST_EQUATIONS = 5000
-
-
-@dataclass(frozen=True)
-class Heading:
-    """A left side that is a name: TC_1(T). `formals` is None for a value such as I(0)."""
-
-    name: str
-    formals: tuple[str, ...] | None
+_Entry = tuple[Display, Mark | None, Context]
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +39,10 @@ class Equation:
     @property
     def tag(self) -> str:
         return self.display.tag
+
+    @property
+    def is_about_model(self) -> bool:
+        return self.mark is not None and self.mark.quantity not in (IDENTITY, SKIP)
 
     @cached_property
     def tree(self) -> Node:
@@ -61,25 +60,55 @@ class Manuscript:
     subject: Subject
 
     @cached_property
-    def definitions(self) -> dict[str, list[Equation]]:
-        """The equations that define each name. None can redefine a symbol of the model."""
-        subject = self.subject
-        fixed = {*subject.symbols, *(subject.functions - subject.derived), "e", "pi"}
+    def every_definition(self) -> dict[str, list[Equation]]:
+        """The equations that define each name."""
         found: dict[str, list[Equation]] = {}
         for equation in self.equations:
-            heading, quantity = equation.heading, equation.mark and equation.mark.quantity
-            if heading and heading.formals is not None and quantity != IDENTITY:
+            if (heading := equation.heading) and heading.formals is not None:
                 name = equation.context.aliases.get(heading.name, heading.name)
-                if name not in fixed:
+                is_fixed = equation.is_about_model and name in self._fixed | {"e", "pi"}
+                if not is_fixed:
                     found.setdefault(name, []).append(equation)
         return {
             name: [e for e in equations if not self.gives_one_value(e)] or equations
             for name, equations in found.items()
         }
 
+    @cached_property
+    def _fixed(self) -> frozenset[str]:
+        return self.subject.symbols | (self.subject.functions - self.subject.derived)
+
+    @cached_property
+    def definitions(self) -> dict[str, list[Equation]]:
+        """Those that count in a claim on the model, whose symbols no equation can redefine."""
+        return {n: found for n, found in self.every_definition.items() if n not in self._fixed}
+
+    @cached_property
+    def families(self) -> dict[str, list[Equation]]:
+        """The definitions of C_j and C_{j+1}, under C."""
+        found: dict[str, list[Equation]] = {}
+        for name, equations in self.every_definition.items():
+            if parts := re.fullmatch(r"([A-Za-z]+)_[\d+-]*[ijkmn][\d+-]*", name):
+                found.setdefault(parts[1], []).extend(equations)
+        return {stem: sorted(found[stem], key=lambda e: e.index) for stem in found}
+
+    @cached_property
+    def _first_calls(self) -> dict[str, int]:
+        found: dict[str, int] = {}
+        for equation in (e for e in self.equations if e.mark is None):
+            with suppress(Unreadable):
+                for name, uses in uses_in(equation.tree).items():
+                    if Use.CALL in uses:
+                        found.setdefault(name, equation.index)
+        return found
+
+    def is_called_before(self, name: str, equation: Equation) -> bool:
+        """Whether an earlier, unmarked equation writes the name as a function."""
+        return self._first_calls.get(name, equation.index) < equation.index
+
     def gives_one_value(self, equation: Equation) -> bool:
         heading, mark = equation.heading, equation.mark
-        if heading is None or mark is None or mark.quantity in (IDENTITY, SKIP):
+        if heading is None or mark is None or not equation.is_about_model:
             return False
         return self.subject.names_one_value(heading, mark)
 
@@ -87,47 +116,6 @@ class Manuscript:
 def _indexed(subject: Subject) -> frozenset[str]:
     """The names that a letter with a subscript may stand for."""
     return subject.symbols | subject.numbers | subject.spelt_out
-
-
-def _heading(display: Display, subject: Subject) -> Heading | None:
-    known = _indexed(subject)
-    texts = [token.text for token in display.tokens]
-    depths = [texts[:i].count("{") - texts[:i].count("}") for i in range(min(len(texts), 120))]
-    signs = [
-        i for i in range(len(depths)) if texts[i] in ("=", r"\equiv", r"\coloneqq", r"\triangleq")
-    ]
-    if not signs:
-        return None
-    # An equation editor may wrap the whole equation in braces.
-    left = list(display.tokens[: signs[0]])
-    left += [left[0]._replace(text="}") for _ in range(depths[signs[0]])] if left else []
-    with suppress(Unreadable):
-        words = lex([token for token in left if token.text != ":"], subject.spelt_out, known)
-        count = next((i for i, word in enumerate(words) if word.kind != "NAME"), len(words))
-        letters, rest = words[:count], words[count:]
-        if not letters or any(len(w.tex) > 1 for w in letters[:-1]) or letters[-1].primes:
-            return None
-        lower_case = not rest and all(w.name.islower() and len(w.name) == 1 for w in letters)
-        if len(letters) > 1 and (lower_case or all(w.name in known for w in letters)):
-            return None  # a product, such as uv or h T
-        stem = "".join(word.name for word in letters[:-1])
-        name = (
-            canonical(stem + re.sub("^(.)([a-z])$", r"\1_\2", letters[-1].name), known)
-            if stem
-            else letters[-1].name
-        )
-        if not rest:
-            return Heading(name, ())
-        if [word.kind for word in rest[:5]] == ["_POWER", "_BEGIN", "OPEN", "NUMBER", "CLOSE"]:
-            return Heading(name, None) if name not in known else None  # a label such as Q^{(1)}
-        if rest[0].kind == "OPEN" and closing(rest, 0) == len(rest) - 1:
-            inside = rest[1:-1]
-            plain = all(w.kind == ("COMMA" if i % 2 else "NAME") for i, w in enumerate(inside))
-            if plain and inside:
-                return Heading(name, tuple(word.name for word in inside[::2]))
-            if len(inside) == 1:
-                return Heading(name, None)
-    return None
 
 
 def _with_named_determinant(display: Display) -> Display:
@@ -153,12 +141,32 @@ def _check_symbols(mark: Mark, context: Context, display: Display, known: frozen
                 raise display.marks[-1].refusal(cause + suggestion(name, known))
 
 
+def _headings(
+    entries: Sequence[_Entry], names: frozenset[str], known: frozenset[str]
+) -> Iterator[Heading | None]:
+    glossary = Glossary(names, known)
+    for display, mark, context in entries:
+        heading = heading_of(display, names, known)
+        if heading and mark and mark.quantity == IDENTITY:
+            is_new = glossary.is_new(heading, display, (*context.assumed, *mark.when))
+            heading = heading if is_new else None
+        elif heading and (mark is None or mark.quantity == SKIP):
+            if is_in_words(display) or glossary.is_a_condition(heading, display):
+                heading = replace(heading, formals=None)
+        if heading and heading.formals is not None:
+            glossary.define(heading.name, display)
+        yield heading
+
+
 def read_manuscript(
     text: str, source: str, subject: Subject, folder: Path | None = None
 ) -> Manuscript:
-    entries: list[tuple[Display, Mark | None, Context]] = []
-    context = Context(subject.functions)
-    for display in find_displays(expand(text, source, folder)):
+    displays = list(find_displays(expand(text, source, folder)))
+    known, variants = _indexed(subject), variants_beside_letters(displays)
+    names = subject.spelt_out | variants
+    entries: list[_Entry] = []
+    context = Context(subject.functions, written=WrittenNames(displays, names, known))
+    for display in displays:
         mark, context = read_marks(display.marks, context, subject)
         if not display.tokens:
             if mark:
@@ -171,12 +179,8 @@ def read_manuscript(
         entries.append((display, mark, context))
         if len(entries) > MOST_EQUATIONS:
             raise InputError(f"more than the limit of {MOST_EQUATIONS} equations", source=source)
-    headings = [
-        None if mark and mark.quantity == IDENTITY else _heading(display, subject)
-        for display, mark, _ in entries
-    ]
-    defined = frozenset(heading.name for heading in headings if heading)
-    known = _indexed(subject)
+    headings = list(_headings(entries, names, known))
+    defined = variants | {heading.name for heading in headings if heading}
     equations = (
         Equation(index, display, mark, context, heading, _names(defined, context, subject), known)
         for index, ((display, mark, context), heading) in enumerate(

@@ -11,9 +11,9 @@ from sympy import Expr
 
 from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
 from ramp_sym.errors import InputError, shorten, suggestion
-from ramp_sym.notation.formula import read_relations
+from ramp_sym.notation.formula import FUNCTIONS, read_relations
 from ramp_sym.notation.latex.tokens import Token
-from ramp_sym.notation.names import canonical
+from ramp_sym.notation.names import GREEK, canonical
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 _DECLARATIONS = ("functions", "symbols", "write", "let")
 KEYWORDS = (IDENTITY, SKIP, "assume", "when", "root", "erratum", *_DECLARATIONS)
+_WORD = re.compile(r"(?![eE][+-]?\d(?<=\d..)|[eE][+-]\d(?<=\d...))[^\W\d]\w*")  # not the e of 1e-3
+_FUNCTIONS = (*FUNCTIONS, "abs", "min", "max", "erf")
 _NAME = r"[A-Za-z][A-Za-z0-9_,]*\*?"
 
 
@@ -46,10 +48,32 @@ def listed(text: str) -> list[str]:
     return [*parts, text[start:]]
 
 
+def _spelt(text: str, context: Context, subject: Subject) -> str:
+    """With each word as the manuscript has it. One that is no name may be a product, as bp is."""
+    known = {*subject.names, *context.aliases, *context.abbreviations, *context.functions}
+
+    def respelt(match: re.Match[str]) -> str:
+        word = match[0]
+        is_call = text[match.end() :].lstrip().startswith("(")
+        if len(word) == 1 or canonical(word, known) in known or (is_call and word in _FUNCTIONS):
+            return word
+        if name := context.written.spelling(word):
+            return name if name.isidentifier() else word
+        factors = None if word in GREEK else context.written.factors(word)
+        return " ".join(factors) if factors and all(map(str.isidentifier, factors)) else word
+
+    return _WORD.sub(respelt, text)
+
+
 def _formula(text: str, context: Context, subject: Subject) -> Expr:
     """In a mark, the model's names come first; then the author's; any other is a new symbol."""
-    text, known = re.sub(r"[\\{}$]", "", text), subject.names
-    names = {canonical(name, known) for name in re.findall(r"[^\W\d]\w*", text)}
+    text = re.sub(r"\\(cdot|times)\b", "*", text).replace("\\", " ")
+    text = re.sub(r"(\^|\bsqrt\s*)\{([^{}]*)\}", r"\1(\2)", text)
+    if re.search(r"\bfrac\b", text):
+        raise InputError(r"write a/b for \frac{a}{b}")
+    text, known = _spelt(re.sub(r"[{}$]", "", text), context, subject), subject.names
+    names = {canonical(name, known) for name in _WORD.findall(text)}
+    names -= {name for name in re.findall(r"(\w+)\s*\(", text) if name in _FUNCTIONS} - known
     aliases = {name: meant for name, meant in context.aliases.items() if name not in known}
     meanings = {name: symbol(aliases.get(name, name)) for name in names}
     return subject.read_formula(text, meanings | dict(context.abbreviations))
@@ -92,10 +116,12 @@ def _with_abbreviations(text: str, context: Context, subject: Subject) -> Contex
 
 
 def _declare(keyword: str, rest: str, context: Context, subject: Subject) -> Context:
-    if keyword == "functions":
-        return replace(context, functions=context.functions | set(read_names(rest)))
-    if keyword == "symbols":
-        return replace(context, functions=context.functions - set(read_names(rest)))
+    if keyword in ("functions", "symbols"):
+        named = {context.written.spelling(name) or name for name in read_names(rest)}
+        functions, symbols = context.functions - named, context.symbols - named
+        if keyword == "functions":
+            return replace(context, functions=functions | named, symbols=symbols)
+        return replace(context, functions=functions, symbols=symbols | named)
     if keyword == "let":
         return _with_abbreviations(rest, context, subject)
     return _with_aliases(rest, context, subject.names)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 
 from sympy import Expr
 
+from ramp_sym.audit.written import WrittenNames
 from ramp_sym.model.model import Choices
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.proof.order import Relation
@@ -25,6 +26,8 @@ class Context:
     assumed: tuple[Relation, ...] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)  # the author's name → the model's
     abbreviations: Mapping[str, Expr] = field(default_factory=dict)  # from `let`
+    symbols: frozenset[str] = frozenset()  # declared to be plain numbers
+    written: WrittenNames = field(default_factory=WrittenNames, compare=False, repr=False)
 
 
 @dataclass(frozen=True)

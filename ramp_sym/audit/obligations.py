@@ -34,8 +34,7 @@ class Claim:
         self.statement, self.mark, self.subject = statement, statement.mark, statement.subject
         self.rows = list(self._rows(Row(statement.formulas)))
         self.values = [statement.value(side) for row in self.rows for side in row.sides]
-        assumed = statement.equation.context.assumed
-        self.relations = (*assumed, *self.mark.when, *statement.conditions)
+        self.relations = (*statement.assumed, *statement.conditions, *statement.names.ranges)
         self.territory = self._territory()
 
     @property

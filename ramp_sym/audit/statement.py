@@ -3,27 +3,30 @@
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Collection, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import takewhile
 
-from sympy import Dummy, Expr
+from sympy import Dummy, Expr, Symbol
 
 from ramp_sym.audit.definitions import BrokenDefinition, Definition
+from ramp_sym.audit.doubts import Doubt
 from ramp_sym.audit.left_side import LeftSide, left_side, lone_name
 from ramp_sym.audit.manuscript import Equation, Manuscript
-from ramp_sym.audit.marks import CURVATURE, HESSIAN, IDENTITY, SKIP, SLOPE, Mark
+from ramp_sym.audit.marks import CURVATURE, HESSIAN, IDENTITY, SLOPE, Mark
+from ramp_sym.audit.names import INDICES, Names
+from ramp_sym.audit.rewording import reworded
+from ramp_sym.audit.senses import Defined, Modelled, Sense
 from ramp_sym.audit.shapes import as_call, differentiated_name, is_derivative_of_name, is_zero
 from ramp_sym.audit.subject import Kind, Role
-from ramp_sym.errors import nearest
 from ramp_sym.model.model import t
 from ramp_sym.notation.latex.meaning import Interpreter, Operator
-from ramp_sym.notation.latex.reading import constant
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.word import Word
-from ramp_sym.notation.names import name_tex
 from ramp_sym.proof.cases import Cases
-from ramp_sym.proof.functions import arbitrary, symbol
+from ramp_sym.proof.functions import Arbitrary, arbitrary, symbol
 from ramp_sym.proof.order import Relation
 
 _LONGEST_CHAIN_OF_NAMES = 25
@@ -31,32 +34,32 @@ _LONGEST_CHAIN_OF_NAMES = 25
 
 @dataclass
 class Reader:
-    """Reads the equations of one manuscript.
-
-    Where the text allows a second reading of a name of the model, `second` takes that one.
-    """
+    """Reads the equations of one manuscript. Of the doubts in `other`, it takes the other way."""
 
     manuscript: Manuscript
-    second: bool = False
-    doubts: dict[Equation, dict[str, None]] = field(default_factory=dict)  # those readings
-    _definitions: dict[tuple[Equation, bool], Definition | Unreadable] = field(default_factory=dict)
+    other: frozenset[Doubt] = frozenset()
+    _read: dict[Hashable, Statement | Unreadable] = field(default_factory=dict)
     _open: list[Equation] = field(default_factory=list)
 
-    def definition(self, equation: Equation, word: Word, any_letter: bool) -> Definition:
+    def defining(
+        self, equation: Equation, word: Word, any_letter: bool, hidden: frozenset[str]
+    ) -> Statement:
         """With `any_letter`, as for an identity, an unmarked equation needs no model."""
-        mark = None if equation.mark and equation.mark.quantity == SKIP else equation.mark
-        key = equation, any_letter and mark is None
+        mark = equation.mark if equation.is_about_model else None
+        key = equation, any_letter and mark is None, hidden
         if equation in self._open or len(self._open) > _LONGEST_CHAIN_OF_NAMES:
             raise Unreadable(f"{word.tex} is defined in terms of itself, or too deeply", word.at)
-        if key not in self._definitions:
+        if key not in self._read:
             self._open.append(equation)
             try:
-                self._definitions[key] = Statement(self, equation, mark, key[1]).definition
+                statement = Statement(self, equation, mark, key[1], hidden=hidden)
+                _ = statement.definition
+                self._read[key] = statement
             except Unreadable as error:
-                self._definitions[key] = error
+                self._read[key] = error
             finally:
                 self._open.pop()
-        found = self._definitions[key]
+        found = self._read[key]
         if isinstance(found, Unreadable):
             cause = f"{word.tex} comes from ({equation.tag}), which cannot be read: {found.cause}"
             raise BrokenDefinition(cause, word.at)
@@ -66,7 +69,8 @@ class Reader:
 class Statement:
     """One equation, read under a mark. Raises `Unreadable`.
 
-    Without `labelled`, a name on the left is a formula like the other sides.
+    Without `labelled`, a name on the left is a formula like the other sides. Without `solved`, so
+    is a last 0.
     """
 
     def __init__(
@@ -76,28 +80,50 @@ class Statement:
         mark: Mark | None,
         any_letter: bool = False,
         labelled: bool = True,
+        solved: bool = True,
+        hidden: frozenset[str] = frozenset(),
     ) -> None:
-        self._labelled = labelled
+        self._labelled, self._solved = labelled, solved
         self.reader, self.equation, self.mark = reader, equation, mark
         self.subject = subject = reader.manuscript.subject
         self.is_identity = mark is not None and mark.quantity == IDENTITY
         self.role = subject.role(mark) if mark and not self.is_identity else Role()
-        self._any_letter = any_letter or self.is_identity
-        self.uses: dict[Equation, None] = {}  # the definitions that it rests on, in order
-        self.interpreter = Interpreter(self)
-        self.chain, *self.trailing = equation.tree.children
-        self._formals: dict[str, Expr] = {}
-        if not self.is_identity and equation.heading:
-            for name in equation.heading.formals or ():
-                meant = self.meant(name)
-                if self._own_names and symbol(meant.rstrip("*")) in subject.decisions:
-                    meant = meant.rstrip("*")
-                known = meant in subject.symbols | subject.numbers
-                self._formals[name] = symbol(meant) if known else Dummy(name, real=True)
+        self.any_letter = any_letter or self.is_identity
+        self.noted: dict[Doubt, None] = {}
+        self.tree = reworded(equation.tree, self)
+        self.chain, *self.trailing = self.tree.children
+        self.formals: dict[str, Symbol] = {}
+        for name in equation.heading.formals or () if equation.heading else ():
+            meant = self.meant(name)
+            if self._own_names and symbol(meant.rstrip("*")) in subject.decisions:
+                meant = meant.rstrip("*")
+            known = self.any_letter or meant in subject.symbols | subject.numbers
+            self.formals[name] = symbol(meant) if known else Dummy(name, real=True)
+        if self.any_letter:
+            hidden |= self.formals.keys() & reader.manuscript.every_definition.keys()
+        self.names = Names(self, hidden)
+        self.interpreter = Interpreter(self.names)
+
+    def doubts(self, doubt: Doubt) -> bool:
+        """Note that the text could be read in this other way, and say whether it is to be."""
+        self.noted[doubt] = None
+        return doubt in self.reader.other
 
     def meant(self, name: str) -> str:
         root = self.subject.at_root(name, self.mark) if self.mark else None
         return root or self.equation.context.aliases.get(name, name)
+
+    def sense(self, word: Word) -> Sense:
+        return self.names.sense(word)
+
+    @property
+    def uses(self) -> Collection[Equation]:
+        """The definitions that it rests on, in order."""
+        return self.names.uses
+
+    def has_letter(self, name: str, primes: int = 0) -> bool:
+        words = (node.words[0] for node in self.equation.tree.walk() if node.kind == "name")
+        return any((word.name, word.primes) == (name, primes) for word in words)
 
     # ---- The parts of the equation
 
@@ -144,9 +170,11 @@ class Statement:
     @cached_property
     def has_label(self) -> bool:
         """Whether the left side only names the formula: TC(T), TC'(T) or dTC/dT."""
-        if self.is_identity or self.is_ode or len(self.chain.children) < 2 or not self._labelled:
+        if self.is_ode or len(self.chain.children) < 2 or not self._labelled:
             return False
         heading = self.equation.heading
+        if self.is_identity:
+            return heading is not None
         if heading and self.role.kind in (Kind.FIRST_ORDER, Kind.UNKNOWN):
             name = self.meant(heading.name)
             return name not in self.subject.names or (
@@ -259,6 +287,8 @@ class Statement:
         sides = self.chain.children
         if len(sides) < 2 or not is_zero(sides[-1]) or (self.is_ode and len(sides) == 2):
             return False
+        if not self._solved:
+            return False
         if self.role.kind is Kind.UNKNOWN:
             return len(sides) - self.has_label == 2 or self.chain.words[-1].name not in "=~"
         if self.role.kind is Kind.DERIVATIVE and self.has_label and self.chain.words[0].name == "=":
@@ -299,7 +329,7 @@ class Statement:
         for sign in signs:
             if sign.name not in ("=", "~"):
                 raise Unreadable("an inequality between formulas is not checked", sign.at)
-        if len(sides) - self.has_label < (2 if self.is_identity or self.is_ode else 1):
+        if len(sides) < (2 if self.is_identity or self.is_ode else 1 + self.has_label):
             raise Unreadable("there is no formula to compare", self.chain.at)
         return tuple(sides[self.has_label :])
 
@@ -310,7 +340,7 @@ class Statement:
     @cached_property
     def renamed(self) -> dict[Expr, Expr]:
         """An author may write I(s) for I(t), or TC(x) for the cost in the one decision."""
-        formals, variables = list(self._formals.values()), self.role.variables
+        formals, variables = list(self.formals.values()), self.role.variables
         if len(formals) != len(variables):
             return {}
         return {old: new for old, new in zip(formals, variables, strict=True) if old.is_Dummy}
@@ -340,101 +370,86 @@ class Statement:
                 relations.append(relation)
         return tuple(relations)
 
-    # ---- The names in it
+    @cached_property
+    def assumed(self) -> tuple[Relation, ...]:
+        """The conditions of its marks."""
+        own = self.equation.mark if self.mark is None else self.mark
+        standing = self.equation.context.assumed if self.mark else ()
+        relations = (*standing, *(own.when if own else ()))
+        if not self.any_letter:
+            return relations
+        in_marks = self.names.in_marks
+        return tuple(Relation(in_marks(low), sign, in_marks(high)) for low, sign, high in relations)
+
+    # ---- As the definition of the name on its left
 
     @property
+    def formal_names(self) -> tuple[str, ...]:
+        return tuple(self.formals)
+
+    @property
+    def body(self) -> Node:
+        """The last formula that the name is said to equal exactly."""
+        exact = len(list(takewhile(lambda sign: sign.name == "=", self.chain.words)))
+        return self.formulas[: max(exact, 1)][-1]
+
+    @property
+    def range_chains(self) -> Sequence[Node]:
+        return self.trailing
+
+    @cached_property
+    def own_ranges(self) -> tuple[Relation, ...]:
+        """Those after the formula, and those of its own mark."""
+        if self.any_letter:
+            return *self.conditions, *self.assumed
+        return *self.conditions, *(self.mark.when if self.mark else ())
+
+    @property
+    def _own_word(self) -> Word:
+        assert self.equation.heading is not None
+        return self.names.word(self.equation.heading.name)
+
+    @cached_property
+    def before(self) -> Defined | Modelled | None:
+        """If this is one piece of a function, what the name means elsewhere."""
+        word, formals = self._own_word, {*self.formals.values()}
+        ends = [end for relation in self.own_ranges for end in (relation.low, relation.high)]
+        bounds_an_argument = any(end.has(*formals) for end in ends)
+        if not (ends if self.any_letter else bounds_an_argument and len(formals) == 1):
+            return None
+        if earlier := self.names.defined(self.names.last_defining(word), word):
+            other = earlier.statement
+            is_a_piece = bounds_an_argument or bool(other.own_ranges)
+            return earlier if is_a_piece and len(other.formals) == len(formals) else None
+        given = None if self.any_letter else self.subject.definition(self.meant(word.name), word)
+        if given is None or formals != {t} or len(given.formals) != 1:
+            return None
+        return Modelled(given.operator(word, ()))
+
+    @cached_property
     def definition(self) -> Definition:
-        body = self.interpreter.value(self.formulas[-1])
-        formals = tuple(self._formals.values())
-        ranges = (*self.conditions, *(self.mark.when if self.mark else ()))
-        if formals == (t,) and any(t in (r.low, r.high) for r in ranges):
-            # One piece of a function of time: elsewhere the name keeps the meaning that it had.
-            assert self.equation.heading is not None
-            name = self.equation.heading.name
-            word = Word("NAME", self.chain.at, name, name)
-            before = self.earlier(word) or self.subject.definition(self.meant(name), word)
-            if before is not None and len(before.formals) == 1:
-                other = before.body.xreplace({before.formals[0]: t})
-                body = Cases.of([(body, ranges), (other, ())])
+        body, formals = self.interpreter.value(self.body), tuple(self.formals.values())
+        ranges = (*self.own_ranges, *self.names.ranges)
+        match self.before:
+            case Defined() as defined:
+                other = self.names.definition(defined)
+                other = other.where(dict(zip(other.formals, formals, strict=True)))
+                body, ranges = Cases.of([(body, self.own_ranges), (other.body, other.ranges)]), ()
+            case Modelled(Operator() as operator):
+                body = Cases.of([(body, self.own_ranges), (operator.call([t]), ())])
         is_one_value = self.reader.manuscript.gives_one_value(self.equation)
-        return Definition(formals, body, tuple(self.uses), is_one_value)
+        ranges = ranges if self.any_letter else ()
+        return Definition(formals, body, tuple(self.uses), is_one_value, ranges)
 
-    def _use(self, equation: Equation, word: Word) -> Definition:
-        definition = self.reader.definition(equation, word, self._any_letter)
-        self.uses |= dict.fromkeys((equation, *definition.uses))
-        return definition
+    @property
+    def is_circular(self) -> bool:
+        name, body = self._own_word.name, self.definition.body
+        is_called = any(call.stem == name for call in body.atoms(Arbitrary))
+        return self.any_letter and (is_called or symbol(name) in body.free_symbols)
 
-    def _defining(self, word: Word) -> list[Equation]:
-        return self.reader.manuscript.definitions.get(self.meant(word.name), [])
-
-    def last_defining(self, word: Word) -> Equation | None:
-        """The latest equation before this one that has the name on its left."""
-        earlier = (e for e in reversed(self._defining(word)) if e.index < self.equation.index)
-        return next(earlier, None)
-
-    def earlier(self, word: Word) -> Definition | None:
-        equation = self.last_defining(word)
-        return self._use(equation, word) if equation else None
-
-    def second_reading(self, what: str) -> bool:
-        """Note that the text could be read in this other way, and say whether it is to be."""
-        self.reader.doubts.setdefault(self.equation, {})[what] = None
-        return self.reader.second
-
-    def lookup(self, word: Word) -> Expr | Operator:
-        name, subject = self.meant(word.name), self.subject
-        if self.role.level and word.name == self.unknown_function:
-            level = arbitrary(self.role.level, word.primes)
-            return Operator(lambda arguments: _one(level, arguments, word), alone=level(t))
-        if not word.primes:
-            if word.name in self._formals and name not in subject.numbers:
-                return self._formals[word.name]
-            if word.name in self.equation.context.abbreviations:
-                return subject.opened(self.equation.context.abbreviations[word.name])
-        taken = () if self.is_identity else subject.hiding_constants
-        if name == word.name and (number := constant(word, taken)) is not None:
-            return number
-        if self._any_letter:
-            return self._in_identity(name, word)
-        if (meaning := subject.meaning(name, word, self)) is not None:
-            return meaning
-        later = [e for e in self._defining(word) if e.index > self.equation.index]
-        definition = self.earlier(word) or subject.definition(name, word)
-        definition = definition or (self._use(later[0], word) if later else None)
-        if definition is None:
-            raise Unreadable(self._unknown(word), word.at)
-        return definition.operator(word, subject.decisions)
-
-    def _in_identity(self, name: str, word: Word) -> Expr | Operator:
-        if name not in self.subject.numbers and (definition := self.earlier(word)):
-            return definition.operator(word, self.subject.decisions)
-        if name not in self.equation.context.functions:
-            return _primed(name, word) if word.primes else symbol(name)
-        function = arbitrary(name, word.primes)
-        return Operator(
-            lambda given: _one(function, given, word) if word.primes else function(*given)
-        )
-
-    def _unknown(self, word: Word) -> str:
-        known = self.subject.symbols | self.subject.numbers
-        defined = self.reader.manuscript.definitions
-        options = sorted({*known, *defined, *self.equation.context.aliases})
-        by_tex = {name_tex(name).replace(r"\mathit", ""): name for name in options}
-        best = nearest(word.name, options) or by_tex.get(nearest(word.tex, by_tex, 0.0) or "", "")
-        written = word.tex + "'" * word.primes
-        return f"unknown symbol {written}; the nearest known one is {name_tex(best)} ({best})"
-
-
-def _primed(name: str, word: Word) -> Operator:
-    """u' is a symbol, but u'(x) can only be meant as a derivative."""
-
-    def refuse(_: list[Expr]) -> Expr:
-        raise Unreadable(f"declare {word.tex} first: % ramp-sym: functions {name}", word.at)
-
-    return Operator(refuse, alone=symbol(name + "'" * word.primes))
-
-
-def _one(function: type, arguments: list[Expr], word: Word) -> Expr:
-    if len(arguments) != 1:
-        raise Unreadable(f"{word.tex} takes one argument", word.at)
-    return function(*arguments)
+    @property
+    def index_name(self) -> str:
+        """The j of C_j, if the formula rests on it."""
+        index = self._own_word.name.partition("_")[2]
+        is_index = len(index) == 1 and index in INDICES and not self.is_circular
+        return index if is_index and symbol(index) in self.definition.body.free_symbols else ""

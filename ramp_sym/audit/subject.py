@@ -18,8 +18,8 @@ from ramp_sym.proof.order import Relation
 
 if TYPE_CHECKING:
     from ramp_sym.audit.definitions import Definition
+    from ramp_sym.audit.headings import Heading
     from ramp_sym.audit.identify import Identifier
-    from ramp_sym.audit.manuscript import Heading
     from ramp_sym.audit.obligations import Claim
     from ramp_sym.audit.statement import Reader, Statement
     from ramp_sym.audit.territory import Territory
@@ -58,6 +58,7 @@ class Subject(ABC):
     hiding_constants: frozenset[str] = frozenset()  # e and pi, if they are the model's own
     decisions: frozenset[Expr]
     mark_words: tuple[str, ...]  # to suggest for one that is misspelt
+    is_named = True  # whether the user asked for this model
     blank_mark: Mark = Mark("")
     least_change = False  # of the edits that mend a formula, take the least, and not the first
     small_parameter: Symbol | None = None  # authors cut series in this one short

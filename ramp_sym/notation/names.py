@@ -10,8 +10,8 @@ _SMALL = (
 )
 _CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 GREEK = frozenset(f"{_SMALL} {_CAPITAL}".split())
-_VARIANTS = {"vartheta": "theta", "varepsilon": "epsilon", "varphi": "phi", "varrho": "rho"}
-GREEK_COMMANDS = {name: name for name in GREEK} | _VARIANTS
+VARIANTS = {"vartheta": "theta", "varepsilon": "epsilon", "varphi": "phi", "varrho": "rho"}
+GREEK_COMMANDS = {name: name for name in GREEK} | VARIANTS
 
 
 def greek_name(letter: str) -> str | None:

@@ -59,7 +59,7 @@ def unexplained_argument(statement: Statement) -> str | None:
     used = {node.words[0].name for node in nodes if node.kind == "name"}
     for word in filter(None, map(lone_name, statement.label.arguments)):
         is_own = statement.meant(word.name).rstrip("*") in statement.subject.names
-        if not is_own and (word.name not in used or statement.last_defining(word)):
+        if not is_own and (word.name not in used or statement.names.last_defining(word)):
             return word.tex
     return None
 

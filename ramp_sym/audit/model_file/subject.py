@@ -8,9 +8,10 @@ import sympy
 from sympy import Expr, Symbol
 
 from ramp_sym.audit.definitions import Definition
+from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.findings import Counterexample
+from ramp_sym.audit.headings import Heading
 from ramp_sym.audit.identify import Identifier
-from ramp_sym.audit.manuscript import Heading
 from ramp_sym.audit.mark_reading import read_names
 from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
 from ramp_sym.audit.model_file.held import Held, released
@@ -51,6 +52,9 @@ class ChosenCounterexample(Counterexample):
 
     def alternatives(self) -> list[str]:
         return [f"{option} = {alternative}" for option, alternative in self.choices.items()]
+
+
+_EULER = Doubt("e as Euler's number under an exponent", standing=Standing.EITHER)
 
 
 class ModelFile(Subject):
@@ -195,11 +199,12 @@ class ModelFile(Subject):
 
     def _is_redefined(self, name: str, word: Word, statement: Statement) -> bool:
         """Whether an earlier equation has given a name of the model another meaning."""
-        equation = statement.last_defining(word)
+        equation = statement.names.last_defining(word)
         if equation is None:
             return False
-        if equation.mark is None or equation.mark.quantity == SKIP:
-            return statement.second_reading(f"{word.tex} as in ({equation.tag})")
+        if equation.mark is None or not equation.is_about_model:
+            other = f"{word.tex} as in ({equation.tag})"
+            return statement.doubts(Doubt(other, standing=Standing.EITHER))
         if equation.mark.quantity == OBJECTIVE:
             return symbol(name) != self.model.objective
         return equation.mark.name != name
@@ -212,7 +217,7 @@ class ModelFile(Subject):
             own = (x for x in statement.role.variables if x.name == name and not word.primes)
             return next(own, None)
         may_be_euler = name == "e" and word.font != "italic" and _is_raised(word, statement)
-        if may_be_euler and statement.second_reading("e as Euler's number under an exponent"):
+        if may_be_euler and statement.doubts(_EULER):
             return sympy.E
         if self._is_redefined(name, word, statement):
             return None

@@ -2,16 +2,19 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass, replace
 
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable
 from ramp_sym.notation.latex.vocabulary import DIGITS, ITALIC, NOISE, PRIMES, UPRIGHT
 from ramp_sym.notation.latex.word import Word
-from ramp_sym.notation.names import GREEK, GREEK_COMMANDS, canonical, greek_name, name_tex
+from ramp_sym.notation.names import GREEK, GREEK_COMMANDS, VARIANTS, canonical, greek_name, name_tex
 
 _SCRIPTS = ("_", "^", *PRIMES)
 _LONGEST_NAME = 9
+_OWN_SHAPE = re.compile("SCRIPT|BOLD|FRAKTUR|BLACK-LETTER|DOUBLE-STRUCK|SANS|MONOSPACE")
+_VARIANT_CHARACTERS = dict(zip("ϑ𝜗ε𝜀φ𝜑ϱ𝜚", (name for name in VARIANTS for _ in "ab"), strict=True))
 
 
 def letter(text: str) -> str | None:
@@ -19,7 +22,14 @@ def letter(text: str) -> str | None:
     if text.startswith("\\"):
         return GREEK_COMMANDS.get(text[1:])
     plain = unicodedata.normalize("NFKC", text)
+    if plain != text and _OWN_SHAPE.search(unicodedata.name(text[0], "")):
+        return None
     return plain if re.fullmatch("[A-Za-z]", plain) else greek_name(text) if text else None
+
+
+def variant_name(text: str) -> str | None:
+    """`vartheta` for the second shape of θ, and likewise."""
+    return text[1:] if text[:1] == "\\" and text[1:] in VARIANTS else _VARIANT_CHARACTERS.get(text)
 
 
 def letter_tex(name: str) -> str:
@@ -36,6 +46,17 @@ def argument(stream: Stream, command: Token) -> list[Token]:
 
 def _visible(tokens: list[Token]) -> list[str]:
     return [t.text for t in tokens if t.text not in (*NOISE, *UPRIGHT, *ITALIC, "{", "}")]
+
+
+def _collected(index: str) -> str:
+    """One spelling for j+1 and 1+j."""
+    if not re.fullmatch(r"-?(\d+|\d*[a-z])([+-](\d+|\d*[a-z]))+", index) or len(index) > 40:
+        return index
+    counts: Counter[str] = Counter()
+    for sign, digits, name in re.findall(r"([+-]?)(\d*)([a-z]?)", index):
+        counts[name] += int(f"{sign}{digits or int(bool(name))}")
+    terms = (f"{counts[name]:+d}{name}" for name in sorted(counts, reverse=True) if counts[name])
+    return re.sub(r"(?<=[+-])1(?=[a-z])", "", "".join(terms)).lstrip("+") or "0"
 
 
 @dataclass(frozen=True)
@@ -58,7 +79,7 @@ class Scripts:
         if not re.fullmatch(r"[A-Za-z0-9,_+-]+", "".join(parts)):
             raise Unreadable("this subscript is not a plain label", script)
         tex = "".join(f"\\{p} " if len(p) > 1 else p for p in parts).replace("_", "").strip()
-        index = "".join(parts).replace("_", "")
+        index = _collected("".join(parts).replace("_", ""))
         return replace(self, index=index, tex=f"_{tex}" if len(tex) == 1 else f"_{{{tex}}}")
 
     def with_superscript(self, script: Token, tokens: list[Token]) -> "Scripts":

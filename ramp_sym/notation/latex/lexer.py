@@ -7,7 +7,14 @@ from collections.abc import Container
 from ramp_sym.errors import shorten
 from ramp_sym.notation.latex import vocabulary as words
 from ramp_sym.notation.latex.braces import open_group
-from ramp_sym.notation.latex.letters import argument, joined_name, letter, letter_tex, read_scripts
+from ramp_sym.notation.latex.letters import (
+    argument,
+    joined_name,
+    letter,
+    letter_tex,
+    read_scripts,
+    variant_name,
+)
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable, spelled
 from ramp_sym.notation.latex.word import Word
 
@@ -73,6 +80,8 @@ class Lexer:
     def _read(self, token: Token) -> None:
         text = token.text
         if name := letter(text):
+            variant = variant_name(text)
+            name = variant if variant and variant in self.names else name
             self._name(token, name, letter_tex(name))
         elif text in words.DIGITS or (text == "." and self.stream.peek() in words.DIGITS):
             self._number(token)

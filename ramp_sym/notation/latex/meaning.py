@@ -31,6 +31,8 @@ class Operator:
     call: Callable[[list[Expr]], Expr]
     takes: Callable[[list[Expr]], bool] = lambda _: True
     alone: Expr | None = None  # its value with no arguments
+    unfolded: frozenset[str] = frozenset()  # names in it that were replaced by their definitions
+    is_authors: bool = False  # whether the text defines it
 
 
 class Vocabulary(Protocol):
@@ -107,6 +109,8 @@ class Interpreter:
                 return above * power(below, S.NegativeOne)
             case "root":
                 degree, radicand = parts()
+                if degree.is_odd and radicand.is_number and radicand.is_negative:
+                    return -power(-radicand, 1 / degree)
                 return power(radicand, power(degree, S.NegativeOne))
             case "bracket":
                 (inside, *others) = self._arguments(node, bound)
@@ -139,6 +143,9 @@ class Interpreter:
         if name in bound:
             return bound[name]
         meaning = self.vocabulary.lookup(word)
+        if isinstance(meaning, Operator) and (taken := meaning.unfolded & bound.keys()):
+            cause = f"{word.tex} rests on {min(taken)}, which is both defined and a variable"
+            raise Unreadable(cause, word.at)
         indexed = set(re.findall("[A-Za-z]+", name.partition("_")[2])) & set(bound)
         if indexed and not isinstance(meaning, Operator) and getattr(meaning, "name", "") == name:
             raise Unreadable("a subscript holds the variable of integration", word.at)
@@ -202,6 +209,8 @@ class Interpreter:
             if not meaning.takes(arguments):
                 return self.value(node, bound)
             value, taken = meaning.call(arguments), following.pop(0)
+            if bound and meaning.is_authors:  # their letters are the ones that are bound here
+                value = value.xreplace({symbol(name): x for name, x in bound.items()})
             value = power(value, self.value(taken.children[1], bound)) if raised else value
         elif head.kind == "function":
             value = meaning.call([self._bare_argument(head, following, bound)])
@@ -315,6 +324,8 @@ class Interpreter:
 def _elementary(name: str, arguments: list[Expr], node: Node) -> Expr:
     if len(arguments) != 1 and name not in ("Max", "Min"):
         raise Unreadable(f"{node.words[0].tex} takes one argument", node.at)
+    if name in ("log2", "log10"):
+        return apply("log", *arguments) / sympy.log(int(name[3:]))
     return apply(name, *arguments)
 
 

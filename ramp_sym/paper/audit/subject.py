@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping
 from sympy import Expr, S
 
 from ramp_sym.audit.definitions import Definition, with_fresh_variables
+from ramp_sym.audit.doubts import Doubt
 from ramp_sym.audit.findings import Counterexample
 from ramp_sym.audit.identify import Identifier
 from ramp_sym.audit.mark_reading import read_name
@@ -14,11 +15,13 @@ from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.series import scale_of
 from ramp_sym.audit.statement import Reader, Statement
 from ramp_sym.audit.subject import Kind, Role, Subject
+from ramp_sym.audit.usage import Use, uses_in
 from ramp_sym.errors import InputError, shorten
 from ramp_sym.model.model import Choices
-from ramp_sym.notation.formula import read_formula
 from ramp_sym.notation.latex.meaning import Operator
 from ramp_sym.notation.latex.word import Word
+from ramp_sym.notation.model_formula import Scope
+from ramp_sym.notation.names import canonical
 from ramp_sym.notation.typeset import Typesetter
 from ramp_sym.paper.assumptions import PAYMENTS
 from ramp_sym.paper.audit.identify import PaperIdentifier
@@ -33,6 +36,7 @@ from ramp_sym.paper.symbols import PARAMETERS, I, t, t1, theta
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 
+_CALL = re.compile(r"([^\W\d]\w*)\s*\(\s*[\w.]+\s*\)")  # a product would need no bracket
 _TIMES = ("M1", "M2", "mu", "T", "t1")
 
 
@@ -48,7 +52,7 @@ class Paper(Subject):
 
     def __init__(self, scenario: Scenario | None = None) -> None:
         self.scenario, self.model = scenario, scenario.model if scenario else Rates()
-        self.derivation = derivation_of(self.model)
+        self.derivation, self.is_named = derivation_of(self.model), scenario is not None
         self.symbols = frozenset({*PARAMETERS, "t", "t1", *(s.name for s in self.model.symbols)})
         self.names = self.symbols | self.functions | self.derived
         self.small_parameter = scale_of(self.model.deterioration, first=theta)
@@ -69,7 +73,12 @@ class Paper(Subject):
         return read_name(text)
 
     def read_formula(self, text: str, meanings: Mapping[str, Expr]) -> Expr:
-        return read_formula(text, meanings)
+        called = {canonical(name) for name in _CALL.findall(text)} - self.symbols
+        letters = {name: meaning for name, meaning in meanings.items() if name not in called}
+        functions = dict.fromkeys(called & meanings.keys())
+        if any(re.search(rf"\b{name}\b(?!\s*\()", text) for name in functions):
+            letters, functions = dict(meanings), {}
+        return Scope(letters, functions, ()).read(text)
 
     def named_conditions(self, text: str) -> tuple[Relation, ...]:
         return ORDERINGS.get(re.sub(r"ordering|[() ]", "", text), ())
@@ -89,13 +98,27 @@ class Paper(Subject):
         if name in self.symbols and not word.primes and not is_rate:
             if name not in ("D", "I") or word.font == "italic":
                 return symbol(name)
-            # A scenario's parameter of this name is the paper's function before a bracket.
-            function = statement.earlier(word) or self.definition(name, word)
-            assert function is not None
-            return Operator(function.operator(word, self.decisions).call, alone=symbol(name))
+            return self._parameter_or_function(name, word, statement)
         if name in self.functions and (function := self.definition(name, word)):
             return Operator(function.operator(word, self.decisions).call)
         return None
+
+    def _parameter_or_function(
+        self, name: str, word: Word, statement: Statement
+    ) -> Expr | Operator:
+        """Beside a scenario's parameter D, only a D(t) with one letter is the paper's function."""
+        uses = uses_in(statement.tree).get(word.name, set())
+        own = statement.reader.manuscript.every_definition.get(name, ())
+        is_function = any(e.heading and e.heading.formals for e in own)
+        doubt = Doubt(f"{name} as the function before every bracket", r"write a product with \cdot")
+        takes_all = is_function and uses - {Use.ALONE, Use.CALL} and statement.doubts(doubt)
+        function = self.definition(name, word)
+        assert function is not None
+        return Operator(
+            function.operator(word, self.decisions).call,
+            lambda given: bool(takes_all) or given[0].is_Atom,
+            symbol(name),
+        )
 
     def definition(self, name: str, word: Word) -> Definition | None:
         functions = self.derivation.functions
