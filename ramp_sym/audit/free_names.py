@@ -41,7 +41,7 @@ def _looks_like_a_function(statement: Statement, word: Word, uses: set[Use]) -> 
 def _doubt_the_product(statement: Statement, word: Word) -> None:
     """The name stands alone too, as in a(b) = ab, but so does the y of y(t)."""
     variables = {"t", *variables_in(statement.tree)}
-    is_of_variable = not variables.isdisjoint(arguments_of(statement.tree, word.name))
+    is_of_variable = word.primes or variables & arguments_of(statement.tree, word.name)
     standing = Standing.NEITHER if is_of_variable else Standing.FIRST
     first = f"{word.tex} multiplies the bracket after it"
     statement.doubts(Doubt(f"{word.tex} as a function", _declare(word), standing, first, False))
