@@ -18,6 +18,7 @@ from random_text.tree import (
     cases,
     diff,
     letter,
+    letters_in,
     mul,
     node,
     substitute,
@@ -59,7 +60,7 @@ class Identities:
 
     def binomial(self):
         first, second = self.monomial(), self.pick(self.monomial(), node(self.pick(1, 1, 2, 5)))
-        if expanded(first / second).op in ("num", "div") and second.op != "num":
+        if not letters_in(expanded(first / second)):
             second = ONE
         return self.pick(first + second, first - second, second - first)
 
@@ -189,6 +190,17 @@ class Identities:
         steps = self.pick([ends], [expanded(ends)], [expanded(ends)], [ends, expanded(ends)])
         return Claim(tuple(dict.fromkeys([left, *steps])), assumptions)
 
+    def nested(self):
+        x, t, end = self.fresh(("x", "u")), self.fresh(("t", "s")), self.fresh(("T", "y", "L"))
+        twice = self.pick(self.a * x**3, x**2 * (self.a + self.b * x))
+        once = expanded(derivative(twice, x))
+        rate = expanded(derivative(once, x))
+        if self.rng.random() < 0.3:
+            left = bound("int", bound("int", rate, x, 0, t), t, 0, end)
+            return Claim((left, expanded(_at(twice, x, end))))
+        body, value = self.pick((rate, rate), (rate * (end - x), once), (exp(self.c * x),) * 2)
+        return Claim((diff(bound("int", body, x, 0, end), end), _at(value, x, end)))
+
     def sums(self):
         j, n, a, b = self.fresh(alphabet.INDICES), self.fresh(alphabet.COUNTS), self.a, self.b
         term, last = self.pick(self.polynomial(j), a * j, a**j, a / j), self.pick(2, 3, 4)
@@ -310,6 +322,7 @@ FAMILIES = {
     Identities.logarithms_and_powers: 2,
     Identities.derivatives: 3,
     Identities.integrals: 2,
+    Identities.nested: 0.4,
     Identities.sums: 1,
     Identities.kinks: 2,
     Identities.rows: 1,

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from random_text.printer import Printer
+from random_text.alphabet import FUNCTIONS_BY_DEFAULT
+from random_text.printer import Printer, at_row_start
 from random_text.tree import letters_in, sides_of
 
 _ONE_LINE = (
@@ -56,7 +57,7 @@ def _display(sides, ending, write):
         rows.append(f"{equals} {' '.join(terms[:cut])}")
         if cut:
             rows.append(f"{indent} {' '.join(terms[cut:])}")
-    rows[0] = f"{whole[0]} {rows[0]}"
+    rows[0] = f"{at_row_start(whole[0])} {rows[0]}"
     rows[-1] += ending
     if name in ("align", "eqnarray", "alignat"):
         rows[:-1] = [row + write.pick(r" \nonumber", r" \notag", "") for row in rows[:-1]]
@@ -81,6 +82,9 @@ def _definition(definition, write):
 def manuscript(claim, rng, new_name, decimals):
     write = Printer(rng, claim, decimals)
     before = [line for definition in claim.definitions for line in _definition(definition, write)]
+    symbols = [name for name in FUNCTIONS_BY_DEFAULT if name in write.letters]
+    if symbols and write.chance(0.7):
+        before.insert(0, f"% ramp-sym: symbols {', '.join(symbols)}")
     has_near_mark = write.chance(0.02)
     mark, ending = write.pick(*(_NEAR_MARKS if has_near_mark else _MARKS)) + "identity", ""
     if has_near_mark:  # beside a right mark, so that the run has something to check

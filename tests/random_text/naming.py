@@ -23,6 +23,8 @@ def with_definition(claim, rng, letters):
     differentiated = [tree.args[0] for tree in trees if tree.op == "diff" and tree.args[0] in parts]
     part = rng.choice(differentiated or parts)
     varying = [name for name in letters_in(part) if name in variables]
+    if len(varying) > 1:
+        return claim
     if dummies.intersection(varying) or rng.random() < (0.7 if varying else 0.3):
         name, variable = letters.fresh(alphabet.FUNCTIONS), rng.choice(varying or letters_in(part))
         short, definition = call(name, letter(variable)), Definition(name, part, variable)

@@ -26,6 +26,11 @@ def joined(*pieces):
     return text
 
 
+def at_row_start(text):
+    """There, TeX would take a square bracket for an option."""
+    return "{}" + text if text.startswith("[") else text
+
+
 class Printer:
     def __init__(self, rng, claim, decimals):
         self.rng, self.decimals, self.macros = rng, decimals, Macros(rng)
@@ -38,7 +43,8 @@ class Printer:
         self.dot_share = self.pick(0, 0, 0.3, 1)
         self.ln = self.pick(r"\ln", r"\ln", r"\ln", r"\ln", r"\log")
         trees = subtrees(*claim.sides, *(definition.body for definition in claim.definitions))
-        self.has_letter_d = letter("d") in trees
+        self.letters = {tree.label for tree in trees if tree.op == "letter"}
+        self.has_letter_d = "d" in self.letters
         self.d = r"\mathrm{d}" if self.has_letter_d else self.pick("d", "d", r"\mathrm{d}")
         self.plain_bars = sum(tree.op in ("abs", "at") for tree in trees) == 1
 
@@ -230,7 +236,7 @@ class Printer:
     def write_cases(self, tree, *values):
         comma, word = self.pick("", ","), self.pick("", r"\text{if } ", r"\text{for } ")
         rows = r" \\ ".join(
-            f"{self(value)}{comma} & "
+            f"{at_row_start(self(value))}{comma} & "
             + (word + self.relation(when) if when else r"\text{otherwise}")
             for value, when in zip(values, tree.label, strict=True)
         )
