@@ -6,7 +6,10 @@ import re
 import shutil
 import subprocess
 import sys
+import threading
+from concurrent.futures import Future
 from pathlib import Path
+from time import sleep
 
 import pytest
 
@@ -19,6 +22,7 @@ PAPER = (ROOT / "derivations" / "equations.tex").read_text(encoding="utf-8")
 EXAMPLE = (ROOT / "derivations" / "example.toml").read_text(encoding="utf-8")
 OPTIMA = json.loads((DATA / "optima.json").read_text())
 BASE = OPTIMA[0]["parameters"]
+PATIENCE = 120  # seconds, after which the work is taken to hang
 BROWSER = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
 )
@@ -55,6 +59,28 @@ def run(*arguments, cwd=None):
     return subprocess.run(
         command, capture_output=True, encoding="utf-8", cwd=cwd, env=environment, timeout=300
     )
+
+
+def forever(*_, **__):
+    while True:
+        sleep(0.001)
+
+
+def started(work):
+    result = Future()
+
+    def run():
+        try:
+            result.set_result(work())
+        except BaseException as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return result
+
+
+def in_a_thread(work):
+    return started(work).result(PATIENCE)
 
 
 def pdflatex(text, folder):

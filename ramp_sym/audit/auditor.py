@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from sympy import exp
 
 from ramp_sym.audit.correction import correct
-from ramp_sym.audit.difference import difference, proportion
+from ramp_sym.audit.difference import difference, plain_difference, proportion
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, check
 from ramp_sym.audit.findings import Audit, EquationFinding
 from ramp_sym.audit.identify import Guess
@@ -27,6 +27,7 @@ from ramp_sym.proof.decide import Decision, Verdict
 from ramp_sym.proof.resolution import Unresolved
 
 _WORTH_A_REPAIR, _WORTH_NAMING, _NEARLY_ALL = 0.15, 0.6, 0.9  # likeness to the closest quantity
+_GAVE_UP = "not identified: the algebra failed, or ran out of time"
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class _Auditor:
             except InputError:
                 raise
             except (OutOfTime, *ALGEBRA_FAILURES):
-                return _skipped(equation, "not identified: the algebra failed, or ran out of time")
+                return _skipped(equation, _GAVE_UP)
             if guess is None or guess.likeness < _WORTH_A_REPAIR:
                 return _skipped(equation, "not identified: it is close to no quantity of the model")
             mark = guess.mark
@@ -104,21 +105,23 @@ class _Auditor:
         finding = replace(
             finding,
             reason=f"it uses {', '.join(sources)}, which is refuted" if sources else finding.reason,
-            difference=failure.printed - failure.expected,
+            difference=plain_difference(failure),
             counterexample=self.subject.counterexample(example, failure.branch.choices),
         )
         if not outcome.wrong_label:
             fix = correct(outcome, self.seconds, search=not sources)
             finding = replace(finding, correction=fix)
-        with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(self.seconds):
+        with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(self.seconds / 2):
             finding = replace(finding, difference=difference(claim.territory, failure))
             finding = _with_series_order(finding, outcome)
         if outcome.wrong_label:
             return finding
         if checked.guess:
-            return _as_near_miss(finding, checked.guess, outcome, inherited=bool(sources))
+            with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(self.seconds / 2):
+                return _as_near_miss(finding, checked.guess, outcome, inherited=bool(sources))
+            return self.explain(_skipped(equation, _GAVE_UP), refuted)
         remark = ""
-        with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(self.seconds):
+        with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(self.seconds / 2):
             known = finding.correction is not None, bool(finding.reason)
             remark = claim.territory.remark(claim.obligations, *known)
         return replace(finding, reason="; ".join(filter(None, (finding.reason, remark))))

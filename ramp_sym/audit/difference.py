@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from contextlib import suppress
 from functools import lru_cache
+from itertools import islice
 from typing import Any, NamedTuple
 
-from sympy import Dummy, Expr, Integral, S, Symbol, factor_terms
+from sympy import Dummy, Expr, Integral, S, Symbol, factor_terms, preorder_traversal
 
 from ramp_sym.audit.territory import Obligation, Territory
 from ramp_sym.proof.budget import OutOfTime, time_left, time_limit
@@ -14,6 +15,7 @@ from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Kind, Poly, Unsupported, cancelled, divide_exactly
 
 _LONGEST_DIFFERENCE = 40
+_MOST_PARTS = 5000  # names that use one another can double a formula at each step
 _SHARE = 0.08  # of the time, to measure how far one form is
 _VARIABLES = tuple(Dummy(name, real=True) for name in "xyz")
 
@@ -52,6 +54,14 @@ def _with_common_variables(integral: Integral) -> Expr:
     taken = {s.name for s in (integrand.atoms(Symbol) | integral.free_symbols) - {variable}}
     new = next((v for v in _VARIABLES if v.name not in taken), variable)
     return Integral(integrand.xreplace({variable: new}), (new, *ends))
+
+
+def plain_difference(failure: Obligation[Any]) -> Expr | None:
+    """Printed minus derived with no algebra, unless it would take too long to print."""
+    excess = failure.printed - failure.expected
+    return (
+        None if list(islice(preorder_traversal(excess), _MOST_PARTS, _MOST_PARTS + 1)) else excess
+    )
 
 
 def difference(territory: Territory[Any], failure: Obligation[Any]) -> Expr:

@@ -8,6 +8,7 @@ from sympy import Expr, Rational
 
 LARGEST_EXPONENT = 500
 MOST_DIGITS = 1000
+_MOST_COMPARED = 6  # SymPy tries to order each pair in a Max or a Min, at a millisecond a pair
 
 
 class OutOfRange(ValueError):
@@ -58,6 +59,8 @@ def power(base: Expr, exponent: Expr) -> Expr:
 
 def apply(name: str, *arguments: Expr) -> Expr:
     """One of SymPy's elementary functions. `name` comes from a fixed table, never from a user."""
+    if len(arguments) > _MOST_COMPARED:
+        return _real(getattr(sympy, name)(*arguments, evaluate=False))
     if name in ("exp", "sinh", "cosh"):
         if arguments[0].is_number:
             _check_exponent(arguments[0])

@@ -9,7 +9,7 @@ from typing import Any
 from sympy import Symbol, latex, nan, zoo
 from sympy.core.assumptions import check_assumptions
 
-from ramp_sym.audit.difference import difference
+from ramp_sym.audit.difference import difference, plain_difference
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, discharge, within_limits
 from ramp_sym.audit.expressions.splitting import Case, without_cases
 from ramp_sym.audit.expressions.translation import UNEQUAL, Translation
@@ -98,7 +98,10 @@ def _assumptions(assume: Any) -> list[Any]:
 class _Identity:
     def __init__(self, left: Any, right: Any, assumptions: Sequence[Any]) -> None:
         self.left, self.right, self.assumptions = left, right, assumptions
-        self.translation = Translation((left, right, *assumptions))
+
+    @cached_property
+    def translation(self) -> Translation:
+        return Translation((self.left, self.right, *self.assumptions))
 
     @cached_property
     def territory(self) -> _Cases:
@@ -118,19 +121,21 @@ def prove_equal(left: Any, right: Any, assume: Any, seconds: float) -> EquationF
     if not seconds > 0:
         raise InputError("the time limit must be positive")
     identity = _Identity(left, right, _assumptions(assume))
-    outcome, back = within_limits(identity.judge, seconds), identity.translation.back
+    outcome = within_limits(identity.judge, seconds)
     decision, failure = outcome.decision, outcome.failure
     finding = EquationFinding(
         "", "", 0, decision.verdict, IDENTITY, reason=decision.reason, typeset=latex
     )
     if failure is None or (found := decision.counterexample) is None:
-        return replace(finding, conditions=tuple(map(back, decision.conditions)))
+        conditions = tuple(identity.translation.back(c) for c in decision.conditions)
+        return replace(finding, conditions=conditions)
     is_slight = abs(found.left - found.right) < _ROUNDING_OF_FLOATS * max(found.size, 1)
     if identity.translation.has_floats and is_slight:
         reason = "the sides differ by no more than their floats may be rounded"
         return replace(finding, verdict=Verdict.UNDECIDED, reason=reason)
-    excess = failure.printed - failure.expected
+    excess = plain_difference(failure)
     with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(seconds / 4):
         excess = difference(identity.territory, failure)
     example = counterexample(decision, failure, identity.territory)
-    return replace(finding, difference=back(excess), counterexample=example)
+    shown = None if excess is None else identity.translation.back(excess)
+    return replace(finding, difference=shown, counterexample=example)
