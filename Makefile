@@ -8,7 +8,7 @@ verify: .venv/has-core
 	$(BIN)/ramp-sym verify
 
 test: .venv/has-test
-	$(BIN)/pytest -n auto
+	$(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/has-lint
 	$(BIN)/ruff check .

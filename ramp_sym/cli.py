@@ -14,7 +14,7 @@ from typer import Argument, Option
 from ramp_sym import api
 from ramp_sym.errors import AssumptionWarning, InputError
 from ramp_sym.markup import printable
-from ramp_sym.output.files import write_file
+from ramp_sym.output.files import check_destination, check_plot_kind, write_file
 from ramp_sym.output.progress import Progress
 from ramp_sym.version import __version__
 
@@ -73,11 +73,36 @@ def _say(message: object) -> None:
     print(printable(str(message)), file=sys.stderr)
 
 
-def _emit(content: str | bytes, out: Path | None, *inputs: Path | None) -> None:
+def _check_out(out: Path | None, *inputs: Path | None) -> None:
+    """Like the other checks, this comes before the work, which may take minutes."""
+    if out is not None and str(out) != "-":
+        check_destination(out, inputs)
+
+
+def _plot_kind(path: Path) -> str:
+    return path.suffix.lower().lstrip(".")
+
+
+def _check_plot(path: Path | None) -> None:
+    if path is not None:
+        check_plot_kind(_plot_kind(path))
+        check_destination(path)
+
+
+def _table_kind(kind: str | None, out: Path | None) -> str:
+    from ramp_sym.output.tables import check_format
+
+    by_ending = {".csv": "csv", ".tex": "latex", ".json": "json"}
+    kind = kind or by_ending.get(out.suffix.lower() if out else "", "text")
+    check_format(kind)
+    return kind
+
+
+def _emit(content: str | bytes, out: Path | None) -> None:
     if out is None or str(out) == "-":
         sys.stdout.write(str(content))
     else:
-        write_file(out, content, inputs)
+        write_file(out, content)
         _say(f"Wrote {out}")
 
 
@@ -85,10 +110,8 @@ def _emit_json(value: Any) -> None:
     print(json.dumps(value, indent=2))
 
 
-def _emit_table(table: "Table", kind: str | None, out: Path | None, *inputs: Path | None) -> None:
-    by_ending = {".csv": "csv", ".tex": "latex", ".json": "json"}
-    kind = kind or by_ending.get(out.suffix.lower() if out else "", "text")
-    _emit(api.format_table(table, kind), out, *inputs)
+def _emit_table(table: "Table", kind: str, out: Path | None) -> None:
+    _emit(api.format_table(table, kind), out)
     if out or kind == "csv":
         from ramp_sym.output.tables import remarks
 
@@ -98,7 +121,7 @@ def _emit_table(table: "Table", kind: str | None, out: Path | None, *inputs: Pat
 
 def _emit_plot(subject: Any, path: Path | None, optimum: Any = None) -> None:
     if path is not None:
-        _emit(api.plot(subject, optimum=optimum).image(path.suffix.lower().lstrip(".")), path)
+        _emit(api.plot(subject, optimum=optimum).image(_plot_kind(path)), path)
 
 
 def _by_ending(
@@ -168,6 +191,7 @@ def verify(
 
     Exit status: 0 if all is as marked, 1 if not, 2 for bad input.
     """
+    _check_out(write_marked, file, model)
     audit = api.verify(
         file,
         model=model,
@@ -182,7 +206,7 @@ def verify(
 
         show_audit(audit, details)
     if write_marked:
-        _emit(audit.marked_copy, write_marked, file, model)
+        _emit(audit.marked_copy, write_marked)
     elif any(equation.identified for equation in audit.equations):
         _say("To write these marks into a copy of the file, add --write-marked COPY.tex")
     raise typer.Exit(0 if audit.ok else 1)
@@ -206,6 +230,7 @@ def solve(
     ] = False,
 ) -> None:
     """Find the optimum of a model file, or the best policy of a short scenario."""
+    _check_plot(plot)
     from ramp_sym.numeric.optimum import Optimum
 
     scenario = _scenario(file, settings)
@@ -233,7 +258,8 @@ def solve(
 @app.command()
 def expand(file: ScenarioFile = None, settings: Settings = None, out: Out = None) -> None:
     """Print the model file that a short scenario stands for, to edit into a variant."""
-    _emit(api.expand(_scenario(file, settings)), out, file)
+    _check_out(out, file)
+    _emit(api.expand(_scenario(file, settings)), out)
 
 
 @app.command()
@@ -274,6 +300,7 @@ def latex(
         ii  M1 < M2 <= mu < T      v   mu < T <= M1 < M2
         iii mu <= M1 < M2 < T      vi  M1 <= mu < T <= M2
     """
+    _check_out(out, model)
     text = api.latex(
         model,
         ordering=ordering,
@@ -283,7 +310,7 @@ def latex(
         choose=choose or None,
         when=when or None,
     )
-    _emit(text, out, model)
+    _emit(text, out)
 
 
 @app.command()
@@ -294,8 +321,9 @@ def export(
     settings: Settings = None,
 ) -> None:
     """Write a solver that needs neither SymPy nor ramp-sym."""
+    _check_out(out, file)
     name = out.stem if out and str(out) != "-" else "ramp_solve"
-    _emit(api.export(_scenario(file, settings), to=to.lower(), name=name), out, file)
+    _emit(api.export(_scenario(file, settings), to=to.lower(), name=name), out)
 
 
 @app.command()
@@ -331,6 +359,9 @@ def sweep(
     from ramp_sym.numeric.ranges import read_assignments
 
     file, scenarios = _by_ending(file, ".csv", scenarios)
+    _check_out(out, file, scenarios)
+    _check_plot(plot)
+    kind = _table_kind(kind, out)
     ranges = read_assignments(vary or (), "--vary")
     result = api.sweep(
         _scenario(file, settings),
@@ -338,7 +369,7 @@ def sweep(
         scenarios=scenarios,
         progress=Progress("scenarios", 50_000),
     )
-    _emit_table(result, kind, out, file, scenarios)
+    _emit_table(result, kind, out)
     _emit_plot(result, plot)
 
 
@@ -373,8 +404,10 @@ def compare(
     The break-even r is the discount from which paying early wins under that offer.
     """
     file, model = _by_ending(file, ".toml", model)
+    _check_out(out, file, model)
+    kind = _table_kind(kind, out)
     ranking = api.compare(offer or (), file=file, model=_scenario(model, settings), days=days)
-    _emit_table(ranking, kind, out, file, model)
+    _emit_table(ranking, kind, out)
 
 
 @app.command()
@@ -391,11 +424,9 @@ def report(
     Give a model file or a short scenario in place of FILE.tex for a page with no findings.
     """
     file, model = _by_ending(file, ".toml", model)
+    _check_out(out, file, model)
     _emit(
-        api.report(file, model=model, identify=identify, progress=Progress("equations", 100)),
-        out,
-        file,
-        model,
+        api.report(file, model=model, identify=identify, progress=Progress("equations", 100)), out
     )
 
 

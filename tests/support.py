@@ -1,5 +1,6 @@
 """What the tests share."""
 
+import io
 import json
 import os
 import re
@@ -8,12 +9,15 @@ import subprocess
 import sys
 import threading
 from concurrent.futures import Future
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from pathlib import Path
 from time import sleep
+from unittest.mock import patch
 
 import pytest
 
 import ramp_sym
+from ramp_sym import cli
 
 ROOT = Path(__file__).resolve().parents[1]
 DATA = ROOT / "tests" / "data"
@@ -54,8 +58,24 @@ def paper_equations():
 
 
 def run(*arguments, cwd=None):
+    """`ramp-sym` in this process, which saves importing SymPy and deriving the paper each time."""
+    command, out, err = ["ramp-sym", *map(str, arguments)], io.StringIO(), io.StringIO()
+    with (
+        chdir(cwd or "."),
+        patch.object(sys, "argv", command),
+        redirect_stdout(out),
+        redirect_stderr(err),
+        pytest.raises(SystemExit) as stop,
+    ):
+        cli.main()
+    return subprocess.CompletedProcess(
+        command, stop.value.code or 0, out.getvalue(), err.getvalue()
+    )
+
+
+def run_process(*arguments, cwd=None, **variables):
     command = [sys.executable, "-m", "ramp_sym", *map(str, arguments)]
-    environment = os.environ | {"PYTHONIOENCODING": "utf-8"}
+    environment = os.environ | {"PYTHONIOENCODING": "utf-8"} | variables
     return subprocess.run(
         command, capture_output=True, encoding="utf-8", cwd=cwd, env=environment, timeout=300
     )

@@ -30,7 +30,7 @@ def check_session(session, folder):
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_examples_and_links(page, tmp_path, monkeypatch):
+def test_examples_and_links(page, tmp_path, monkeypatch, shared_paper_audit):
     text, names = page.read_text(encoding="utf-8"), {}
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
@@ -55,4 +55,4 @@ def test_docstrings(module):
 
 def test_every_public_name_is_documented():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
-    assert [name for name in ramp_sym.__all__ if f"`{name}" not in page] == []
+    assert [name for name in ramp_sym.__all__ if not re.search(rf"`{name}\b", page)] == []

@@ -8,6 +8,18 @@ import zipfile
 from hatchling.builders.wheel import WheelBuilder
 from support import ROOT
 
+EACH_COMMAND = """
+import runpy, sys
+for command in sys.argv[1:]:
+    sys.argv = ["ramp-sym", *command.split()]
+    try:
+        runpy.run_module("ramp_sym", run_name="__main__")
+    except SystemExit as stop:
+        assert not stop.code, command
+from ramp_sym.bundled import DATA
+print(DATA)
+"""
+
 
 def test_every_command_runs_from_the_wheel_alone(tmp_path):
     (wheel,) = WheelBuilder(str(ROOT)).build(directory=str(tmp_path), versions=["standard"])
@@ -21,23 +33,26 @@ def test_every_command_runs_from_the_wheel_alone(tmp_path):
         for line in (information / "METADATA").read_text(encoding="utf-8").splitlines()
         if line.startswith("Requires-Dist")
     ]
+    assert any("sympy" in line for line in required)
     assert not any("jupyter" in line or "ipy" in line for line in required if "extra" not in line)
 
-    def python(*arguments):
-        environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
-        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment)
-
-    data = python("-c", "from ramp_sym.bundled import DATA; print(DATA)")
-    assert data.decode().startswith(str(tmp_path))
-    for command in (
+    commands = [
         "--version",
         "init --examples",
         "verify manuscript.tex",
-        "solve examples/weibull.toml",
-        "latex",
+        "solve scenario.toml",
+        "latex --model examples/no_credit.toml",
         "sweep scenario.toml",
-        "compare examples/offers.csv",
+        "compare examples/offers.csv --model scenario.toml",
         "report",
-        *(f"export --to {target}" for target in ("mpmath", "c", "octave")),
-    ):
-        python("-m", "ramp_sym", *command.split())
+        *(f"export scenario.toml --to {target}" for target in ("mpmath", "c", "octave")),
+    ]
+    done = subprocess.run(
+        [sys.executable, "-c", EACH_COMMAND, *commands],
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONPATH": str(tmp_path / "site")},
+        capture_output=True,
+        encoding="utf-8",
+    )
+    assert done.returncode == 0, done.stderr
+    assert done.stdout.splitlines()[-1].startswith(str(tmp_path / "site"))

@@ -8,9 +8,9 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ramp_sym.errors import InputError
 from ramp_sym.markup import printable
 from ramp_sym.notation.names import name_tex
+from ramp_sym.output.files import check_plot_kind
 
 # Okabe and Ito's colours, which are told apart with any colour vision, and a grey.
 COLOURS = ("#d55e00", "#0072b2", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#b8ac1e", "#555555")
@@ -23,8 +23,7 @@ class Plot(Figure):
 
     def image(self, kind: str) -> bytes:
         """The contents of a file of this `kind`: png, pdf or svg."""
-        if kind not in ("png", "pdf", "svg"):
-            raise InputError(f"a plot is written as .png, .pdf or .svg, not .{kind}")
+        check_plot_kind(kind)
         data = io.BytesIO()
         with rc_context({"svg.hashsalt": "ramp-sym"}):
             self.savefig(

@@ -124,8 +124,12 @@ FORMATS: dict[str, Callable[[Table], str]] = {
 }
 
 
-def format_table(table: Table, kind: str) -> str:
-    """The `table` as text in one of the `FORMATS`, which `kind` names."""
+def check_format(kind: str) -> None:
     if kind not in FORMATS:
         raise InputError(f"unknown format {kind!r}; choose from {', '.join(FORMATS)}")
+
+
+def format_table(table: Table, kind: str) -> str:
+    """The `table` as text in one of the `FORMATS`, which `kind` names."""
+    check_format(kind)
     return FORMATS[kind](table)

@@ -22,9 +22,9 @@ SLIP = r"\[ S = \int_0^{t_1} f(x) (1 + \theta x) dx \]"
     ],
 )
 def test_an_endless_step_costs_only_its_result(step, verdict, monkeypatch):
-    assert check("identity", "a = b").verdict == "refuted"  # and all is imported
+    assert check("identity", "2a = 3a").verdict == "refuted"  # and all is imported
     monkeypatch.setattr(f"ramp_sym.audit.{step}", forever)
-    assert in_a_thread(lambda: check("identity", "a = b", time_limit=1)).verdict == verdict
+    assert in_a_thread(lambda: check("identity", "2a = 3a", time_limit=1)).verdict == verdict
 
 
 @pytest.mark.parametrize("step", ["identify.Identifier.guess", "auditor.proportion"])

@@ -1,16 +1,13 @@
 """Pins are in data/release, a file for each test module. See data/README.md to add some."""
 
-import gc
 import json
 import os
-import runpy
 import shutil
-import sys
 from collections import namedtuple
 
 import pytest
 from pins import as_json, changes
-from support import DATA
+from support import DATA, run
 
 Run = namedtuple("Run", "status out err")
 
@@ -43,15 +40,9 @@ def folder(tmp_path, monkeypatch):
 
 
 @pytest.fixture
-def command(folder, monkeypatch, capsys):
-    """Run `python -m ramp_sym` in this process, which saves importing SymPy each time."""
+def command(folder):
+    def run_line(line, *more):
+        done = run(*line.split(), *more)
+        return Run(done.returncode, done.stdout, done.stderr)
 
-    def run(line, *more):
-        monkeypatch.setattr(sys, "argv", ["ramp-sym", *line.split(), *more])
-        with pytest.raises(SystemExit) as stop:
-            runpy.run_module("ramp_sym", run_name="__main__")
-        return Run(stop.value.code or 0, *capsys.readouterr())
-
-    threshold = gc.get_threshold()
-    yield run
-    gc.set_threshold(*threshold)
+    return run_line
