@@ -13,6 +13,7 @@ from typing import NamedTuple
 
 from sympy import Expr, Max, Min, S, Symbol
 
+from ramp_sym.numeric.features import narrow_parts, rough_lines, unless_given_up
 from ramp_sym.numeric.formulas import Limit, RegionFormulas
 from ramp_sym.numeric.graph import ONE, ZERO, Node, Routine, call, number, state
 from ramp_sym.numeric.graph import substitute as replaced
@@ -36,6 +37,7 @@ class Box(NamedTuple):
     place: Routine  # the decisions at a point of the cube
     value: Routine  # what is minimised, and by how much the constraints are missed
     merit: Routine  # the Lagrangian's jet; then each constraint's miss, size and next multiplier
+    rough: tuple[Routine, ...]  # for each line through a point: whether a feature may hide on it
     constraints: int
 
 
@@ -93,6 +95,15 @@ def _in_cube(formulas: RegionFormulas, shape: Shape) -> tuple[list[Node], dict[S
     return places, formulas.with_unknowns(jets)
 
 
+def _rough(formulas: RegionFormulas, shape: Shape) -> tuple[Routine, ...]:
+    variant, region, xs = formulas.variant, formulas.region, formulas.model.continuous
+    sides = variant.quotient(formulas.model.objective, region)
+    terms = [g for side in sides for part in variant.parts(side, region) for g in part]
+    terms += (limit.margin for limit in shape.constraints)
+    ranges = {x: (*map(formulas.form, ends),) for x, ends in zip(xs, shape.ranges, strict=True)}
+    return rough_lines(narrow_parts(map(formulas.form, terms), xs), ranges, formulas.lower)
+
+
 def _box(formulas: RegionFormulas, shape: Shape) -> Box:
     places, jets = _in_cube(formulas, shape)
     merit = formulas.objective(jets).scaled(formulas.sign)
@@ -125,8 +136,9 @@ def _box(formulas: RegionFormulas, shape: Shape) -> Box:
     return Box(
         Routine((formulas.if_met(shape.guards, ONE, ROUNDING),), about=about),
         Routine(tuple(places), about=about),
-        Routine((value, missed), about=about),
+        Routine((unless_given_up(value), missed), about=about),
         Routine((*merit.nodes, *reports), about=about),
+        _rough(formulas, shape),
         len(shape.constraints),
     )
 

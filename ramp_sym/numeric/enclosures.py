@@ -14,6 +14,7 @@ from sympy import Expr, Integral, Mul, Sum
 
 from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, argument, call, extreme, number
 from ramp_sym.numeric.operations import FUNCTIONS, bound, divided, whole_power
+from ramp_sym.numeric.overflow import regrouped
 from ramp_sym.numeric.signs import Signs, Trend
 from ramp_sym.numeric.stable import Divided, Expm1, Logrel
 from ramp_sym.proof.calculus import differentiate, outermost, substitute
@@ -94,6 +95,8 @@ class Enclosures:
             if trend is Trend.MONOTONE:
                 return _hull(left, right)
             return Range(left, right) if trend is Trend.RISES else Range(right, left)
+        if expr.is_Mul and (power := regrouped(expr)):
+            return _times(self(power.factor), self._power(power.base, power.exponent))
         if expr.is_Mul:
             constant, varying = split_constant(expr, self.x)
             factors = sorted(Mul.make_args(varying), key=sympy.default_sort_key)

@@ -158,10 +158,15 @@ class RegionFormulas:
             {g: closed_form(g) for g in expr.atoms(Sum) if _is_polynomial(g, whole)}
         )
 
+    def form(self, general: Expr) -> Expr:
+        """The stable formula that `node` computes."""
+        if general not in self._forms:
+            self._forms[general] = self.stable(merge_differences(general))
+        return self._forms[general]
+
     def node(self, general: Expr) -> Node:
         if general not in self._nodes:
-            form = self.stable(merge_differences(general))
-            form = with_node_at_zero(form, self._signs, self.moving)
+            form = with_node_at_zero(self.form(general), self._signs, self.moving)
             self._nodes[general] = self.lower(vanishing_at(form, self._rounded_ends))
         return self._nodes[general]
 
@@ -175,6 +180,10 @@ class RegionFormulas:
             if not d.whole and not end.is_number
         )
         return tuple((x, end) for x, end in ends if not end.is_Atom and not has_switch(end))
+
+    @cached_property
+    def _forms(self) -> dict[Expr, Expr]:
+        return {}
 
     @cached_property
     def _nodes(self) -> dict[Expr, Node]:

@@ -142,3 +142,4 @@ def substitute(roots: Iterable[Node], replacements: dict[Node, Node]) -> tuple[N
 
 
 ZERO, ONE, INFINITY = number(0), number(1), Node("infinity")
+HUGE = number(10**300)  # next to overflow

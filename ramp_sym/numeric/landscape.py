@@ -148,12 +148,12 @@ class Landscape:
         for variant, choices in enumerate(self.model.every_choice()):
             for whole in module._combinations(one, variant, np.zeros(1, int)):
                 for region, rows, kind in module._candidates(whole, variant, grid):
-                    if rows._size and kind in ("minimum", "failure"):
-                        cost = np.nan if kind == "failure" else module._COST[region](rows)[0]
+                    if rows._size and kind in ("minimum", "failure", "unresolved"):
+                        cost = np.nan if kind != "minimum" else module._COST[region](rows)[0]
                         yield (
                             choices,
                             rows._full(cost),
-                            [] if kind == "failure" else module._point(rows),
+                            [] if kind != "minimum" else module._point(rows),
                         )
 
     def best_by_whole(self) -> dict[str, dict[Choices, dict[int, float]]]:

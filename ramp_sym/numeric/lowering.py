@@ -11,8 +11,10 @@ from sympy import Expr, Integral, Max, Min, S, Sum, Symbol, default_sort_key
 
 from ramp_sym.errors import InputError, shorten
 from ramp_sym.numeric.graph import (
+    HUGE,
     INFINITY,
     ONE,
+    ZERO,
     Node,
     argument,
     call,
@@ -20,7 +22,9 @@ from ramp_sym.numeric.graph import (
     number,
 )
 from ramp_sym.numeric.operations import FUNCTIONS, bound, divided, whole_power
+from ramp_sym.numeric.overflow import overwhelming_divisor, regrouped
 from ramp_sym.numeric.roughness import roughness
+from ramp_sym.numeric.sigmoids import integrated_sigmoids
 from ramp_sym.numeric.stable import Divided, Expm1
 from ramp_sym.proof.calculus import outermost
 from ramp_sym.proof.cases import Cases
@@ -56,22 +60,18 @@ class Lowering:
             return Node("pi") if expr is sympy.pi else call("exp", ONE)
         if expr.is_Add:
             return reduce(add, self._ordered(list(expr.args)))
+        if expr.is_Mul and (divisor := overwhelming_divisor(expr)) is not None:
+            return call("choose", call("abs", self(divisor)) - HUGE, ZERO, self._product(expr))
         if expr.is_Mul:
-            below = [g for g in expr.args if g.is_Pow and g.exp.is_Rational and g.exp < 0]
-            above = reduce(mul, self._ordered([g for g in expr.args if g not in below]), ONE)
-            return above / reduce(mul, self._ordered([1 / g for g in below]), ONE)
+            return self._product(expr)
         if expr.is_Pow:
             return self._power(*expr.args)
         if isinstance(expr, Integral | Sum):
             body, variable, low, high = outermost(expr)
+            if isinstance(expr, Integral):
+                return self._integral(body, variable, self(low), self(high))
             inside = self.binding(variable)
-            x, ends = inside(variable), (self(low), self(high))
-            if isinstance(expr, Sum):
-                return bound("sum", inside(body), x, *ends)
-            panel = argument(f"{x.label}a"), argument(f"{x.label}b")
-            return bound(
-                "integral", inside(body), x, *ends, roughness(body, variable, self, panel), panel
-            )
+            return bound("sum", inside(body), inside(variable), self(low), self(high))
         if isinstance(expr, Cases):
             return self._cases(expr)
         if isinstance(expr, Min | Max):
@@ -89,6 +89,23 @@ class Lowering:
         if isinstance(expr, Arbitrary) or name not in FUNCTIONS:
             raise InputError(f"{shorten(str(expr.func))} has no formula that can be computed")
         return call(name, *arguments)
+
+    def _product(self, expr: Expr) -> Node:
+        if power := regrouped(expr):
+            return self(power.factor) * self._power(power.base, power.exponent)
+        below = [g for g in expr.args if g.is_Pow and g.exp.is_Rational and g.exp < 0]
+        above = reduce(mul, self._ordered([g for g in expr.args if g not in below]), ONE)
+        return above / reduce(mul, self._ordered([1 / g for g in below]), ONE)
+
+    def _integral(self, integrand: Expr, variable: Symbol, low: Node, high: Node) -> Node:
+        closed, others = integrated_sigmoids(integrand, variable, self, low, high)
+        if others == 0:
+            return closed
+        inside = self.binding(variable)
+        x = inside(variable)
+        panel = argument(f"{x.label}a"), argument(f"{x.label}b")
+        is_rough = roughness(others, variable, self, panel)
+        return closed + bound("integral", inside(others), x, low, high, is_rough, panel)
 
     def _power(self, base: Expr, exponent: Expr) -> Node:
         if exponent.is_Rational and exponent < 0:

@@ -24,6 +24,7 @@ from ramp_sym.numeric.graph import (
     LEAVES,
     ONE,
     OPERATORS,
+    ZERO,
     Kind,
     Node,
     Routine,
@@ -39,7 +40,10 @@ from ramp_sym.numeric.validity import Check, validity
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 
-DEEPEST_BISECTION = 14
+DEEPEST_BISECTION = 14  # of a range on which the bounds show nothing sharp
+FINEST_BISECTION = 30  # of any range
+MOST_FINE_STEPS = 2**14  # halvings past the first limit, in one scenario
+MOST_STRETCHES = 2**11  # halvings of the lines through a grid, in one scenario
 MOST_COMBINATIONS = 100_000  # of whole decisions, in one scenario
 # Points along each axis of a box, by the number of decisions: usually, and where minima may crowd.
 _GRIDS = {0: (1, 1), 1: (64, 512), 2: (8, 32), 3: (6, 12), 4: (5, 7), 5: (4, 5), 6: (3, 4)}
@@ -133,6 +137,8 @@ def _grid(variants: list[list[RegionFormulas]]) -> tuple[Tables, dict[str, list[
     routines = {
         name: [getattr(box, name) for box in cells] for name in ("span", "place", "value", "merit")
     }
+    lines = [routine for box in cells for routine in box.rough]
+    routines["rough"] = lines if any(routine.outputs != (ZERO,) for routine in lines) else []
     routines["bracket"] = [Routine((g.node(u.low), g.node(u.high))) for g, u in unknowns]
     routines["equation"] = [
         Routine((g.plain(u.equation)(), g.plain(u.equation)(u.symbol))) for g, u in unknowns

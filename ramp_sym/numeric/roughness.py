@@ -1,6 +1,6 @@
 """Code that tells whether a peak, a step or a wave could hide between the nodes of a quadrature.
 
-Such a feature needs an exponential, a sine or a power whose argument moves far within the range.
+Such a feature needs an exponential, a sine, a power or a logarithm whose argument moves far.
 Bounds on those arguments show where that may happen, and there the range is halved. What is left
 shows at the nodes, so the rule's own test of convergence can be trusted.
 """
@@ -14,10 +14,10 @@ from operator import add
 from typing import TYPE_CHECKING
 
 import sympy
-from sympy import Expr, Integral, Sum, Symbol
+from sympy import Basic, Expr, Integral, Sum, Symbol
 
 from ramp_sym.numeric.enclosures import Enclosures, Range
-from ramp_sym.numeric.graph import ONE, ZERO, Node, call, number
+from ramp_sym.numeric.graph import HUGE, ONE, ZERO, Node, call, number
 from ramp_sym.numeric.signs import Signs
 from ramp_sym.numeric.stable import Divided, Expm1, Logrel
 from ramp_sym.proof.calculus import differentiate, free_symbols, outermost, substitute
@@ -28,12 +28,13 @@ if TYPE_CHECKING:
 
 # How far an argument may move over a range. The widest gap between nodes is a tenth of that.
 _EXPONENT, _SIGMOID, _ANGLE, _LOG_OF_DIVISOR = map(number, (60, 12, 30, 12))
-_UNDERFLOW, _HUGE, _HALF = number(745), number(10**300), number(Fraction(1, 2))
+_UNDERFLOW, _HALF = number(745), number(Fraction(1, 2))
+_DIP = number(400)  # the ratio of the largest value under a root or a logarithm to the least
 _LOW_POWER = 8
 _GROWING = (sympy.exp, sympy.sinh, sympy.cosh, Expm1, Divided)
 
 
-def _sharp_parts(expr: Expr, x: Symbol) -> Iterator[Expr]:
+def sharp_parts(expr: Expr, x: Symbol) -> Iterator[Expr]:
     """The functions and powers that move with x."""
     if x not in free_symbols(expr):
         return
@@ -41,12 +42,12 @@ def _sharp_parts(expr: Expr, x: Symbol) -> Iterator[Expr]:
         body, variable, *ends = outermost(expr)
         for end in ends:  # an inner integral steps where its moving end passes a peak
             if isinstance(expr, Sum) or x in free_symbols(end) or x in free_symbols(body):
-                yield from _sharp_parts(substitute(body, {variable: end}), x)
+                yield from sharp_parts(substitute(body, {variable: end}), x)
         return
     if expr.is_Pow or expr.is_Function:
         yield expr
     for part in expr.args:
-        yield from _sharp_parts(part, x)
+        yield from sharp_parts(part, x)
 
 
 def _distance_from_zero(u: Range) -> Node:
@@ -60,8 +61,8 @@ def _excess(u: Range, allowed: Node) -> Node:
 
 
 class _Panel:
-    def __init__(self, x: Symbol, lower: Lowering, ends: tuple[Node, Node]) -> None:
-        self.x, self.lower = x, lower
+    def __init__(self, x: Symbol, lower: Lowering, ends: tuple[Node, Node], sparse: bool) -> None:
+        self.x, self.lower, self.sparse = x, lower, sparse
         self.enclose = Enclosures(Signs(Facts(), x), lower, ends)
 
     def range(self, expr: Expr) -> Range:
@@ -87,21 +88,36 @@ class _Panel:
         if isinstance(part, sympy.sin | sympy.cos):
             angle = self.range(moving[0])
             return [angle.high - angle.low - _ANGLE]
+        if isinstance(part, sympy.log | Logrel):
+            return self._of_branch(moving[0] + 1 if isinstance(part, Logrel) else moving[0])
         if not part.is_Pow:
             return []
+        is_plain = part.exp.is_Integer and (part.exp > 0 or not self.sparse)
+        branch = [] if is_plain else self._of_branch(part.base)
         if self.x in free_symbols(part.exp):
-            return [_excess(self.range(part.exp * sympy.log(part.base)), _EXPONENT)]
-        return self._of_power(*part.args)
+            return [*branch, _excess(self.range(part.exp * sympy.log(part.base)), _EXPONENT)]
+        return [*branch, *self._of_power(*part.args)]
+
+    def _is_line(self, expr: Expr) -> bool:
+        if expr.has(Divided, Expm1, Logrel):
+            return False
+        return self.x not in free_symbols(differentiate(expr, self.x))
+
+    def _of_branch(self, base: Expr) -> list[Node]:
+        """A logarithm or a root turns sharply where its argument dips towards 0."""
+        if self._is_line(base):
+            return []
+        values = self.range(base)
+        largest = call("lesser", call("greater", -values.low, values.high), HUGE)
+        return [largest - _DIP * _distance_from_zero(values)]
 
     def _of_power(self, base: Expr, exponent: Expr) -> list[Node]:
-        is_line = not base.has(Divided, Expm1, Logrel) and self.x not in free_symbols(
-            differentiate(base, self.x)
-        )
+        is_line = self._is_line(base)
         is_low = exponent.is_Rational and abs(exponent) <= _LOW_POWER
         if is_low and (is_line or exponent > 0):
             return []
         values, power = self.range(base), self.lower(exponent)
-        largest = call("lesser", call("greater", -values.low, values.high), _HUGE)
+        largest = call("lesser", call("greater", -values.low, values.high), HUGE)
         logs = [power * call("log", size) for size in (_distance_from_zero(values), largest)]
         away = call(
             "lesser",
@@ -118,10 +134,15 @@ class _Panel:
         return found
 
 
-def roughness(integrand: Expr, x: Symbol, lower: Lowering, ends: tuple[Node, Node]) -> Node:
-    """Positive if the range between the ends needs halving. The first end is the lower."""
-    panel, flags = _Panel(x, lower, ends), []
-    for part in dict.fromkeys(_sharp_parts(integrand, x)):
+def roughness(
+    expr: Basic, x: Symbol, lower: Lowering, ends: tuple[Node, Node], sparse: bool = False
+) -> Node:
+    """Positive if the range between the ends needs halving. The first end is the lower.
+
+    `sparse` is for samples that have no test of convergence, and so must see a peak's very top.
+    """
+    panel, flags = _Panel(x, lower, ends, sparse), []
+    for part in dict.fromkeys(sharp_parts(expr, x)):
         excesses = panel.excesses(part)
         if not panel.enclose.unbounded:  # else the parts inside it stand for it
             flags += [call("choose", excess, ONE, ZERO) for excess in excesses]

@@ -69,10 +69,11 @@ def _guarantee(program: Program, grid: int, has_gaps: bool) -> str:
     if program.bisects:
         return (
             f"Global: bounds on the slope isolate every stationary point in {scope}, and these "
-            f"were compared with every end. Two closer than 2^-{DEEPEST_BISECTION} of a range "
-            "can go unseen, and the bounds are not rounded outward."
+            f"were compared with every end. Where the slope is smooth, two closer than "
+            f"2^-{DEEPEST_BISECTION} of a range can go unseen. The bounds are not rounded outward."
         )
     shape = " x ".join([str(grid)] * len(model.continuous))
+    lines = ", and from narrow features on lines through it" if "rough" in program.routines else ""
     gaps = (
         " The objective has no finite value at some points, which were passed over."
         if has_gaps
@@ -80,8 +81,8 @@ def _guarantee(program: Program, grid: int, has_gaps: bool) -> str:
     )
     return (
         f"The best of the local optima that Newton's method reaches from a grid of {shape} points "
-        f"in {scope}, boundaries included. One in a basin narrower than the grid can go unseen; "
-        f"--certify can rule that out.{gaps}"
+        f"in {scope}, boundaries included{lines}. One in a basin narrower than the grid can go "
+        f"unseen; --certify can rule that out.{gaps}"
     )
 
 

@@ -3,10 +3,12 @@
 import math
 import os
 import random
+from itertools import product
 
 import numpy as np
 import pytest
 from exported import RUNNERS
+from mpmath import mp
 from scipy.integrate import quad
 
 import ramp_sym
@@ -45,6 +47,13 @@ SHAPES = {
     "thin tails": ("(1 + z^2)^(-k)", beta_peak(9)),
     "box": ("1/(1 + z^20)", math.pi / 10 / math.sin(math.pi / 20)),
     "power of a constant": ("2^(-z^2)", math.sqrt(math.pi / math.log(2))),
+    "sharp box": ("1/(1 + z^100)", math.pi / 50 / math.sin(math.pi / 100)),
+    "difference of logarithms": (
+        "log(2 + z^8) - log(1 + z^8)",
+        2 * math.pi / math.sin(math.pi / 8) * (2**0.125 - 1),
+    ),
+    "moving exponent": ("(1 + z^2)^(-9 - t/10^30)", beta_peak(9)),
+    "heavy tails, multiplied out": ("w^2/(w^2 + (t - c)^2)", math.atan),
     "wave": ("sin(6*z)^2", lambda z: z / 2 - math.sin(12 * z) / 24),
 }
 
@@ -79,6 +88,40 @@ def test_each_target_finds_a_peak(target, run, tmp_path):
     assert run(source, ["objective"], [1], tmp_path) == pytest.approx(
         [exact("bell", 0.2468, 0.0002)] * 2, rel=1e-12
     )
+
+
+@pytest.mark.parametrize(
+    ("rate", "antiderivative"),
+    [
+        ("1/(2 + 3*exp(-k*(t - c)))", lambda z: mp.log(2 * mp.exp(z) + 3) / 2),
+        ("tanh(k*(t - c))", lambda z: mp.log(mp.cosh(z))),
+        ("1/cosh(k*(t - c))^2", mp.tanh),
+        ("1/(4 + k^2*(t - c)^2)", lambda z: mp.atan(z / 2) / 2),
+    ],
+)
+def test_a_step_or_a_peak_needs_no_quadrature_at_any_slope(rate, antiderivative):
+    model = ramp_sym.build_model(
+        minimise=f"integral({rate}, t, 0, x)", decide={"x": [1, 2]}, parameters={"c": 0.25, "k": 1}
+    )
+    assert "_integral(" not in ramp_sym.export(model, to="numpy")
+    for k, c in product([0, 1e-9, -0.9, 1.1, -30, 5000], [0.25, -1 / 256]):
+        with mp.workdps(150):
+            slope = mp.mpf(k or 1e-40)
+            exact = (antiderivative(slope * (1 - c)) - antiderivative(-slope * c)) / slope
+        found = ramp_sym.solver(model).objective(1, k=k, c=c)
+        assert found == pytest.approx(float(exact), rel=1e-12, abs=1e-39)
+
+
+def test_a_high_power_does_not_overflow_in_its_parts():
+    """80^400 is past every float. The step falls at c·(π/400)/sin(π/400)."""
+    model = ramp_sym.build_model(
+        minimise="integral(1/(1 + (t/c)^400) + 1/(1 + (t/0.1)^400), t, 0, x)",
+        decide={"x": [365, 400]},
+        parameters={"c": 80},
+    )
+    c = np.array([0.15, 5.95, 80])
+    exact = (c + 0.1) * math.pi / 400 / math.sin(math.pi / 400)
+    assert ramp_sym.solver(model).objective(365, c=c) == pytest.approx(exact, rel=1e-11)
 
 
 def test_what_cannot_be_resolved_is_reported():

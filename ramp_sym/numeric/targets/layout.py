@@ -7,15 +7,23 @@ from functools import cached_property
 from math import prod
 from typing import Any
 
+from ramp_sym.numeric.features import line_count
 from ramp_sym.numeric.formulas import slots
 from ramp_sym.numeric.interface import Interface
 from ramp_sym.numeric.jets import pairs
-from ramp_sym.numeric.program import DEEPEST_BISECTION, MOST_COMBINATIONS
+from ramp_sym.numeric.program import (
+    DEEPEST_BISECTION,
+    FINEST_BISECTION,
+    MOST_COMBINATIONS,
+    MOST_FINE_STEPS,
+    MOST_STRETCHES,
+)
 from ramp_sym.numeric.targets.printer import Printer
 from ramp_sym.numeric.targets.state import State
 from ramp_sym.numeric.targets.translation import FIELDS, fields_in, functions_for
 
 NOT_COMPUTED = "the cost cannot be computed: it overflows, or a rate is too irregular"
+UNRESOLVED = "the optimum cannot be computed: a peak or a wave is too narrow for the ranges"
 INFEASIBLE = "no feasible point"
 TOO_MANY = f"the whole decisions have more than the limit of {MOST_COMBINATIONS:,} combinations"
 
@@ -118,7 +126,7 @@ class Layout:
     def problems(self) -> list[str]:
         finite = (f"{field} must be a finite number" for field in self.fields.values())
         failures = (check.failure for check in self.program.checks)
-        return ["", NOT_COMPUTED, *finite, *failures, INFEASIBLE, TOO_MANY]
+        return ["", NOT_COMPUTED, *finite, *failures, INFEASIBLE, TOO_MANY, UNRESOLVED]
 
     @property
     def hessian_entries(self) -> list[list[int]]:
@@ -147,6 +155,10 @@ class Layout:
             "CURVED": int(len(program.routines.get("probe", ())) > len(program.routines["span"])),
             "CONSTRAINED": max(program.numbers.get("CONSTRAINTS_OF", [0])),
             "DEEPEST": DEEPEST_BISECTION,
+            "FINEST": FINEST_BISECTION,
+            "MOST_HALVINGS": MOST_FINE_STEPS if program.bisects else MOST_STRETCHES,
+            "LINES": line_count(size) if "rough" in program.routines else 0,
+            "SAMPLES": 32,
             "GRID": grid,
             "NODES": grid**size,
             "JET": 1 + size + len(pairs(size)),
@@ -155,6 +167,7 @@ class Layout:
             "MOST_COMBINATIONS": MOST_COMBINATIONS,
             "INFEASIBLE": self.problems.index(INFEASIBLE),
             "TOO_MANY": self.problems.index(TOO_MANY),
+            "UNRESOLVED": self.problems.index(UNRESOLVED),
         }
 
     @cached_property

@@ -16,6 +16,7 @@ def best_policy(s: State) -> int:
     s.found = 0
     s.failed = 0
     s.undefined = 0
+    s.halvings = 0
     for variant in range(s.VARIANTS):
         s.variant = variant
         if s.WHOLE:
@@ -143,12 +144,19 @@ def find_root(
 def stays_nonnegative(s: State, which: int, a: float, b: float, slack: float, depth: int) -> int:
     """Whether a rate meets its requirement all the way from a to b."""
     s.rate(which, a, b)
+    if depth == 0:
+        s.halvings = 0
     if depth == 0 and isfinite(s.out[3]):
         slack = -1e-13 * abs(s.out[3])
     if not (s.out[0] >= slack and s.out[1] >= slack):
         return 0
-    if s.out[2] >= slack or depth == s.DEEPEST:
+    if s.out[2] >= slack:
         return 1
+    if depth >= s.DEEPEST:  # bounds are a little low next to a zero, and far too low over a dip
+        is_dip = isfinite(s.out[2]) and s.out[2] < 1e10 * slack
+        if not is_dip or depth == s.FINEST or s.halvings > s.MOST_HALVINGS:
+            return 1
+        s.halvings += 1
     holds = stays_nonnegative(s, which, a, 0.5 * (a + b), slack, depth + 1)
     if holds:
         holds = stays_nonnegative(s, which, 0.5 * (a + b), b, slack, depth + 1)
@@ -176,6 +184,25 @@ def is_settled(s: State, width: float) -> int:
     return far and s.out[0] * s.out[1] > 0
 
 
+def goes_deeper(s: State, width: float, depth: int) -> int:
+    """Whether to halve a range that the last probe did not settle.
+
+    Where a curve is smooth, the doubt about its derivative soon counts for little beside that about
+    its value. Where it does not, something is narrower than the range.
+    """
+    if depth < s.DEEPEST:
+        return 1
+    blur = width * (s.out[5] - s.out[4])
+    spread = s.out[3] - s.out[2]
+    if not (isfinite(blur) and 16 * blur > spread):
+        return 0
+    s.halvings += 1
+    if s.halvings > s.MOST_HALVINGS or (depth == s.FINEST and blur > 1000 * spread):
+        s.failed = s.UNRESOLVED
+        return 0
+    return depth < s.FINEST
+
+
 def search_feasible(s: State, curve: int, a: float, b: float, depth: int) -> None:
     """Search the parts of [a, b] where this curved limit, and the later ones, hold."""
     if curve == s.FIRST_CURVE[s.region + 1] - 1:
@@ -184,10 +211,12 @@ def search_feasible(s: State, curve: int, a: float, b: float, depth: int) -> Non
     s.probe(curve, a, b)
     left = s.out[0]
     right = s.out[1]
-    settled = is_settled(s, b - a)
+    halve = 0
+    if not is_settled(s, b - a):
+        halve = goes_deeper(s, b - a, depth)
     if isnan(left) or isnan(right):
         s.failed = 1
-    elif not settled and depth < s.DEEPEST:
+    elif halve:
         search_feasible(s, curve, a, 0.5 * (a + b), depth + 1)
         search_feasible(s, curve, 0.5 * (a + b), b, depth + 1)
     elif left >= 0 and right >= 0:
@@ -215,14 +244,16 @@ def search_range(s: State, curve: int, a: float, b: float, depth: int) -> None:
     s.probe(curve, a, b)
     left = s.out[0]
     right = s.out[1]
-    settled = is_settled(s, b - a)
+    halve = 0
+    if not is_settled(s, b - a):
+        halve = goes_deeper(s, b - a, depth)
     if isnan(left) or isnan(right):
         inset = 1e-9 * (b - a)  # a formula such as 0/0 may have a value just inside an end
         if depth < 0:
             search_range(s, curve, a + inset * isnan(left), b - inset * isnan(right), 0)
         else:
             s.failed = 1
-    elif settled or depth == s.DEEPEST:
+    elif not halve:
         if s.WATCHES_POLES:  # which leave no bound even on this small a range
             is_inside = 2 * a - b > s.first and 2 * b - a < s.last
             if is_inside and is_unbounded(s):
@@ -287,18 +318,30 @@ def move_to_node(s: State, node: int) -> None:
         node = node // s.GRID
 
 
+def rank_point(s: State, cell: int) -> None:
+    """Leave the rank of u in `out`. A point that misses a constraint ranks behind all others."""
+    move_to(s, cell)
+    s.value(cell)
+    rank = s.out[0] if s.out[1] == 0 else 1e250 * s.out[1]
+    if s.out[1] == 0 and not isfinite(rank):
+        s.undefined = 1
+    if s.out[1] == 0 and rank < s.lowest_node:
+        s.lowest_node = rank
+    s.out[0] = inf if isnan(rank) else rank
+
+
 def search_box(s: State, cell: int) -> None:
-    """A node that misses a constraint ranks behind all others, by how much it misses."""
+    """Go down from each local minimum of the grid, and of the lines through its lowest node."""
+    best = 0
     for node in range(s.NODES):
         move_to_node(s, node)
-        move_to(s, cell)
-        s.value(cell)
-        rank = s.out[0] if s.out[1] == 0 else 1e250 * s.out[1]
-        s.rank[node] = inf if isnan(rank) else rank
-        if s.out[1] == 0 and not isfinite(rank):
-            s.undefined = 1
-        if s.out[1] == 0 and rank < s.lowest_node:
-            s.lowest_node = rank
+        rank_point(s, cell)
+        s.rank[node] = s.out[0]
+        if s.rank[node] < s.rank[best]:
+            best = node
+    if s.LINES:
+        for line in range(s.LINES):
+            search_line(s, cell, best, line, 0.0, 1.0, 0)
     for node in range(s.NODES):
         lowest = s.rank[node] < inf
         stride = 1
@@ -312,6 +355,42 @@ def search_box(s: State, cell: int) -> None:
         if lowest:
             move_to_node(s, node)
             search_from(s, cell)
+
+
+def move_along(s: State, node: int, line: int, share: float) -> None:
+    """Set u to a point on the line through a node along an axis. The last line is the diagonal."""
+    move_to_node(s, node)
+    for i in range(s.CONTINUOUS):
+        if line == i or line == s.CONTINUOUS:
+            s.u[i] = lesser(greater(share, s.INSET), 1 - s.INSET)
+
+
+def search_line(s: State, cell: int, node: int, line: int, a: float, b: float, depth: int) -> None:
+    """Halve a stretch until no narrow feature can hide between its samples, then sample it."""
+    move_to_node(s, node)
+    move_to(s, cell)
+    s.rough(cell * s.LINES + line, a, b)
+    is_singular_end = depth == s.FINEST and (a == 0 or b == 1)
+    if s.out[0] > 0 and not is_singular_end:
+        s.halvings += 1
+        if depth == s.FINEST or s.halvings > s.MOST_HALVINGS:
+            s.failed = s.UNRESOLVED
+        else:
+            search_line(s, cell, node, line, a, 0.5 * (a + b), depth + 1)
+            search_line(s, cell, node, line, 0.5 * (a + b), b, depth + 1)
+    elif depth > 0 and not s.failed:
+        gap = (b - a) / s.SAMPLES
+        before = -inf
+        here = -inf
+        for sample in range(s.SAMPLES + 3):
+            move_along(s, node, line, a + (sample - 1) * gap)
+            rank_point(s, cell)
+            after = s.out[0]
+            if here < before and here <= after:
+                move_along(s, node, line, a + (sample - 2) * gap)
+                search_from(s, cell)
+            before = here
+            here = after
 
 
 def search_from(s: State, cell: int) -> None:

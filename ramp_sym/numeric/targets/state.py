@@ -18,14 +18,19 @@ class State(Protocol):
     WATCHES_POLES: int  # whether infinite bounds inside an interval show a pole
     CURVED: int  # whether an interval has limits that are not linear
     CONSTRAINED: int  # the most constraints that a box has
-    DEEPEST: int
+    DEEPEST: int  # halvings of a range on which nothing is sharp,
+    FINEST: int  # and of any range
+    MOST_HALVINGS: int  # for what is sharp, in one scenario
+    LINES: int  # through a box, on which narrow features are looked for; 0 if there can be none
+    SAMPLES: int  # on each stretch of such a line
     GRID: int
     NODES: int
     JET: int  # the length of a value with its gradient and Hessian
     MOST_COMBINATIONS: int
     MOST_STEPS: int
-    INFEASIBLE: int  # two of the codes for a problem
+    INFEASIBLE: int  # three of the codes for a problem
     TOO_MANY: int
+    UNRESOLVED: int
     TOLERANCE: float  # about the root of the unit roundoff
     INSET: float  # how far the descent stays from a face of the cube
 
@@ -43,6 +48,7 @@ class State(Protocol):
     failed: int
     undefined: int
     falling: int
+    halvings: int
     least: float
     lowest_node: float  # of the grids, among the feasible ones
     top: float
@@ -89,6 +95,9 @@ class State(Protocol):
 
     def merit(self, cell: int) -> None:
         """The Lagrangian's value, gradient and Hessian in u; each constraint's miss, size, pull."""
+
+    def rough(self, line: int, a: float, b: float) -> None:
+        """Positive if a narrow feature may lie between two points of a line through u."""
 
     def holds(self, region: int) -> None:
         """1 if x is feasible and lies in the region."""

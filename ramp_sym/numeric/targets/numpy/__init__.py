@@ -19,6 +19,7 @@ class NumpyPrinter(PythonPrinter):
         "lesser": "np.fmin({})",
         "greater": "np.fmax({})",
         "pow": "np.power({})",
+        "atan2": "np.arctan2({})",
         "erf": "_erf({})",
     }
 
