@@ -15,7 +15,7 @@ from random_text.values import Doubtful, Undefined, Values, admissible_points, g
 import ramp_sym
 
 _ACCEPTING = ("proved", "approximate", "consistent")
-_SEARCH = "ramp_sym.audit.auditor.correct"
+_EXPLANATIONS = dict.fromkeys(("correct", "difference"), lambda *_, **__: None)
 
 
 class Result(NamedTuple):
@@ -48,8 +48,10 @@ def _confirms_counterexample(case, example):
     if example.functions:
         raise Fault(f"the counterexample takes a letter for a function: {example}")
     given = {name: number(repr(value)) for name, value in example.parameters.items()}
-    given = {name: given[name] for name in letters_in(*formulas_of(claim)) if name in given}
-    for point in islice(admissible_points(claim, random.Random(case.seed), given, 2000), 60):
+    letters = letters_in(*formulas_of(claim))
+    given = {name: given[name] for name in letters if name in given}
+    fillings = 1 if len(given) == len(letters) else 40
+    for point in islice(admissible_points(claim, random.Random(case.seed), given, 2000), fillings):
         try:
             if not (objection := _objection(claim, example, point)):
                 return True
@@ -91,8 +93,10 @@ def _judged(case, audit, was_warned):
 
 
 def judge(case, corrections=False):
-    """The search for a correction is slow and no part of the verdict, so it is off by default."""
-    search = nullcontext() if corrections else patch(_SEARCH, return_value=None)
+    """Corrections and differences are slow and no part of the verdict, so are off by default."""
+    search = (
+        nullcontext() if corrections else patch.multiple("ramp_sym.audit.auditor", **_EXPLANATIONS)
+    )
     try:
         with search, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
