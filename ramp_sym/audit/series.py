@@ -3,6 +3,7 @@
 from sympy import Expr, Rational, Symbol
 
 from ramp_sym.model.model import t
+from ramp_sym.proof.balls.precision import precision
 from ramp_sym.proof.counterexample import compare
 from ramp_sym.proof.evaluate import NotEvaluable, Point, Undefined
 
@@ -24,6 +25,6 @@ def agreeing_order(printed: Expr, derived: Expr, point: Point, rate: Symbol) -> 
         return None
     if not (coarse.differ and fine.differ):
         return None
-    ratio = (coarse.left - coarse.right) / (fine.left - fine.right)
-    power = float(fine.rule.context.log10(abs(ratio)))
+    with precision(fine.bits):
+        power = float(abs(coarse.gap.mid() / fine.gap.mid()).log_base(10))
     return round(power) - 1 if power > 0.5 and abs(power - round(power)) < 0.05 else None

@@ -6,7 +6,6 @@ from ramp_sym.audit.findings import Counterexample
 from ramp_sym.audit.territory import Obligation, Territory
 from ramp_sym.notation.typeset import plain
 from ramp_sym.proof.decide import Decision
-from ramp_sym.proof.evaluate import Evaluator
 from ramp_sym.proof.functions import Arbitrary
 
 
@@ -16,7 +15,7 @@ def counterexample(
     """The values that the formulas use, and those that the model always shows."""
     found = decision.counterexample
     assert found is not None
-    evaluate, sides = Evaluator(found.point, found.rule), (failure.printed, failure.expected)
+    sides = failure.printed, failure.expected
     used = sides[0].free_symbols | sides[1].free_symbols
     names = [s for s in found.point.values if s in used or territory.shown(s)]
     stems = {call.stem for side in sides for call in side.atoms(Arbitrary)}
@@ -25,5 +24,5 @@ def counterexample(
         for stem, g in found.point.functions.items()
         if stem in stems or territory.has_model
     }
-    parameters = {s.name: float(evaluate(s)) for s in sorted(names, key=lambda s: s.name)}
+    parameters = {s.name: found.number(s) for s in sorted(names, key=lambda s: s.name)}
     return Counterexample(parameters, functions, found.text(found.left), found.text(found.right))

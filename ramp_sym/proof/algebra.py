@@ -18,6 +18,7 @@ from ramp_sym.proof.polynomial import (
     ZERO,
     Generator,
     Kind,
+    Monomial,
     Number,
     Poly,
     Unsupported,
@@ -244,7 +245,21 @@ class Algebra:
         return total(
             c * product(self._substituted(g, e, x, value) for g, e in monomial)
             for monomial, c in poly.collect(lambda g: x in g.free).items()
+            if value or not self._fades(monomial, x)
         )
+
+    def _fades(self, monomial: Monomial, x: Generator) -> bool:
+        """Whether it is x^n·x^k with n > 0, which vanishes with x if only n + k > 0."""
+        powers, logarithm = dict(monomial), Generator(Kind.LOG, Poly.of(x))
+        if (whole := powers.pop(x, 0)) <= 0 or not powers:
+            return False
+        if any(g.kind is not Kind.EXP for g in powers):
+            return False
+        order = total(g.parts[0] * e for g, e in powers.items()).shifted({logarithm: -1})
+        if x in order.free:
+            return False
+        self.require_positive(order + Poly.number(whole))
+        return True
 
     def _substituted(self, g: Generator, exponent: Number, x: Generator, value: Poly) -> Poly:
         if g.kind is Kind.SYMBOL:

@@ -1,24 +1,31 @@
 """Decide whether two formulas are equal: by proof, by counterexample, or not at all."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from itertools import islice
+from itertools import chain, islice
 from random import Random
 
-from sympy import Expr, Symbol
+from sympy import Expr, S, Symbol
 
 from ramp_sym.proof.algebra import variable
 from ramp_sym.proof.budget import OutOfTime, check_time, time_left, time_limit
+from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.conditions import first_broken, have_values, merged
+from ramp_sym.proof.convergence import Divergent, Proviso, provisos
 from ramp_sym.proof.counterexample import Comparison, compare
-from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
+from ramp_sym.proof.evaluate import NO_BOUND, Evaluator, NotEvaluable, Point, Undefined
+from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.polynomial import ZERO, Poly, Unsupported
-from ramp_sym.proof.quadrature import gauss
+from ramp_sym.proof.quadrature import Rule, gauss, tanh_sinh
 
+Sides = tuple[Expr, Expr]
 NO_POINT = "no point was found that meets the conditions"
 _DRAWS = 600
 _MANY_POINTS = 24
+_IN_FULL = 3  # points at which the sides are compared beyond the digits of a float
+_ATTEMPTS = 4  # points at which balls may find no value, before they are given up
 _SHARE_FOR_PROOF = 0.5  # of the time; a formula too large to reduce may still be plainly wrong
 _VISIBLE = 1e-6  # a relative difference that double precision and a coarse rule can show
 
@@ -101,9 +108,14 @@ class _Glance:
     undefined: bool = False
     trouble: str = ""
 
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """Low where a counterexample is likely."""
+        return self.undefined, self.gap is None, -(self.gap or 0)
 
-def _glance(left: Expr, right: Expr, point: Point, nodes: int = 12) -> _Glance:
-    evaluate, values, troubles = Evaluator(point, gauss(nodes)), [], []
+
+def _glance(left: Expr, right: Expr, point: Point, rule: Rule | None = None) -> _Glance:
+    evaluate, values, troubles = Evaluator(point, rule), [], []
     for side in (left, right):
         try:
             values.append(evaluate(side))
@@ -116,28 +128,24 @@ def _glance(left: Expr, right: Expr, point: Point, nodes: int = 12) -> _Glance:
         one_sided = bool(values) and troubles[0] != "a division by zero"
         return _Glance(point, None, one_sided, True, troubles[0])
     a, b = values
-    return _Glance(point, abs(a - b) / (abs(a) + abs(b) or 1))
+    if not (a or b):  # perhaps only for want of exponents
+        return _Glance(point, trouble=NO_BOUND)
+    return _Glance(point, abs(a - b) / (abs(a) + abs(b)))
 
 
-def _refutation(left: Expr, right: Expr, points: list[Point]) -> Decision | None:
-    """A refutation; else agreement, if high precision was reached at any point."""
-    outcome = None
-    for point in points:
-        try:
-            comparison = compare(left, right, point)
-        except (Undefined, NotEvaluable):
-            continue
-        if comparison.differ:
-            return Decision(Verdict.REFUTED, counterexample=comparison)
-        outcome = Decision(Verdict.CONSISTENT)
-    return outcome
+def _compared(left: Expr, right: Expr, point: Point, briefly: bool = False) -> Comparison | None:
+    try:
+        return compare(left, right, point, briefly)
+    except (Undefined, NotEvaluable):
+        return None
 
 
 def _one_sided(glances: list[_Glance]) -> Decision | None:
     for glance in glances:
         if glance.one_sided:
             where = ", ".join(f"{name} = {float(v):g}" for name, v in _plain_values(glance.point))
-            reason = f"only one side is defined at {where}: the other holds {glance.trouble}"
+            place = f" at {where}" if where else ""
+            reason = f"only one side is defined{place}: the other holds {glance.trouble}"
             return Decision(Verdict.UNDECIDED, reason)
     return None
 
@@ -146,24 +154,69 @@ def _plain_values(point: Point) -> list[tuple[Symbol, Expr]]:
     return [(name, value) for name, value in point.values.items() if value.is_Rational]
 
 
+def _with_provisos(glance: _Glance, sides: Sides, needs: Sequence[Sequence[Proviso]]) -> _Glance:
+    """A side whose provisos fail has no value, whatever a quadrature rule makes of it."""
+    broken = [first_broken([p.condition for p in own], glance.point) for own in needs]
+    if all(condition is None for condition in broken):
+        return glance
+    trouble = next(
+        f"an integral or a sum that needs {_in_words([c])}" for c in broken if c is not None
+    )
+    rest = [side for side, condition in zip(sides, broken, strict=True) if condition is None]
+    one_sided = bool(rest) and not _glance(rest[0], S.One, glance.point, gauss(6)).undefined
+    return _Glance(glance.point, None, one_sided, True, trouble)
+
+
 def _review_proof(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> Decision:
-    """A proof stands only if the formulas mean something, and numbers do not contradict it."""
+    """A proof stands if its conditions can be met, and numbers do not contradict it."""
+    sides = left, right
+    try:
+        needs = [provisos(side, domain.positive) for side in sides]
+    except Divergent as error:
+        return Decision(Verdict.UNDECIDED, f"the formula holds {error}")
+    on_limits = [[p for p in own if not p.variables] for own in needs]
+    on_ranges = [p for own in needs for p in own if p.variables]
+    conditions = merged(form.conditions, [p.condition for own in on_limits for p in own], form)
     glances: list[_Glance] = []
+    is_met, attempts = False, 0
     for point in islice(domain.points(), _MANY_POINTS):
-        glances.append(_glance(left, right, point, nodes=6))
-        if not form.algebra.partial and not glances[-1].undefined:
+        glances.append(_with_provisos(_glance(left, right, point, gauss(6)), sides, on_limits))
+        if not (is_met or glances[-1].undefined) and first_broken(conditions, point) is None:
+            attempts += 1
+            is_met = not on_ranges or (attempts <= _ATTEMPTS and have_values(sides, point))
+        if is_met and not (form.algebra.partial or any(needs)):
             break
     if not glances:
         return Decision(Verdict.UNDECIDED, NO_POINT)
     if all(glance.undefined for glance in glances):
         return Decision(Verdict.UNDECIDED, f"the formula holds {glances[0].trouble}")
+    if mismatch := _one_sided(glances):
+        return mismatch
+    # With no symbol left, the values that were found have proved the condition.
+    has_symbols = any(free_symbols(side) or side.has(Arbitrary) for side in sides)
+    listed = (*conditions, *dict.fromkeys(p.condition for p in on_ranges))
+    if not is_met:
+        return Decision(Verdict.UNDECIDED, f"no point was found where {_in_words(listed)}")
+    if _is_contradicted(left, right, glances, form.algebra.partial):
+        return Decision(Verdict.UNDECIDED, "the algebra and the quadrature disagree")
+    if not (on_ranges and has_symbols):
+        return Decision(Verdict.PROVED, conditions=conditions)
+    names = sorted({name.name for p in on_ranges for _, name in p.variables})
+    note = f"a condition on {' or '.join(names)} must hold over the whole range"
+    return Decision(Verdict.PROVED, note, listed)
+
+
+def _in_words(conditions: Sequence[Expr]) -> str:
+    return " and ".join(f"{c.lhs} {c.rel_op} 0" for c in conditions)
+
+
+def _is_contradicted(left: Expr, right: Expr, glances: list[_Glance], may_diverge: bool) -> bool:
     worst = max(glances, key=lambda glance: glance.gap or 0)
-    if (worst.gap or 0) > 0.01 and (_glance(left, right, worst.point, nodes=32).gap or 0) > 0.01:
-        outcome = _refutation(left, right, [worst.point])
-        # Where a pole is possible, quadrature that fails to converge may mean divergence.
-        if form.algebra.partial if outcome is None else outcome.verdict is Verdict.REFUTED:
-            return Decision(Verdict.UNDECIDED, "the algebra and the quadrature disagree")
-    return _one_sided(glances) or Decision(Verdict.PROVED, conditions=form.conditions)
+    finer = (_glance(left, right, worst.point, rule) for rule in (gauss(32), tanh_sinh(4)))
+    if any((glance.gap or 0) <= 0.01 for glance in chain([worst], finer)):
+        return False
+    found = _compared(left, right, worst.point, briefly=True)
+    return may_diverge if found is None else found.differ
 
 
 def decide(left: Expr, right: Expr, domain: Domain) -> Decision:
@@ -181,26 +234,42 @@ def decide(left: Expr, right: Expr, domain: Domain) -> Decision:
 
 
 def _search(left: Expr, right: Expr, domain: Domain) -> Decision:
-    """Look for a counterexample."""
+    """Look for a counterexample: first where the guide sees one, last where it sees nothing."""
     glances: list[_Glance] = []
-    attempts = 0
-    for point in islice(domain.points(), 2 * _MANY_POINTS):
+    tried: dict[int, Comparison | None] = {}
+
+    def refutes(index: int, briefly: bool) -> bool:
+        found = tried[index] = _compared(left, right, glances[index].point, briefly)
+        return found is not None and found.differ
+
+    def refutation(index: int) -> Decision:
+        return Decision(Verdict.REFUTED, counterexample=tried[index])
+
+    for index, point in enumerate(islice(domain.points(), 2 * _MANY_POINTS)):
         glances.append(_glance(left, right, point))
-        if (glances[-1].gap or 0) > _VISIBLE and attempts < 3:
-            attempts += 1
-            outcome = _refutation(left, right, [point])
-            if outcome and outcome.verdict is Verdict.REFUTED:
-                return outcome
+        if (glances[index].gap or 0) > _VISIBLE and len(tried) < _IN_FULL and refutes(index, True):
+            return refutation(index)
     if not glances:
         return Decision(Verdict.UNDECIDED, NO_POINT)
-    valued = sorted((g for g in glances if g.gap is not None), key=lambda g: -(g.gap or 0))
-    others = [g for g in glances if g.gap is None and not g.undefined]
-    outcome = _refutation(left, right, [glance.point for glance in (valued + others)[:3]])
-    if outcome and outcome.verdict is Verdict.REFUTED:
-        return outcome
+    ranked = sorted(range(len(glances)), key=lambda index: glances[index].rank)
+    agreeing = {i for i in ranked if (gap := glances[i].gap) is not None and gap <= _VISIBLE}
+    in_full = failures = 0
+    for index in ranked:
+        is_settled = index in agreeing or tried.get(index) is not None
+        if failures >= _ATTEMPTS or (in_full >= _IN_FULL and is_settled):
+            continue
+        if tried.get(index, True) is not None and refutes(index, briefly=in_full >= _IN_FULL):
+            return refutation(index)
+        if tried[index] is not None:
+            in_full += 1
+        elif not glances[index].undefined:
+            failures += 1
+        if in_full >= _MANY_POINTS // 2:
+            break
     if mismatch := _one_sided(glances):
         return mismatch
-    if outcome and len(valued) >= _MANY_POINTS // 2:
-        return Decision(Verdict.CONSISTENT, f"agrees at {len(valued)} points, with no proof")
-    trouble = next((g.trouble for g in glances if g.trouble), "the quadrature does not converge")
+    agreeing |= {index for index, found in tried.items() if found is not None}
+    if in_full and len(agreeing) >= _MANY_POINTS // 2:
+        return Decision(Verdict.CONSISTENT, f"agrees at {len(agreeing)} points, with no proof")
+    trouble = next((g.trouble for g in glances if g.trouble), NO_BOUND)
     return Decision(Verdict.UNDECIDED, f"no proof, and no reliable value: {trouble}")

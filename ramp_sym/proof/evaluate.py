@@ -1,9 +1,10 @@
-"""The value of a formula as written, by quadrature and with no algebra.
+"""The value of a formula as written, in double precision. It guides a search and decides nothing.
 
 `lambdify` fails on nested integrals, so expressions are compiled to closures here.
 """
 
 import math
+import sys
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import reduce
@@ -24,12 +25,13 @@ from ramp_sym.proof.roots import Root
 Scope = Mapping[Symbol, Any]
 Closure = Callable[[Scope], Any]
 
-# Past this argument, an exponential or a sine may hide a peak between the nodes.
-_RESOLVABLE = 150
-_LARGEST_ARGUMENT = 10_000
-_GAUSSIAN = {"erf", "erfc", "erfi"}
-_FUNCTIONS = {"exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "log", "atan", *_GAUSSIAN}
+_FUNCTIONS: dict[str, Callable[[float], float]] = {
+    name: getattr(math, name)
+    for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh", "atan", "erf", "erfc")
+} | {"erfi": lambda x: float(mpmath.erfi(x))}
+_CHOICES: dict[str, Callable[..., float]] = {"Abs": abs, "Max": max, "Min": min}
 _MOST_TERMS = 10_000
+NO_BOUND = "no bound on its error was found"
 
 
 class Undefined(Exception):
@@ -62,24 +64,31 @@ def _combined(operation: Callable[[Any, Any], Any], parts: list[Closure]) -> Clo
     return lambda scope: reduce(operation, [part(scope) for part in parts])
 
 
+def _power(base: float, exponent: float) -> float:
+    if base < 0:
+        raise Undefined("a power of a negative number")
+    return float(base**exponent)
+
+
+def _logarithm(value: float) -> float:
+    if value <= 0:
+        raise Undefined("the logarithm of a number that is not positive")
+    return math.log(value)
+
+
 class Evaluator:
     """Evaluates expressions at one point, remembering what they share."""
 
     def __init__(self, point: Point, rule: Rule | None = None) -> None:
         self.point, self.rule = point, rule or gauss(12)
-        self.context = self.rule.context
-        self.spread = 0  # the most bits by which a value differed from 1: what can cancel
         self._values: dict[Expr, Any] = {}
         self._bodies: dict[type, Closure] = {}
         self._indices: set[Symbol] = set()
 
     def __call__(self, expr: Expr) -> Any:
-        if expr not in self._values:
+        if (value := self._values.get(expr)) is None:
             value = self._values[expr] = self._run(self._build(expr, frozenset()), {})
-            bits = int(self.context.mag(value)) if value else 0
-            # A small sum is what cancellation leaves, and a small product may hold such a sum.
-            self.spread = max(self.spread, bits if expr.is_Add or expr.is_Mul else abs(bits))
-        return self._values[expr]
+        return value
 
     def function(self, expr: Expr, x: Symbol) -> Callable[[Any], Any]:
         """The expression as a function of x, all else fixed."""
@@ -91,9 +100,9 @@ class Evaluator:
             value = closure(scope)
         except ZeroDivisionError:
             raise Undefined("a division by zero") from None
-        except OverflowError:
+        except (OverflowError, ValueError):  # the second, for the sine of infinity
             raise NotEvaluable("a value is too large") from None
-        if self.context.isnan(value) or self.context.isinf(value):
+        if not math.isfinite(value):
             raise NotEvaluable("a value is too large")
         return value
 
@@ -104,7 +113,6 @@ class Evaluator:
         return lambda _: value
 
     def _build(self, expr: Expr, bound: frozenset[Symbol]) -> Closure:
-        context = self.context
         if expr.is_Symbol:
             if expr in bound:
                 return lambda scope: scope[expr]
@@ -112,73 +120,36 @@ class Evaluator:
                 raise NotEvaluable(f"{expr} has no value")
             return lambda _: self(self.point.values[expr])
         if expr.is_Rational:
-            return lambda _: context.mpf(expr.p) / expr.q
+            return lambda _: expr.p / expr.q
         if expr in (sympy.pi, sympy.E):
-            return lambda _: +(context.pi if expr is sympy.pi else context.e)
+            return lambda _: math.pi if expr is sympy.pi else math.e
         if isinstance(expr, Integral):
             return self._integral(expr, bound)
         if isinstance(expr, Sum):
             return self._sum(expr, bound)
         if isinstance(expr, Root):
             return self._root(expr, bound)
-        # The index of a sum takes single values, so nothing can hide between them.
-        varies = any(s not in self._indices for s in bound & free_symbols(expr)) if bound else False
         name = type(expr).__name__
-        if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function) and name not in (
-            "Max",
-            "Min",
-        ):
-            raise NotEvaluable(f"{expr if expr.is_Atom else name} cannot be evaluated")
+        if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function or name in _CHOICES):
+            raise NotEvaluable(f"{expr} is not a real number" if expr.is_Atom else NO_BOUND)
         parts = [self._compile(argument, bound) for argument in expr.args]
         if expr.is_Add or expr.is_Mul:
             return _combined(add if expr.is_Add else mul, parts)
+        first = parts[0]
+        if expr.is_Pow and expr.exp.is_Integer:
+            whole = int(expr.exp)
+            return lambda scope: first(scope) ** whole
         if expr.is_Pow:
-            return self._power(expr, parts[0], parts[1], varies)
+            return lambda scope: _power(first(scope), parts[1](scope))
         if isinstance(expr, Arbitrary):
             return self._call(expr, parts)
-        if name in _FUNCTIONS:
-            return self._elementary(name, parts[0], varies)
-        if name in ("Abs", "Max", "Min") and not varies:  # a kink could hide between the nodes
-            choose: Any = {"Abs": abs, "Max": max, "Min": min}[name]
-            return lambda scope: choose(*(part(scope) for part in parts))
-        raise NotEvaluable(f"{name} cannot be evaluated here")
-
-    def _power(self, expr: Expr, base: Closure, exponent: Closure, varies: bool) -> Closure:
-        limit = 4 * _RESOLVABLE if varies else _LARGEST_ARGUMENT
-        if expr.exp.is_Integer and abs(expr.exp) <= limit:
-            whole = int(expr.exp)
-            return lambda scope: base(scope) ** whole
-
-        def power(scope: Scope) -> Any:
-            b, e = base(scope), exponent(scope)
-            if b < 0:
-                raise Undefined("a power of a negative number")
-            if abs(e) > limit:
-                raise NotEvaluable("an exponent is too large")
-            return b**e
-
-        return power
-
-    def _elementary(self, name: str, argument: Closure, varies: bool) -> Closure:
-        function = getattr(self.context, name)
-        if self.context is mpmath.fp:  # which wraps these, for complex arguments
-            function = getattr(math, name, function)
-        if name == "erfi" and self.context is mpmath.fp:  # there it is a series that may not end
-            function = lambda value: float(mpmath.erfi(value))  # noqa: E731
-        limit = _RESOLVABLE if varies else _LARGEST_ARGUMENT
-
-        most = math.inf if name in ("log", "atan") else limit**0.5 if name in _GAUSSIAN else limit
-        is_log = name == "log"
-
-        def apply(scope: Scope) -> Any:
-            value = argument(scope)
-            if is_log and value <= 0:
-                raise Undefined("the logarithm of a number that is not positive")
-            if abs(value) > most:
-                raise NotEvaluable(f"the argument of {name} is too large")
-            return function(value)
-
-        return apply
+        if function := _logarithm if name == "log" else _FUNCTIONS.get(name):
+            return lambda scope: function(first(scope))
+        if name not in _CHOICES:
+            raise NotEvaluable(f"{name} cannot be evaluated")
+        if (bound & free_symbols(expr)) - self._indices:  # a fixed rule is poor at a kink
+            raise NotEvaluable(NO_BOUND)
+        return lambda scope: _CHOICES[name](*(part(scope) for part in parts))
 
     def _call(self, call: Arbitrary, arguments: list[Closure]) -> Closure:
         function = self.point.functions.get(call.stem)
@@ -213,11 +184,7 @@ class Evaluator:
             if not 0 <= high - low + 1 <= _MOST_TERMS:
                 raise NotEvaluable("a sum runs backwards, or has too many terms")
             check_time()
-            places = map(self.context.mpf, range(int(low), int(high) + 1))
-            terms = [body({**scope, j: place}) for place in places]
-            sizes = (int(self.context.mag(value)) for value in terms if value)
-            self.spread = max([self.spread, *sizes])
-            return self.context.fsum(terms)
+            return math.fsum(body({**scope, j: float(k)}) for k in range(int(low), int(high) + 1))
 
         return add_up
 
@@ -235,7 +202,7 @@ class Evaluator:
                 raise Undefined(f"an equation for {x.name} with no root in its range")
             if len(brackets) > 1:
                 raise NotEvaluable(f"the equation for {x.name} has several roots")
-            if (root := zero_between(residual, *brackets[0], self.context.eps)) is None:
+            if (root := zero_between(residual, *brackets[0], sys.float_info.epsilon)) is None:
                 raise NotEvaluable(f"the equation for {x.name} changes sign at a pole")
             return root
 
@@ -256,7 +223,7 @@ class Evaluator:
             and x in power.base.free_symbols
             and power.base.free_symbols <= free_symbols(integrand)
         ]
-        nodes = self.rule.nodes
+        nodes = self.rule
 
         def integrate(scope: Scope) -> Any:
             check_time()
@@ -265,7 +232,7 @@ class Evaluator:
                 return a - b
             for denominator in denominators:
                 if denominator({**scope, x: a}) * denominator({**scope, x: b}) < 0:
-                    raise Undefined("an integral runs through a pole")
+                    raise Undefined("an integral through a pole")
             width = b - a
             return width * sum([w * body({**scope, x: a + width * s}) for s, w in nodes])
 

@@ -4,12 +4,13 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import sympy
-from sympy import Add, Dummy, Expr, Integral, Min, S, Symbol
+from sympy import Add, Dummy, Expr, Integral, Min, S, Sum, Symbol
 
-from ramp_sym.proof.calculus import differentiate, free_symbols, substitute
+from ramp_sym.proof.calculus import differentiate, free_symbols, outermost, substitute
 from ramp_sym.proof.integrals import peel
 
 SHARE = Dummy("s", positive=True)  # of the way from an end into the range
+_SOMEWHERE = Dummy("u", positive=True)
 _HIGHEST_ZERO = 6
 
 
@@ -76,7 +77,12 @@ def growth(expr: Expr, depth: int = _HIGHEST_ZERO) -> Growth:
         return Growth(S.One)
     if isinstance(expr, sympy.tan):
         return growth(sympy.sin(expr.args[0]) / sympy.cos(expr.args[0]), depth)
-    parts = [growth(part, depth) for part in expr.args] if not isinstance(expr, Integral) else []
+    if isinstance(expr, Integral | Sum):  # at a place that is neither end
+        body, x, low, high = outermost(expr)
+        inside = growth(substitute(body, {x: low + (high - low) * _SOMEWHERE}), depth)
+        length = growth(high - low, depth).order if isinstance(expr, Integral) else 0
+        return Growth(length + inside.order, inside.needs)
+    parts = [growth(part, depth) for part in expr.args if isinstance(part, Expr)]
     orders, needs = [g.order for g in parts], tuple(need for g in parts for need in g.needs)
     if expr.is_Mul or isinstance(expr, sympy.Abs):
         return Growth(Add(*orders), needs)

@@ -149,12 +149,11 @@ def test_a_sum_beside_another_keeps_its_own_terms():
     assert number(read_latex(typeset(product), VALUES)) == pytest.approx(number(product))
 
 
-@pytest.mark.parametrize("digits", [None, 80])
-def test_a_root_is_found_to_the_working_precision(digits):
-    evaluate = Evaluator(Point(POINT), gauss(12, digits))
+def test_a_root_is_found_to_the_working_precision():
+    evaluate = Evaluator(Point(POINT))
     root = evaluate(Root.of(x * exp(x) - a, x, sympy.S.Zero, T))
     assert float(root) == pytest.approx(brentq(lambda v: v * math.exp(v) - 1.6, 0, 2), rel=1e-12)
-    assert abs(root * evaluate.context.exp(root) - evaluate(a)) < 100 * evaluate.context.eps
+    assert abs(root * math.exp(root) - evaluate(a)) < 1e-14
 
 
 @pytest.mark.parametrize(

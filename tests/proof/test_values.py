@@ -53,6 +53,7 @@ EXACT = [
     (Integral(1 / sqrt(T**2 - t**2), (t, -T, T)), pi),
     (Integral(log(t), (t, 0, T)), T * log(T) - T),
     (Integral(f(x), (x, t, T), (t, 0, T)), a * (T * exp(T) - exp(T) + 1)),
+    (Integral(sqrt(x), (x, 0, t), (t, 0, T)), 4 * T ** Rational(5, 2) / 15),
     (Integral(exp(-(x**2)), (x, T, 0)), -sqrt(pi) * erf(T) / 2),
     (Sum(Min(j, a), (j, 1, m)), 1 + 4 * a),
     (Sum(STEP, (j, 1, m)), S(12)),

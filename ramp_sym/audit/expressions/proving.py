@@ -129,8 +129,7 @@ def prove_equal(left: Any, right: Any, assume: Any, seconds: float) -> EquationF
     if failure is None or (found := decision.counterexample) is None:
         conditions = tuple(identity.translation.back(c) for c in decision.conditions)
         return replace(finding, conditions=conditions)
-    is_slight = abs(found.left - found.right) < _ROUNDING_OF_FLOATS * max(found.size, 1)
-    if identity.translation.has_floats and is_slight:
+    if identity.translation.has_floats and found.is_within(_ROUNDING_OF_FLOATS):
         reason = "the sides differ by no more than their floats may be rounded"
         return replace(finding, verdict=Verdict.UNDECIDED, reason=reason)
     excess = plain_difference(failure)

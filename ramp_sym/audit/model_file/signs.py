@@ -90,7 +90,7 @@ def _tried(value: Expr, allowed: set[int], branch: RegionBranch, is_zero: bool) 
                 seen.add(number > 0)
                 continue
             found = compare(value, S.Zero, point)
-            if is_zero or (found.differ and (1 if found.left > 0 else -1) not in allowed):
+            if is_zero or (found.differ and found.sign not in allowed):
                 return Decision(Verdict.REFUTED, counterexample=found)
     if count >= _POINTS // 2 and len(seen) == 1:
         return Decision(Verdict.CONSISTENT, f"it holds at {count} points, with no proof")

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from sympy import Add, Expr, Integral, Lambda, Rational, S
+from sympy import Lambda, S
 
 from ramp_sym.notation.arithmetic import exact
 from ramp_sym.paper.claims.branch_values import roots
@@ -16,33 +16,16 @@ from ramp_sym.proof.counterexample import compare
 from ramp_sym.proof.enclosure import check_sign
 from ramp_sym.proof.evaluate import Evaluator, Point
 from ramp_sym.proof.functions import instantiate, symbol
-from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.order import Relation
+from ramp_sym.proof.quadrature import gauss
 
-_PANELS = 12
-
-
-def _in_panels(expr: Expr) -> Expr:
-    """A counterexample may need a steep f, which one quadrature rule would not resolve."""
-
-    def split(integral: Integral) -> Expr:
-        integrand, variable, low, high = peel(integral)
-        cuts = [low + (high - low) * Rational(i, _PANELS) for i in range(_PANELS + 1)]
-        return Add(*(Integral(integrand, (variable, *cuts[i : i + 2])) for i in range(_PANELS)))
-
-    return expr.xreplace({integral: split(integral) for integral in expr.atoms(Integral)})
+_NODES = 96  # a counterexample may need a steep f
 
 
 def _holds_throughout(relation: Relation, point: Point) -> bool:
     margin = instantiate(relation.high - relation.low, point.functions)
     margin = margin.xreplace({**point.values, x: t})
     return check_sign(margin, t, S.Zero, point.values[T], relation.operator == "<").holds is True
-
-
-def _sign(expr: Expr, point: Point) -> int:
-    """Confirmed in high precision; else 0."""
-    comparison = compare(expr, S.Zero, point)
-    return (1 if comparison.left > 0 else -1) if comparison.differ else 0
 
 
 def negative_curvature(
@@ -60,13 +43,13 @@ def negative_curvature(
         return None
     derivation = derivation_of(Rates())
     slope, curvature = (
-        _in_panels(derivation.compact(name, branch.chain, branch.pay))
-        for name in ("slope", "curvature")
+        derivation.compact(name, branch.chain, branch.pay) for name in ("slope", "curvature")
     )
-    evaluate = Evaluator(point)
+    evaluate = Evaluator(point, gauss(_NODES))
     for root in roots(evaluate.function(slope, t1), evaluate(branch.low), evaluate(branch.high)):
         before, after = (point.moved({t1: exact(root * (1 + step))}) for step in (-1e-7, 1e-7))
-        if (_sign(slope, before), _sign(slope, after), _sign(curvature, before)) == (1, -1, -1):
+        claims = ((slope, before, 1), (slope, after, -1), (curvature, before, -1))
+        if all(compare(expr, S.Zero, at).sign == sign for expr, at, sign in claims):
             return {
                 "parameters": dict(recorded["parameters"]),
                 "functions": {"f(t)": recorded["f"], "beta(x)": recorded["beta"]},

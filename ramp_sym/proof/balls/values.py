@@ -1,6 +1,7 @@
 """The value of a formula as written at one point, in a ball that is proved to hold it."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from functools import reduce
 from operator import add, mul
 from types import MappingProxyType
@@ -11,6 +12,7 @@ from sympy import Expr, Integral, Sum, Symbol
 
 from ramp_sym.proof.balls import arithmetic, zeros
 from ramp_sym.proof.balls.germ import UNBOUNDED
+from ramp_sym.proof.balls.running import RunningIntegral
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.calculus import differentiate, free_symbols, outermost, substitute
 from ramp_sym.proof.cases import Cases
@@ -50,6 +52,13 @@ def opened(expr: Expr, point: Point, kept: Bound = frozenset()) -> Expr:
 
 def _no_value(given: Given, analytic: bool) -> acb:
     return UNBOUNDED
+
+
+def _symbolic_power(base: acb, exponent: acb, analytic: bool) -> acb:
+    """(-1)^(2n) speaks of whole n, and has a value at n = 1/2 by accident only."""
+    if arithmetic.is_real(base) and base.real < 0 and exponent.real.contains_integer():
+        return UNBOUNDED
+    return arithmetic.power(base, exponent, analytic)
 
 
 def _combined(operation: Callable[[acb, acb], acb], parts: list[Closure]) -> Closure:
@@ -137,6 +146,8 @@ class Balls:
         if expr.is_Add or expr.is_Mul:
             return _combined(add if expr.is_Add else mul, parts)
         first, name = parts[0], type(expr).__name__
+        if expr.is_Pow and free_symbols(expr.exp) & self.point.values.keys():
+            return lambda at, flag: _symbolic_power(first(at, flag), parts[1](at, flag), flag)
         if expr.is_Pow:
             return lambda at, flag: arithmetic.power(first(at, flag), parts[1](at, flag), flag)
         if isinstance(expr, Arbitrary):
@@ -203,6 +214,13 @@ class Balls:
         low, high = (self.function(end, bound) for end in ends)
         if not bound and self._fraction(ends[1] - ends[0]) == 0:
             return lambda at, flag: acb(0)
+        fixed = [end for end in ends if bound.isdisjoint(free_symbols(end))]
+        if len(fixed) == 1 and bound.isdisjoint(free_symbols(integrand) - {x}):
+            with suppress(Undefined):
+                running = RunningIntegral(lambda z, flag: body({x: z}, flag), self(fixed[0]))
+                if fixed[0] == ends[0]:
+                    return lambda at, flag: running(high(at, flag), flag)
+                return lambda at, flag: -running(low(at, flag), flag)
 
         def integrate(at: Given, analytic: bool) -> acb:
             inside = dict(at)
