@@ -26,6 +26,7 @@ PAPER = (ROOT / "derivations" / "equations.tex").read_text(encoding="utf-8")
 EXAMPLE = (ROOT / "derivations" / "example.toml").read_text(encoding="utf-8")
 OPTIMA = json.loads((DATA / "optima.json").read_text())
 BASE = OPTIMA[0]["parameters"]
+LONG_RUN = "RAMP_SYM_SEEDS" in os.environ
 PATIENCE = 120  # seconds, after which the work is taken to hang
 BROWSER = next(
     filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None

@@ -7,6 +7,7 @@ from importlib.util import find_spec
 
 import nbformat
 import pytest
+from jupyter_client import KernelManager
 from nbclient import NotebookClient
 from support import ROOT, needs_browser, open_browser
 
@@ -21,14 +22,28 @@ def mathematics(notebook):
     ]
 
 
+@pytest.fixture(scope="module")
+def kernel():
+    """One for all the notebooks, which share its imports and the paper's derivation."""
+    manager = KernelManager(client_class="jupyter_client.asynchronous.AsyncKernelClient")
+    manager.start_kernel()
+    yield manager
+    manager.shutdown_kernel(now=True)
+
+
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
-def test_a_notebook_runs_and_shows_what_is_committed(path):
+def test_a_notebook_runs_and_shows_what_is_committed(path, kernel):
     notebook = nbformat.read(path, 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert all(cell.outputs for cell in code)
     assert not re.search(r"(from|import) ramp_sym\.", "".join(cell.source for cell in code))
     committed = mathematics(notebook)
-    NotebookClient(notebook, timeout=300).execute()
+    notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))  # forget the last one's names
+    client = NotebookClient(notebook, kernel, timeout=300)
+    try:
+        client.execute()
+    finally:
+        client.kc.stop_channels()
     assert mathematics(notebook) == committed, "run `make derivations`"
 
 

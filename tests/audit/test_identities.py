@@ -131,13 +131,18 @@ def test_a_division_is_recorded_as_a_condition():
         ("u > 0, v > 0", r"\ln(uv) = \ln u + \ln v"),
         ("a < b", r"\max(a, b) = b"),
         ("a = 2*b", "a = b + b"),
-        ("T > 0, k > 0", r"\int_0^T k t^{k-1} e^{a t^k} dt = \frac{e^{a T^k} - 1}{a}"),
     ],
 )
 def test_assumptions_on_the_same_line_hold_for_that_equation_alone(assumed, formula):
     assert check(f"identity; assume {assumed}", formula).verdict == "proved"
     earlier = f"% ramp-sym: identity; assume {assumed}\n\\[ x = x \\]"
-    assert check("identity", formula, earlier).verdict != "proved" or "k" in formula
+    assert check("identity", formula, earlier).verdict != "proved"
+
+
+def test_a_power_that_is_assumed_positive_is_integrated_from_zero():
+    formula = r"\int_0^T k t^{k-1} e^{a t^k} dt = \frac{e^{a T^k} - 1}{a}"
+    assert check("identity; assume T > 0, k > 0", formula).verdict == "proved"
+    assert check("identity; assume T > 0, k < 0", formula).verdict != "proved"  # it diverges
 
 
 def test_declared_functions_are_calls_and_other_letters_are_factors():

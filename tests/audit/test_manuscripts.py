@@ -36,9 +36,8 @@ def test_every_display_is_read_whole(display):
     (right,) = ramp_sym.verify_text(MARK + display).equations
     assert right.verdict == "proved", right.reason
     before, _, after = display.rpartition("b")
-    if "\\" not in before[-1] + after[:1] and before[-1] in "+ ":
-        (wrong,) = ramp_sym.verify_text(MARK + before + "c" + after).equations
-        assert wrong.verdict == "refuted"
+    (wrong,) = ramp_sym.verify_text(MARK + before + "c" + after).equations
+    assert wrong.verdict == "refuted"
 
 
 def test_equations_are_named_by_tag_label_or_number():
@@ -249,7 +248,8 @@ def test_conditions_name_no_bound_variable():
     formula = r"c_2 \int_{t_1}^T (T - x) D(x) \beta(T - x) dx"
     finding = check("shortage_cost", formula, model=EXAMPLES / "logistic.toml")
     assert finding.verdict == "proved"
-    assert not any("x" in condition for condition in finding.as_dict()["conditions"])
+    conditions = finding.as_dict()["conditions"]
+    assert conditions and not any("x" in condition for condition in conditions)
 
 
 def test_without_credit_the_total_cost_is_the_operating_cost():

@@ -27,11 +27,13 @@ def test_the_stored_policy_costs_what_is_stored(name):
 
 @each_model
 def test_no_point_of_a_grid_beats_the_stored_policy(name):
+    costs = []
     for whole, choices, ranges in oracle.boxes(oracle.MODELS[name], oracle.parameters(name)):
         axes = [np.linspace(*ends, 9 if len(ranges) > 1 else 25) for ends in ranges.values()]
         for point in product(*axes):
-            cost = oracle.objective(name, whole | dict(zip(ranges, point, strict=True)), choices)
-            assert cost >= STORED[name]["objective"] * (1 - 1e-11)
+            decisions = whole | dict(zip(ranges, point, strict=True))
+            costs.append(oracle.objective(name, decisions, choices))
+    assert STORED[name]["objective"] * (1 - 1e-11) <= np.min(costs) < np.inf
 
 
 def test_the_first_seasonal_minimum_is_not_the_lowest():

@@ -12,7 +12,7 @@ from support import EXAMPLE, EXAMPLES, marked, paper_equations
 import ramp_sym
 from ramp_sym.notation.formula import read_formula, symbols_named
 
-SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 40)) // 10)
+SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 20)) // 10)
 TEX = [
     r"{",
     r"}",

@@ -46,6 +46,7 @@ def test_other_parameters_agree_with_the_oracle(name):
 def test_the_derivatives_agree_with_differences_of_the_oracle():
     found = ramp_sym.solve(FILES["preservation"])
     names, hessian = found.second_order.decisions, found.second_order.hessian
+    assert set(names) == set(found.decisions)
 
     def cost(*steps):
         moved = dict(found.decisions)

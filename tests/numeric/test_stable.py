@@ -244,7 +244,7 @@ def test_growth_outside_an_integral_joins_its_nodes():
         integral(exp(theta * x), x, s, M) + integral(exp(theta * x), x, M, T)
     )
     form = stable(level)
-    assert not form.has(exp)
+    assert form.has(Divided) and not form.has(exp)
     assert all(value(z, {theta: 1e4}) <= 0 for call in form.atoms(Divided) for z in call.args)
 
 

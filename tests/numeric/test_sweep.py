@@ -61,8 +61,9 @@ def test_every_parameter_but_those_at_zero_changes():
     ],
 )
 def test_rows_agree_with_solve(file, name, values):
-    for row in ramp_sym.sweep(file, {name: values}).rows():
-        assert_agrees_with_solve(file, row, {name: row[name]})
+    for row, value in zip(ramp_sym.sweep(file, {name: values}).rows(), values, strict=True):
+        assert not row["problem"]
+        assert_agrees_with_solve(file, row, {name: value})
 
 
 def test_a_short_sweep_sees_a_well_that_a_coarse_grid_misses():
@@ -86,8 +87,8 @@ def test_a_short_sweep_sees_a_well_that_a_coarse_grid_misses():
 )
 def test_poles_and_gaps_are_treated_as_in_solve(objective, values):
     model = build_model(minimise=objective, decide={"x": [1, 5]}, parameters={"a": 0.5})
-    for row in ramp_sym.sweep(model, {"a": values}).rows():
-        assert_agrees_with_solve(model, row, {"a": row["a"]})
+    for row, value in zip(ramp_sym.sweep(model, {"a": values}).rows(), values, strict=True):
+        assert_agrees_with_solve(model, row, {"a": value})
 
 
 @pytest.mark.parametrize("own", [1, -1])

@@ -51,6 +51,7 @@ def test_each_alternative_has_a_curve_where_it_is_feasible():
         q, drawn = line(whole, f"tier = {tier}")
         cost = 3600 * (price + 80 / q) + 0.24 * price * q / 2
         feasible = (q > low - 1e-6) & (q < high + 1e-6)
+        assert feasible.any()
         assert drawn == pytest.approx(np.where(feasible, cost, np.nan), nan_ok=True)
     assert np.ravel(line(whole, "optimum")) == pytest.approx([600, 43442.4])
 
@@ -103,7 +104,8 @@ def test_degenerate_models_are_drawn(parts):
     figure = ramp_sym.plot(model)
     assert figure.get_suptitle() == ramp_sym.solve(model).headline
     assert figure.image("svg").startswith(b"<?xml")
-    assert all(len(line(axes, "optimum")[0]) == 1 for axes in figure.axes if axes.get_title())
+    marks = {len(line(axes, "optimum")[0]) for axes in figure.axes if axes.get_title()}
+    assert marks == (set() if parts["decide"] == {"x": [1, 1]} else {1})
 
 
 def test_the_certified_point_is_marked():

@@ -1,11 +1,13 @@
 """The regenerated derivations, and the HTML report."""
 
 import re
+from functools import cache
 
 import pytest
 from support import (
     BASE,
     EXAMPLES,
+    LONG_RUN,
     PAPER,
     ROOT,
     marked,
@@ -28,34 +30,45 @@ MODELS["awkward names"] = ramp_sym.scenario(
     demand="lambda*I*S*e*D0*d*(1 + rate_of_growth*t)", backlog="exp(-beta*x)", **BASE, **AWKWARD
 )
 MODELS["power and fraction"] = ramp_sym.scenario(demand="3*t^0.5", backlog="0.8", **BASE)
+# These differ from the others in their closed forms, which model/test_closed_form.py reads back.
+SLOW = ("lifetime", "logistic", "seasonal", "starter")
+CHECKED = [name for name in MODELS if LONG_RUN or name not in SLOW]
 
 
 def stored(ordering):
     return (ROOT / "derivations" / f"ordering-{ordering}.tex").read_text(encoding="utf-8")
 
 
+@cache
+def document(name):
+    return ramp_sym.latex(MODELS[name])
+
+
+@cache
+def audited(ordering):
+    return ramp_sym.verify_text(stored(ordering)).equations
+
+
 @pytest.mark.parametrize("ordering", ORDERINGS)
 def test_the_stored_documents_are_current_and_proved(ordering):
     assert ramp_sym.latex(ordering=ordering) == stored(ordering), "run `make derivations`"
-    assert {e.verdict for e in ramp_sym.verify_text(stored(ordering)).equations} == {"proved"}
+    assert {e.verdict for e in audited(ordering)} == {"proved"}
 
 
 def test_ordering_i_has_the_papers_numbers_on_the_same_quantities(paper_audit):
-    ours = {
-        e.tag: e.quantity for e in ramp_sym.verify_text(stored("i")).equations if e.tag[0] != "A"
-    }
+    ours = {e.tag: e.quantity for e in audited("i") if e.tag[0] != "A"}
     assert ours == {e.tag: e.quantity for e in paper_audit.equations if e.quantity}
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", CHECKED)
 def test_a_models_own_document_is_proved(name):
-    audit = ramp_sym.verify_text(ramp_sym.latex(MODELS[name]), model=MODELS[name])
+    audit = ramp_sym.verify_text(document(name), model=MODELS[name])
     assert [(e.tag, e.reason) for e in audit.equations if e.verdict != "proved"] == []
 
 
 @pytest.mark.parametrize("name", ["example", "seasonal", "trapezoid", "no_credit"])
 def test_closed_forms_leave_no_integral(name):
-    assert r"\int" not in ramp_sym.latex(MODELS[name]).split("The inventory level}")[1]
+    assert r"\int" not in document(name).split("The inventory level}")[1]
 
 
 def test_the_starters_shortage_cost_is_short():
@@ -64,11 +77,9 @@ def test_the_starters_shortage_cost_is_short():
 
 
 @needs("pdflatex")
-@pytest.mark.parametrize("name", [*ORDERINGS, *MODELS])
+@pytest.mark.parametrize("name", dict.fromkeys([*ORDERINGS, *CHECKED, "seasonal"]))
 def test_documents_compile_with_nothing_overfull(name, tmp_path):
-    assert "Overfull" not in pdflatex(
-        ramp_sym.latex(MODELS[name]) if name in MODELS else stored(name), tmp_path
-    )
+    assert "Overfull" not in pdflatex(document(name) if name in MODELS else stored(name), tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -115,7 +126,7 @@ def show(page, html, folder):
 
 
 @needs_browser
-def test_the_report_in_a_browser(page, tmp_path):
+def test_the_report_in_a_browser(page, tmp_path, shared_paper_audit):
     show(page, ramp_sym.report(), tmp_path)
     assert page.locator("h2").first.inner_text() == "Findings"
     printed, corrected = (
@@ -144,6 +155,6 @@ def test_users_text_stays_text_in_the_report(page, tmp_path):
     show(page, ramp_sym.report(tmp_path / "<i>.tex"), tmp_path)
     assert page.locator("script, b, i").count() == 0
     assert attack in page.inner_text("body")
-    assert not re.search(
-        r"\\(?!text)[A-Za-z{]", " ".join(page.locator(".formula").all_inner_texts())
-    )
+    formulas = " ".join(page.locator(".formula").all_inner_texts())
+    assert "∫" in formulas
+    assert not re.search(r"\\(?!text)[A-Za-z{]", formulas)

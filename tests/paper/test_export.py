@@ -3,12 +3,17 @@
 import json
 import subprocess
 import sys
+import tomllib
+from functools import cache
 from itertools import groupby
 
 import mpmath
+import numpy as np
 import oracle
 import pytest
-from support import BASE, EXAMPLES, OPTIMA, needs, scenario_of
+import sympy
+from scipy.optimize import minimize_scalar
+from support import BASE, EXAMPLES, LONG_RUN, OPTIMA, needs, scenario_of
 
 import ramp_sym
 
@@ -57,7 +62,8 @@ def run_c(source, rows, folder):
         "    ramp_total_cost(&p, t, 1), ramp_slope(&p, t, 1), ramp_curvature(&p, t, 1)); }"
         f"int main(void) {{ {calls} return 0; }}\n"
     )
-    flags = ["-std=c99", "-pedantic", "-O2", "-Wall", "-Wextra", "-Werror"]
+    # Optimising takes most of the time, and numeric/test_targets.py does it on the same search.
+    flags = ["-std=c99", "-pedantic", "-O2" if LONG_RUN else "-O0", "-Wall", "-Wextra", "-Werror"]
     subprocess.run(
         ["cc", *flags, "main.c", "solver.c", "-o", "main", "-lm"], cwd=folder, check=True
     )
@@ -93,13 +99,49 @@ def results(target, scenario, rows, folder):
     return [list(map(float, line.split())) for line in done.stdout.splitlines()]
 
 
+def cost_by_quadrature(model, values, cuts=(), panels=1):
+    """The total cost as a function of t1 and pay, from the text of the rates."""
+    values = dict.fromkeys(("Cp", "p", "Ie", "Ic", "r", "M1", "M2"), 0) | values
+    t, x = sympy.symbols("t x", positive=True)
+
+    def read(text):
+        return sympy.sympify(text, values | {"t": t, "x": x})
+
+    def function(variable, expr):
+        compiled = sympy.lambdify(variable, expr)
+        return lambda at: compiled(np.asarray(at, float)) + np.zeros_like(at, float)
+
+    if phases := model.get("phases"):
+        ends = [float(read(phase["until"])) for phase in phases[:-1]]
+        rows = zip(phases, [*(t < end for end in ends), True], strict=True)
+        demand = sympy.Piecewise(*((read(phase["rate"]), holds) for phase, holds in rows))
+    else:
+        ends, ramp = [values["mu"]], read(model["demand"])
+        demand = sympy.Piecewise((ramp, t < ends[0]), (ramp.subs(t, ends[0]), True))
+    decay = sympy.integrate(read(model.get("deterioration", "theta")), t)
+    rates = function(t, demand), function(x, read(model["backlog"])), function(t, decay)
+    return lambda t1, pay: oracle.costs(t1, pay, values, *rates, [*ends, *cuts], panels)[
+        "total_cost"
+    ]
+
+
+@cache
+def cost_and_differences(name):
+    """At t1 = 0.3·T, paying early."""
+    case, step = next(case for case in OPTIMA if case["name"] == name), 1e-4
+    has_root = "t**" in model_of(case)  # which needs ever shorter panels towards 0
+    cuts = [0.1**n for n in range(1, 10)] if has_root else []
+    cost = cost_by_quadrature(case["model"], case["parameters"], cuts)
+    low, middle, high = (cost(0.3 * case["parameters"]["T"] + h, 1) for h in (-step, 0, step))
+    return middle, (high - low) / (2 * step), (high - 2 * middle + low) / step**2
+
+
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("cases", GROUPS, ids=lambda cases: cases[0]["name"])
 def test_reference_optima_and_derivatives(target, cases, tmp_path):
     rows = [case["parameters"] for case in cases]
     *found, refused = results(target, scenario_of(cases[0]), [*rows, rows[0] | {"M1": 9}], tmp_path)
     assert refused[1] == 0
-    solver, step = ramp_sym.solver(scenario_of(cases[0])), 1e-5
     for case, values in zip(cases, found, strict=True):
         expected = {
             k: int(v[1]) if k == "pay" else v for k, v in case["optimum"].items() if k in RESULTS
@@ -107,22 +149,35 @@ def test_reference_optima_and_derivatives(target, cases, tmp_path):
         assert {
             k: v for k, v in zip(RESULTS, values, strict=False) if k in expected
         } == pytest.approx(expected, rel=1e-9)
-        time = 0.3 * case["parameters"]["T"]
-        low, cost, high = solver.total_cost(
-            [time - step, time, time + step], 1, **case["parameters"]
-        )
-        assert values[5] == pytest.approx(cost, rel=1e-12)
-        if time != case["parameters"]["mu"]:
-            differences = [(high - low) / (2 * step), (high - 2 * cost + low) / step**2]
-            assert values[6:] == pytest.approx(differences, rel=1e-4, abs=2e-3)
+        cost, *differences = cost_and_differences(case["name"])
+        assert values[5] == pytest.approx(cost, rel=1e-11)
+        if 0.3 * case["parameters"]["T"] != case["parameters"]["mu"]:
+            assert values[6:] == pytest.approx(differences, rel=1e-4)
+
+
+@cache
+def optimum_by_quadrature(example):
+    """The lowest point of a grid that has five to each wave of demand, then refined."""
+    tables = tomllib.loads((EXAMPLES / f"{example}.toml").read_text(encoding="utf-8"))
+    values = tables["parameters"]
+    coarse, fine = (cost_by_quadrature(tables["model"], values, panels=n) for n in (1, 3))
+    times = np.linspace(0, values["T"], 51 if "omega" in values else 6)
+    pays = (1, 2) if "r" in values else (2,)  # with no discount, nobody pays early
+    _, pay, at = min((coarse(t1, pay), pay, t1) for pay in pays for t1 in times[1:])
+    bounds = at - times[1], min(at + times[1], values["T"])
+    best = minimize_scalar(fine, args=(pay,), bounds=bounds, options={"xatol": 1e-8})
+    return best.x, pay, best.fun
 
 
 @pytest.mark.parametrize("target", TARGETS)
 @pytest.mark.parametrize("example", ["seasonal", "logistic"])
 def test_models_that_need_the_whole_search(target, example, tmp_path):
+    if (target, example) == ("mpmath", "seasonal") and not LONG_RUN:
+        pytest.skip("set RAMP_SYM_SEEDS; C and Octave run a translation of the same search")
     scenario = ramp_sym.load_scenario(EXAMPLES / f"{example}.toml")
     (found,) = results(target, scenario, [dict(scenario.parameters)], tmp_path)
-    assert found[:5] == pytest.approx(list(ramp_sym.solver(scenario).solve()), rel=1e-11)
+    t1, pay, cost = optimum_by_quadrature(example)
+    assert found[:3] == [pytest.approx(t1, rel=1e-6), pay, pytest.approx(cost, rel=1e-11)]
 
 
 @pytest.mark.parametrize("target", TARGETS)

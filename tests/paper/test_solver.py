@@ -5,7 +5,7 @@ import oracle
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import BASE, EXAMPLES, OPTIMA, scenario_of
+from support import BASE, EXAMPLES, LONG_RUN, OPTIMA, scenario_of
 
 import ramp_sym
 
@@ -74,7 +74,7 @@ def scenarios(draw):
 
 
 @given(scenarios())
-@settings(max_examples=150)
+@settings(max_examples=400 if LONG_RUN else 80)
 def test_the_cost_is_accurate_and_no_point_of_a_dense_grid_is_better(values):
     solver = ramp_sym.solver()
     policy = solver.solve(**values)
@@ -204,7 +204,9 @@ def test_results_do_not_depend_on_the_other_rows():
     solver, random = ramp_sym.solver(), np.random.default_rng(0)
     rows = {name: value * 3 ** random.uniform(-1, 1, 40_000) for name, value in BASE.items()}
     together = solver.solve(**rows)
-    for index in random.integers(0, 40_000, 40):
+    sample = random.integers(0, 40_000, 40)
+    assert 10 < np.count_nonzero(together.pay[sample]) < 40  # both solved and refused rows
+    for index in sample:
         alone = solver.solve(**{name: column[index] for name, column in rows.items()})
         assert tuple(alone) == pytest.approx(
             [column[index] for column in together], rel=1e-12, nan_ok=True

@@ -148,12 +148,12 @@ def test_terms_as_buyers_write_them(terms):
 
 def test_offers_need_terms_that_make_sense():
     assert next(ramp_sym.compare(["net 60"], days=360).rows())["break_even_r"] is None
-    for terms, options in (
-        ("2/40 net 30", {}),
-        ("soon", {}),
-        ("net 30", {"model": EXAMPLES / "no_credit.toml"}),
+    for terms, options, cause in (
+        ("2/40 net 30", {}, "M1 must not exceed M2"),
+        ("soon", {}, "soon"),
+        ("net 30", {"model": EXAMPLES / "no_credit.toml"}, "Ie"),
     ):
-        with pytest.raises(InputError):
+        with pytest.raises(InputError, match=cause):
             ramp_sym.compare([terms], **options)
 
 

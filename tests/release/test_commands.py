@@ -90,6 +90,7 @@ def test_offers_in_days(command, pinned):
         ("sweep --vary r=0,0.03 --out r.tex", "r.tex", rb"\begin{tabular}"),
         ("compare offers.csv --out offers.json", "offers.json", b'"rows"'),
         ("export scenario.toml --to Octave --set a=123 --out mine.m", "mine.m", b"= mine("),
+        ("export scenario.toml --to c --set a=98765 --out mine.c", "mine.c", b"98765"),
         (
             "latex --ordering iii --quantity slope --pay M2 --branch 3 -o s.tex",
             "s.tex",
