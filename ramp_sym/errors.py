@@ -27,6 +27,10 @@ class AssumptionWarning(UserWarning):
     """A scenario breaks an assumption of the paper. It is solved all the same."""
 
 
+class ManuscriptWarning(UserWarning):
+    """Part of a manuscript is passed over, such as a missing file. The rest is checked."""
+
+
 def nearest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
     """The known word that `word` most likely stands for."""
     names = list(known)

@@ -1,16 +1,19 @@
 """The displayed equations of a manuscript, with their names and the marks above them."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import dropwhile, pairwise
 from string import ascii_lowercase, ascii_uppercase
 
+from ramp_sym.notation.latex.comments import declares
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable, spelled
 from ramp_sym.notation.latex.vocabulary import CLOSERS, OPENERS, RELATIONS, SIGNS, SPACES, TIMES
 
 _ONE_NUMBER = ("equation", "multline", "displaymath", "dmath")
 _NUMBER_PER_ROW = ("align", "eqnarray", "gather", "flalign", "alignat", "IEEEeqnarray")
+DISPLAYS = frozenset(name + star for name in _ONE_NUMBER + _NUMBER_PER_ROW for star in ("", "*"))
 _WRAPPERS = re.compile(r"\\(begin|end)\{(split|aligned|gathered|multlined|array)\}")
 _OPERATORS = {*SIGNS, *TIMES, *RELATIONS, "/"}
 _SILENT = {"&", "{", "}", r"\left", r"\right", r"\displaystyle", *SPACES}
@@ -34,6 +37,7 @@ class _Row:
     label: str = ""
     number: str = ""
     numbered: bool = True
+    follows_text: bool = False
     trouble: Unreadable | None = None
 
     @property
@@ -82,6 +86,8 @@ def _rows(body: list[Token], opener: Token) -> list[_Row]:
     stream, rows, depth = Stream(body), [_Row(opener)], 0
     while stream:
         token, row = stream.take(), rows[-1]
+        if token.doubt and not row.trouble:
+            row.trouble = Unreadable(token.doubt, token)
         try:
             if token.is_mark:
                 row.marks.append(token)
@@ -93,7 +99,10 @@ def _rows(body: list[Token], opener: Token) -> list[_Row]:
             elif token.text in (r"\nonumber", r"\notag"):
                 row.numbered = False
             elif token.text in (r"\intertext", r"\shortintertext"):
-                stream.argument(token)
+                if row.visible:
+                    rows.append(_Row(token))
+                rows[-1].follows_text = True
+                rows[-1].marks += [word for word in stream.argument(token) if word.is_mark]
             elif token.text == "\\\\":
                 stream.accept("*")
                 if stream.peek() == "[" and re.fullmatch(r"[-.\d]", stream.peek(1)):
@@ -161,7 +170,13 @@ def _continues(above: _Row, row: _Row) -> bool:
         starts = line[0] in SIGNS and "=" in line and texts[0] != "&"
         aligned = not {("&", "="), ("=", "&")}.isdisjoint(pairwise(texts))
         return not (starts and (aligned or bool(above.number) or before[-1] in ",.;"))
-    return "=" not in line and not above.number and not above.tag
+    stands_alone = "=" in line or row.follows_text or _relates_at_tab(row)
+    return not stands_alone and not above.number and not above.tag
+
+
+def _relates_at_tab(row: _Row) -> bool:
+    """As in `b &< c`."""
+    return any(a.text == "&" and b.text in RELATIONS for a, b in pairwise(row.tokens))
 
 
 def _statements(rows: list[_Row]) -> list[list[_Row]]:
@@ -195,7 +210,7 @@ def _closer(token: Token, stream: Stream) -> tuple[str, str] | None:
     if token.text == "$" and stream.accept("$"):
         return "$", "*"
     name = token.text.removeprefix(r"\begin{").removesuffix("}")
-    if token.text.startswith(r"\begin{") and name.rstrip("*") in _ONE_NUMBER + _NUMBER_PER_ROW:
+    if token.text.startswith(r"\begin{") and name in DISPLAYS:
         if name.startswith(("alignat", "IEEEeqnarray")):
             stream.argument(token)
         return rf"\end{{{name}}}", name
@@ -215,9 +230,28 @@ def _body(stream: Stream, opener: Token, closer: str) -> list[Token]:
     raise opener.refusal(f"{opener.text} is never closed")
 
 
+def _read_preamble(stream: Stream, counter: _Counter) -> list[Token]:
+    """Its marks, but for those of a display, since nothing in it is printed."""
+    marks: list[Token] = []
+    while stream and (token := stream.take()).text != r"\begin{document}":
+        with suppress(Unreadable):
+            counter.observe(token, stream)
+            if _closer(token, stream):
+                marks = [mark for mark in marks if declares(mark.text)]
+        if token.is_mark:
+            marks.append(token)
+    return marks
+
+
+def _doubt(tokens: Iterable[Token]) -> Unreadable | None:
+    return next((Unreadable(token.doubt, token) for token in tokens if token.doubt), None)
+
+
 def find_displays(tokens: list[Token]) -> Iterator[Display]:
     stream, counter, inline = Stream(tokens), _Counter(), False
-    marks: list[Token] = []
+    has_preamble = any(token.text == r"\begin{document}" for token in tokens)
+    marks = _read_preamble(stream, counter) if has_preamble else []
+    lasting = None  # a doubt on a mark that holds for all that follows
     while stream:
         token = stream.take()
         try:
@@ -244,6 +278,8 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
                 names = (getattr(row, kind) for kind in ("tag", "label", "number") for row in group)
                 tag = next(filter(None, names), f"line {start.line}")
                 trouble = next((row.trouble for row in group if row.trouble), None)
+                lasting = lasting or _doubt(mark for mark in marks if declares(mark.text))
+                trouble = _doubt((token, *marks, *body)) or trouble or lasting
                 yield Display(tuple(body), start, tag, tuple(marks), trouble)
                 marks = []
     if marks:
