@@ -12,7 +12,7 @@ import typer
 from typer import Argument, Option
 
 from ramp_sym import api
-from ramp_sym.errors import AssumptionWarning, InputError
+from ramp_sym.errors import AssumptionWarning, InputError, ManuscriptWarning
 from ramp_sym.markup import printable
 from ramp_sym.output.files import check_destination, check_plot_kind, write_file
 from ramp_sym.output.progress import Progress
@@ -460,6 +460,7 @@ def main() -> None:
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
     with warnings.catch_warnings():
         warnings.simplefilter("always", AssumptionWarning)
+        warnings.simplefilter("always", ManuscriptWarning)
         warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
         try:
             app(prog_name="ramp-sym")

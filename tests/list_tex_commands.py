@@ -7,8 +7,8 @@ import textwrap
 from pathlib import Path
 
 CLASSES = ["article", "report", "book"]
-PACKAGES = """amsmath amsfonts amssymb amsthm mathtools bm graphicx xcolor booktabs geometry inputenc
-    fontenc url xspace ifthen etoolbox xparse verbatim comment import"""
+PACKAGES = """amsmath amsfonts amssymb amsthm mathtools bm graphicx xcolor booktabs geometry
+    inputenc fontenc url xspace ifthen etoolbox xparse verbatim comment import"""
 KERNEL_FILES = ["latex.ltx", "fontmath.ltx", "fonttext.ltx", "ot1enc.def", "plain.tex", "etex.src"]
 HEADER = "The commands that LaTeX defines, and those that each class or package adds.\n"
 
@@ -21,7 +21,9 @@ def run(preamble, names, folder):
     command = ["pdflatex", "-recorder", "-interaction=batchmode", "list.tex"]
     subprocess.run(command, cwd=folder, capture_output=True, check=False)
     found = re.findall(r"^has (\w+)$", (folder / "list.log").read_text("latin-1"), re.MULTILINE)
-    read = re.findall(r"^INPUT (/.*\.(?:sty|cls|clo|def))$", (folder / "list.fls").read_text(), re.M)
+    read = re.findall(
+        r"^INPUT (/.*\.(?:sty|cls|clo|def))$", (folder / "list.fls").read_text(), re.M
+    )
     return set(found), read
 
 
@@ -32,7 +34,9 @@ def words(paths):
 
 
 def sections(folder):
-    where = subprocess.run(["kpsewhich", *KERNEL_FILES], capture_output=True, text=True, check=False)
+    where = subprocess.run(
+        ["kpsewhich", *KERNEL_FILES], capture_output=True, text=True, check=False
+    )
     kernel = run("", words(where.stdout.split()), folder)[0] | {"relax"}
     yield "latex", kernel
     for name in CLASSES + PACKAGES.split():

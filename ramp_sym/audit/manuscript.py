@@ -6,12 +6,13 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from ramp_sym.audit.headings import Glossary, Heading, heading_of, is_in_words
 from ramp_sym.audit.mark_reading import read_marks
 from ramp_sym.audit.marks import HESSIAN, IDENTITY, SKIP, Context, Mark
+from ramp_sym.audit.near_marks import obeyed_marks
 from ramp_sym.audit.subject import Subject
 from ramp_sym.audit.usage import Use, uses_in
 from ramp_sym.audit.written import WrittenNames, variants_beside_letters
@@ -19,7 +20,7 @@ from ramp_sym.errors import InputError, suggestion
 from ramp_sym.notation.latex.displays import Display, find_displays
 from ramp_sym.notation.latex.source import LARGEST_FILE, expand
 from ramp_sym.notation.latex.syntax import Node, parse
-from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.tokens import Token, Unreadable
 from ramp_sym.notation.text import read_text
 
 MOST_EQUATIONS = 5000
@@ -141,6 +142,18 @@ def _check_symbols(mark: Mark, context: Context, display: Display, known: frozen
                 raise display.marks[-1].refusal(cause + suggestion(name, known))
 
 
+def _claim(
+    display: Display, context: Context, subject: Subject, marks: Sequence[Token]
+) -> tuple[Mark | None, Context]:
+    """What `marks` claim of this display, and the context from there on."""
+    mark, context = read_marks(marks, context, subject)
+    if mark and not display.tokens:
+        raise display.start.refusal("no displayed equation follows this mark")
+    if mark and mark.quantity not in (IDENTITY, SKIP):
+        _check_symbols(mark, context, display, subject.condition_names(mark))
+    return mark, context
+
+
 def _headings(
     entries: Sequence[_Entry], names: frozenset[str], known: frozenset[str]
 ) -> Iterator[Heading | None]:
@@ -167,13 +180,10 @@ def read_manuscript(
     entries: list[_Entry] = []
     context = Context(subject.functions, written=WrittenNames(displays, names, known))
     for display in displays:
-        mark, context = read_marks(display.marks, context, subject)
+        read = partial(_claim, display, context, subject)
+        mark, context = read(obeyed_marks(display.marks, read))
         if not display.tokens:
-            if mark:
-                raise display.start.refusal("no displayed equation follows this mark")
             continue
-        if mark and mark.quantity not in (IDENTITY, SKIP):
-            _check_symbols(mark, context, display, subject.condition_names(mark))
         if mark and mark.quantity == HESSIAN:
             display = _with_named_determinant(display)
         entries.append((display, mark, context))

@@ -31,6 +31,7 @@ _POINTS = {"pt": "1", "pc": "12", "in": "7227/100", "cm": "7227/254", "mm": "722
 _UNDECIDED = r"""\ifhmode \ifvmode \ifinner \ifvoid \ifhbox \ifvbox \ifeof \iffontchar \ifincsname
     \ifpdf \ifxetex \ifluatex \ifpdftex \ifPDFTeX \ifXeTeX \ifLuaTeX"""
 _NAMERS = (r"\newif", r"\let", r"\def", r"\gdef", r"\edef", r"\newcommand", r"\renewcommand")
+_STEERING = (Builtin(r"\csname"), Builtin(r"\expandafter"))
 _RELAX = Builtin(r"\relax")
 
 
@@ -223,7 +224,8 @@ def _drop(engine: Engine, at: Token, ends: tuple[str, ...], depth: int = 0) -> s
 
 
 def _try_all(engine: Engine, at: Token, depth: int = 0) -> None:
-    ways, ends = [], [""]
+    ways: list[list[Token]] = []
+    ends = [""]
     while ends[-1] != r"\fi":
         tokens, end = _skip(engine, at, 0 if ways else depth)
         if not end:  # it was no conditional after all
@@ -306,13 +308,10 @@ def holds(engine: Engine, test: list[Token], at: Token) -> bool | None:
             meaning = engine.meaning(token)
             if isinstance(meaning, Builtin) and meaning.name in _TESTS:
                 return _TESTS[meaning.name](engine, token._replace(text=meaning.name))
-            is_macro = isinstance(meaning, Macro) or meaning in map(Builtin, _STEERING)
+            is_macro = isinstance(meaning, Macro) or meaning in _STEERING
             if not is_macro or not engine.expand(token, meaning):
                 break
     return None
-
-
-_STEERING = (r"\csname", r"\expandafter")
 
 
 def _branch(engine: Engine, at: Token) -> None:

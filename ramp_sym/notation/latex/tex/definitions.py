@@ -259,7 +259,10 @@ _FAMILIES: list[tuple[list[str], Command]] = [
     (_spellings("DocumentCommand", "ExpandableDocumentCommand"), _new_document_command),
     (_spellings("DocumentEnvironment"), _new_document_environment),
     ([*_spellings("CommandCopy"), r"\LetLtxMacro"], _command_copy),
-    ([r"\appto", r"\preto", r"\g@addto@macro", *_spellings("appto", "preto", verbs="g e x")], _extend),
+    (
+        [r"\appto", r"\preto", r"\g@addto@macro", *_spellings("appto", "preto", verbs="g e x")],
+        _extend,
+    ),
 ]
 COMMANDS: dict[str, Command] = {name: command for names, command in _FAMILIES for name in names} | {
     r"\let": _let,

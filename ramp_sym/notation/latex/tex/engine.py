@@ -57,7 +57,9 @@ class TooDeep(InputError):
 
 
 class Engine:
-    def __init__(self, commands: Commands, prelude: Mapping[str, Meaning], project: Project) -> None:
+    def __init__(
+        self, commands: Commands, prelude: Mapping[str, Meaning], project: Project
+    ) -> None:
         self.commands, self.scopes, self.project = commands, Scopes(prelude), project
         self.reader = Reader((), self._scan)
         self.printed: list[Token] = []
@@ -291,7 +293,9 @@ class Engine:
     def in_math(self) -> bool:
         return self.scopes.get(MATH) == 1
 
-    def open(self, kind: str, at: Token, math: bool | None = None, call: Call | None = None) -> None:
+    def open(
+        self, kind: str, at: Token, math: bool | None = None, call: Call | None = None
+    ) -> None:
         if len(self.scopes.groups) > DEEPEST_GROUP:
             raise at.refusal(f"groups are nested past the limit of {DEEPEST_GROUP} levels")
         self.scopes.groups.append(Group(kind, call))
@@ -311,7 +315,7 @@ class Engine:
         self.reader.push([token._replace(doubt=f"what is printed depends on {cause}")])
 
     def fork(self, ways: Sequence[Source], cause: str, at: Token, silent: bool = False) -> None:
-        """Run each way from the same state. All that they print or define differently is in doubt."""
+        """Run each way from the same state. What they print, or define differently, is in doubt."""
         if self.forks.count(cause) > 1 or len(self.forks) >= _DEEPEST_FORK:
             self.doubt(at, f"what is printed depends on {cause}")
             return

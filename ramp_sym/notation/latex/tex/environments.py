@@ -62,6 +62,7 @@ def _dollar(engine: Engine, at: Token) -> None:
     else:
         engine.reader.push([following] if following else [])
         engine.open("$", at, math=True)
+        engine.emit(at._replace(text=r"\relax"))  # or else an empty formula would look like $$
 
 
 def _paragraph(engine: Engine, at: Token) -> None:
@@ -153,7 +154,7 @@ def _close_environment(engine: Engine, at: Token) -> None:
 def _begin_document(engine: Engine, at: Token) -> None:
     if at.file not in engine.project.subfiles:
         engine.reader.push(
-            _hook(engine, r"\@begindocumenthook", at) + [at._replace(text=r"\@document")]
+            [*_hook(engine, r"\@begindocumenthook", at), at._replace(text=r"\@document")]
         )
 
 
@@ -200,7 +201,11 @@ def _by_command(name: str) -> dict[str, Command]:
 
 
 COMMANDS: dict[str, Command] = (
-    {command: run for name in (*DISPLAYS, "subequations") for command, run in _by_command(name).items()}
+    {
+        command: run
+        for name in (*DISPLAYS, "subequations")
+        for command, run in _by_command(name).items()
+    }
     | dict.fromkeys(_PARTNERS.values(), _open)
     | dict.fromkeys(_PARTNERS, _close)
     | dict.fromkeys(("&", "\\\\", r"\cr", r"\tabularnewline"), _next_cell)

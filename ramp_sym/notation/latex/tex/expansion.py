@@ -28,7 +28,7 @@ def command_name(engine: Engine, at: Token) -> Token:
 def _csname(engine: Engine, at: Token) -> None:
     token = command_name(engine, at)
     undefined = not token.doubt and engine.exists(token.text) is False
-    if undefined and not engine.is_modelled(token.text):
+    if undefined and (engine.scopes.is_own(token.text) or not engine.is_modelled(token.text)):
         engine.scopes.assign(token.text, Builtin(r"\relax"))
     engine.reader.push([token])
 

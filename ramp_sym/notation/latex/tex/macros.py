@@ -58,7 +58,9 @@ def _argument(reader: Reader, parameter: Parameter, call: Token, nests: bool) ->
             reader.push(placed(call, "{") if parameter.closer[-1] == "{" else [])
             return tokens
         case "optional" if reader.accept(parameter.opener):
-            return _unbraced(reader.until(parameter.closer, call, parameter.opener if nests else ""))
+            return _unbraced(
+                reader.until(parameter.closer, call, parameter.opener if nests else "")
+            )
         case "optional":
             return [_moved(token, call, token.spaced) for token in parameter.default]
         case "flag":

@@ -77,8 +77,8 @@ def _unsigned(engine: Engine, token: Token) -> int | None:
         engine.reader.push([token])
         return _constant(engine, 10)
     if key := _register_key(engine, token):
-        value = engine.scopes[key]
-        return value if isinstance(value, int) and not token.doubt else None
+        held = engine.scopes[key]
+        return held if isinstance(held, int) and not token.doubt else None
     if engine.meaning(token) == Builtin(r"\numexpr"):
         with engine.nested(token):
             value = _sum(engine, token)

@@ -15,7 +15,9 @@ _LONGEST_NAME = 200
 class Project:
     def __init__(self, text: str, file: str, folder: Path | None) -> None:
         self._folder, self._size = folder, len(text)
-        self._parents = {file: (Path(file).resolve(),) if folder else ()}
+        self._parents: dict[str, tuple[Path, ...]] = {
+            file: (Path(file).resolve(),) if folder else ()
+        }
         self._bases: dict[str, tuple[Path, ...]] = {}  # where an imported file looks first
         self.written: dict[str, tuple[str, Token]] = {}  # by filecontents, with its place
         self.missing: list[tuple[Token, str]] = []

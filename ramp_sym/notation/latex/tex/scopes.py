@@ -94,7 +94,8 @@ class Scopes:
     def merge(self, outcomes: Sequence[list[Group]], cause: str) -> None:
         """Go on from any one of several outcomes. What differs between them becomes unknown."""
         merged = []
-        for level, shape in enumerate(max(outcomes, key=len)):
+        deepest = max(outcomes, key=len)
+        for level, shape in enumerate(deepest):
             views = [outcome[: level + 1] for outcome in outcomes]
             table = dict(shape.table)
             for name in {name for view in views for name in _differing(view, level, shape)}:

@@ -35,7 +35,9 @@ _DEFINES = re.compile(
     r"|^\\(?:cs|g|future)?let|^\\FP|^\\Str|_g?(?:set|put|clear)|^\\(?:pgf|.*(?:get|read))",
     re.IGNORECASE,
 )
-_DEFINES_LISTED = re.compile(r"def$|^\\(re)?new(?!line|page)|^\\Declare|tocmd$|patchcmd|let|^\\list")
+_DEFINES_LISTED = re.compile(
+    r"def$|^\\(re)?new(?!line|page)|^\\Declare|tocmd$|patchcmd|let|^\\list"
+)
 _GLOBAL = re.compile(r"global|[gx]def|_g(set|put|clear)|^\\glet|Declare")
 _TAKES_NAME = re.compile(r"^\\cs(?!_)|:c|name")
 _RUNS_CODE = re.compile(r"\\(If|if|At|every|Add|After|Before|Use|for|do|(upp|low)ercase)(?!t)")
