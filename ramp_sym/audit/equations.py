@@ -10,6 +10,7 @@ from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.manuscript import Equation
 from ramp_sym.audit.marks import SLOPE, Mark
 from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.opinion.review import objection
 from ramp_sym.audit.statement import Reader, Statement
 from ramp_sym.audit.territory import Obligation, Row, Territory
 from ramp_sym.errors import InputError
@@ -84,6 +85,13 @@ def discharge(
 
 
 def judge(claim: Claim) -> Outcome:
+    """The prover's verdict, if the text itself bears it out."""
+    outcome = _by_algebra(claim)
+    reason = objection(claim, outcome.decision, outcome.failure)
+    return _undecided(reason, claim) if reason else outcome
+
+
+def _by_algebra(claim: Claim) -> Outcome:
     outcome = replace(discharge(claim.territory, claim.obligations, claim.rows), claim=claim)
     holds = outcome.verdict in (Verdict.PROVED, Verdict.CONSISTENT)
     if not holds or (reservation := claim.territory.reservation(claim)) is None:

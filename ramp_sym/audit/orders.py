@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from sympy import Expr, S, default_sort_key, nan, zoo
+from sympy import Expr, S, Symbol, default_sort_key, nan, zoo
 
 from ramp_sym.audit.sampling import Sampler
 from ramp_sym.audit.territory import Obligation, Row, Side, Territory, all_hold
@@ -41,6 +41,15 @@ class Ordered:
 
     def concrete(self, expr: Expr) -> Expr:
         return expr
+
+    def unfolded(self, formula: Expr) -> Expr:
+        return formula
+
+    def unknowns_moved_by(self, names: Collection[Symbol]) -> Collection[Symbol]:
+        return ()
+
+    def slope_of(self, unknown: Symbol, names: Sequence[Symbol]) -> Expr:
+        raise Unresolved(f"{unknown} is no unknown")
 
 
 class Orders(Territory[Ordered]):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
@@ -37,6 +37,15 @@ class Branch(Protocol):
 
     def concrete(self, expr: Expr) -> Expr:
         """With no name left that a point gives no value."""
+
+    def unfolded(self, formula: Expr) -> Expr:
+        """With the model's names put in. Cases stay, so it holds off the branch too."""
+
+    def unknowns_moved_by(self, names: Collection[Symbol]) -> Collection[Symbol]:
+        """The names in [find], if any of these is a decision or a parameter."""
+
+    def slope_of(self, unknown: Symbol, names: Sequence[Symbol]) -> Expr:
+        """The derivative of a name in [find], in each of these in turn."""
 
 
 def all_hold(relations: Iterable[Relation], order: Knowing) -> bool | None:
@@ -112,6 +121,14 @@ class Territory(ABC, Generic[B]):
     def decide(self, obligation: Obligation[B]) -> Decision:
         """`skipped` if the formulas agree, but on branches in which no point was found."""
         return decide(obligation.printed, obligation.expected, self.domain(obligation))
+
+    def has_point(self, obligation: Obligation[B]) -> bool:
+        """False if it is known that the domain yields none."""
+        return True
+
+    def equates_values(self, obligation: Obligation[B]) -> bool:
+        """Whether `proved` says that the two formulas have one value at each point."""
+        return True
 
     @abstractmethod
     def gap(self, rows: Sequence[Row]) -> str | None:

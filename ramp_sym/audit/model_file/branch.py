@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -111,6 +111,21 @@ class RegionBranch:
         if self.level and expr.has(call := arbitrary(self.level)(t)):
             expr = expr.xreplace({call: self.variant.quantity(call, self.region)})
         return instantiate(expr, self.kept) if self.kept else expr
+
+    @as_doubt()
+    def unfolded(self, formula: Expr) -> Expr:
+        if formula.has(Held):
+            return self.concrete(self.value(formula))
+        return self.variant.quantity(formula, None)
+
+    def unknowns_moved_by(self, names: Collection[Symbol]) -> Collection[Symbol]:
+        model = self.instance.model
+        inputs = {*(d.symbol for d in model.decisions), *model.parameters}
+        return () if inputs.isdisjoint(names) else [u.symbol for u in model.unknowns]
+
+    @as_doubt()
+    def slope_of(self, unknown: Symbol, names: Sequence[Symbol]) -> Expr:
+        return self.variant.derivative(unknown, self.region, *names)
 
     def holds(self, relation: Relation) -> bool | None:
         variant, (low, operator, high) = self.variant, relation

@@ -192,6 +192,12 @@ class Regions(Territory[RegionBranch]):
     def domain(self, obligation: Comparison) -> Domain:
         return domain_of(obligation.branch)
 
+    def has_point(self, obligation: Comparison) -> bool:
+        return obligation.branch.points.first is not None
+
+    def equates_values(self, obligation: Comparison) -> bool:
+        return not self._may_cancel and self._eliminated(obligation.branch) is None
+
     @property
     def _may_cancel(self) -> bool:
         return self.role.kind is Kind.FIRST_ORDER and self.statement.is_condition

@@ -28,6 +28,8 @@ from ramp_sym.proof.evaluate import Undefined
 Function = Callable[[acb, bool], acb]  # of a ball, and of whether it must be analytic there
 Condition = tuple[acb, str]  # a value, and how it compares with 0: "<", "<=", "=", "!=", ">=", ">"
 
+Row = tuple[Iterable[Condition], Callable[[], acb]]
+
 MOST_EVALUATIONS = 100_000
 _UNIT = arb(0, 1)
 _SQUARE = acb(_UNIT, _UNIT)
@@ -195,7 +197,7 @@ def holds(value: acb, relation: str) -> bool | None:
     return True if signs <= wanted else None if signs & wanted else False
 
 
-def choose(rows: Iterable[tuple[Iterable[Condition], Callable[[], acb]]], analytic: bool) -> acb:
+def choose(rows: Iterable[Row], analytic: bool) -> acb:
     """The value of the first row whose conditions hold. No other row is computed."""
     possible: list[acb] = []
     for conditions, value in rows:

@@ -101,6 +101,10 @@ class Balls:
                 return closure
         return lambda at, flag: found
 
+    def fraction(self, expr: Expr) -> fmpq | None:
+        """The exact value, if rational arithmetic gives it."""
+        return self._fraction(expr)
+
     def _fraction(self, expr: Expr) -> fmpq | None:
         """Exactly, since no ball shows that 3·(1/10) - 3/10 is 0."""
         if expr.is_Rational:
