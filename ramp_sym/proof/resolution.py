@@ -214,7 +214,7 @@ def _integral(integral: Integral, order: Order) -> Expr:
         return S.Zero
     merged: list[tuple[Expr, Expr, Expr]] = []
     low, high = (low, high)[::direction]
-    for piece, start, end in _pieces(integrand, x, low, high, order):
+    for piece, start, end in pieces(integrand, x, low, high, order):
         if merged and merged[-1][0] == piece:
             start = merged.pop()[1]
         merged.append((piece, start, end))
@@ -240,7 +240,7 @@ def _sums_first(integrand: Expr, x: Symbol, low: Expr, high: Expr) -> Expr | Non
     return None
 
 
-def _pieces(
+def pieces(
     integrand: Expr, x: Symbol, low: Expr, high: Expr, order: Order
 ) -> list[tuple[Expr, Expr, Expr]]:
     """(formula, start, end) from low to high."""
@@ -250,4 +250,4 @@ def _pieces(
         if cut.variable != x:
             raise
         point = cut.point
-    return _pieces(integrand, x, low, point, order) + _pieces(integrand, x, point, high, order)
+    return pieces(integrand, x, low, point, order) + pieces(integrand, x, point, high, order)

@@ -132,7 +132,7 @@ class Reading:
             line = terms.folded(add, [level, terms.folded(mul, [slope, step])])
             return (line, slope)[formula.order] if formula.order < 2 else terms.constant(acb(0))
         formula = statement.subject.finished(formula if moved else self._as_meant(formula))
-        return self._place.modelled(formula, moved, scope.order)
+        return self._place.modelled(formula, moved, scope)
 
     def _modelled_call(self, sense: Modelled, scope: Scope, nodes: Sequence[Node]) -> Term | None:
         operator = sense.meaning
@@ -178,16 +178,17 @@ class Reading:
             x.name: argument
             for x, argument in zip(formals, given, strict=True)
             # A letter in its own place leaves the body at the point, where much is known already.
-            if primes or x.is_Dummy or argument is not self._letter(x, scope)
+            if x.is_Dummy or argument is not self._letter(x, scope)
         }
         if defined.index is not None:
             values[source.index_name] = self._walker.term(defined.index, scope)
-        within, order = (*scope.within, source), scope.order + primes
-        inner = Scope(source, frozenset(), scope.bound.union(values), within, order)
-        body = self._by_ranges(inner)
+        inner = scope.binding(*values)
         if primes:
-            name = formals[0].name
-            body = terms.derivative(body, name, primes, terms.variable(name))
+            name, place = formals[0].name, self._letter(formals[0], inner)
+            body = self._by_ranges(inner.differentiating([name], primes).entering(source))
+            body = terms.derivative(body, name, primes, place)
+        else:
+            body = self._by_ranges(inner.entering(source))
         return terms.bound(body, values) if values else body
 
     def _by_ranges(self, scope: Scope) -> Term:

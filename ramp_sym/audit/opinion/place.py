@@ -1,6 +1,7 @@
 """What a point gives letters and arbitrary functions, and what the model's formulas are there."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from itertools import combinations_with_replacement
 from math import factorial, prod
 from random import Random
@@ -10,18 +11,28 @@ from sympy import Add, Expr, Integer, Lambda, Mul, Symbol
 
 from ramp_sym.audit.opinion import terms
 from ramp_sym.audit.opinion.terms import Number, Term, Variables
+from ramp_sym.audit.opinion.walker import Scope
 from ramp_sym.audit.sampling import VARIANTS, decimal, some_function
 from ramp_sym.audit.territory import Branch
+from ramp_sym.proof.balls.arithmetic import holds
+from ramp_sym.proof.balls.precision import precision
 from ramp_sym.proof.balls.values import Balls, Closure
 from ramp_sym.proof.calculus import free_symbols, substitute
-from ramp_sym.proof.evaluate import NotEvaluable, Point
+from ramp_sym.proof.cases import Cases, has_switch
+from ramp_sym.proof.evaluate import NotEvaluable, Point, Undefined
 from ramp_sym.proof.functions import Arbitrary, symbol
+from ramp_sym.proof.order import Relation
+from ramp_sym.proof.resolution import Unresolved, pieces, resolve
+
+_VARIABLE = symbol("#variable")
+_SIGNS = ((-1, "<"), (0, "="), (1, ">"))
+_BITS_FOR_ORDER = 40
 
 
 class Place:
     """A point of a branch. What it lacks was cancelled by SymPy, and is drawn from `seed`."""
 
-    def __init__(self, point: Point, branch: Branch | None = None, seed: int = 0) -> None:
+    def __init__(self, point: Point, branch: Branch, seed: int = 0) -> None:
         self.branch, self._seed = branch, seed
         self._values: dict[Symbol, Expr] = dict(point.values)
         self._functions: dict[str, Lambda] = dict(point.functions)
@@ -59,7 +70,7 @@ class Place:
 
         if expr not in self._fixed:
             self._complete(expr)
-            self._fixed[expr] = terms.term(run)
+            self._fixed[expr] = terms.term(run)._replace(plain=expr)
         return self._fixed[expr]
 
     def varying(self, expr: Expr, moved: Mapping[Symbol, Term]) -> Term:
@@ -75,22 +86,54 @@ class Place:
 
         return terms.term(run, terms.variables_of(moved.values()))
 
-    def modelled(self, formula: Expr, moved: Mapping[Symbol, Term], order: int) -> Term:
-        """A formula in the model's names, under derivatives of this order."""
-        if self.branch is None:
-            return self.varying(formula, moved) if moved else self.fixed(formula)
+    def modelled(self, formula: Expr, moved: Mapping[Symbol, Term], scope: Scope) -> Term:
+        """A formula in the model's names. `moved` has its arguments and bound variables."""
         opened = self.branch.unfolded(formula)
-        inputs = [x for x in moved if self.branch.unknowns_moved_by([x])]
+        given = {x: g for x, value in moved.items() if (g := _plain(value, scope)) is not None}
+        if has_switch(opened):
+            with suppress(Unresolved):
+                opened = self._smooth(opened, given, moved, scope)
+        nudged = {x: terms.variable(x.name) for x in map(symbol, sorted(scope.nudged))}
+        inputs = [x for x in {**moved, **nudged} if self.branch.unknowns_moved_by([x])]
         moving = free_symbols(opened).intersection(self.branch.unknowns_moved_by(inputs))
+        is_plain, near = len(given) == len(moved), opened
         if unknowns := moving - moved.keys():
-            if not order:
+            if not all(x.name in scope.nudged for x in inputs):
                 return terms.term(_no_unknown, terms.variables_of(moved.values()))
-            opened = substitute(opened, {u: self._nearby(u, inputs, order) for u in unknowns})
-        return self.varying(opened, moved) if moved else self.fixed(opened)
+            near = substitute(opened, {u: self._nearby(u, inputs, scope.order) for u in unknowns})
+        moved = {x: value for x, value in nudged.items() if x in free_symbols(near)} | {**moved}
+        found = self.varying(near, moved) if moved else self.fixed(near)
+        return found._replace(plain=substitute(opened, given) if is_plain else None)
+
+    def _smooth(
+        self, formula: Expr, given: dict[Symbol, Expr], moved: Mapping[Symbol, Term], scope: Scope
+    ) -> Expr:
+        """With the cases chosen that apply here. A kink at a limit would allow no derivative."""
+        free = [x for x in moved if x not in given]
+        if not free:
+            return resolve(substitute(formula, given), self)
+        for name, *limits in scope.spans:
+            low, high = (_plain(limit, scope) for limit in limits)
+            is_its_variable = len(free) == 1 and moved[free[0]] is terms.variable(name)
+            if is_its_variable and low is not None and high is not None:
+                ends = (high, low) if self.compare(low, high) == 1 else (low, high)
+                x, slot = free[0], _VARIABLE
+                *first, last = pieces(substitute(formula, {**given, x: slot}), slot, *ends, self)
+                rows = [(piece, (Relation(slot, "<=", end),)) for piece, _, end in first]
+                return substitute(Cases.of([*rows, (last[0], ())]) if rows else last[0], {slot: x})
+        return formula
+
+    def compare(self, a: Expr, b: Expr) -> int | None:
+        """The sign of a - b at the point, if it is proved."""
+        if not free_symbols(gap := a - b) <= self._values.keys():
+            return None
+        with suppress(Undefined), precision(_BITS_FOR_ORDER):
+            found = terms.ball(self.fixed(gap).run({}, False))
+            return next((sign for sign, word in _SIGNS if holds(found, word)), None)
+        return None
 
     def _nearby(self, unknown: Symbol, inputs: list[Symbol], order: int) -> Expr:
         """Its Taylor polynomial, which has the same derivatives at the point up to this order."""
-        assert self.branch is not None
         parts = [unknown]
         for count in range(1, order + 1):
             for names in combinations_with_replacement(inputs, count):
@@ -108,3 +151,8 @@ class Place:
 
 def _no_unknown(*_: object) -> Number:
     raise NotEvaluable("an unknown of the model is needed at another point")
+
+
+def _plain(value: Term, scope: Scope) -> Expr | None:
+    nudged = (symbol(name) for name in scope.nudged if value is terms.variable(name))
+    return next(nudged, value.plain)

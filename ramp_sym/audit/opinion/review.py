@@ -64,7 +64,7 @@ def _to_refutation(claim: Claim, failure: Obligation[Any], decision: Decision) -
     for seed in range(_MOST_POINTS):  # letters that SymPy cancelled are still to be chosen
         try:
             sides = Sides(claim, failure, found.point, seed=seed)
-            next(pair for pair in _balls(sides, _BITS[3]) if not pair[0].overlaps(pair[1]))
+            next(pair for pair in _balls(sides, _BITS[-1]) if not pair[0].overlaps(pair[1]))
             return None
         except Undefined as error:
             reason = reason or _no_value(error)

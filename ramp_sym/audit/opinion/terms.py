@@ -1,16 +1,18 @@
 """Parts of a formula as functions of the bound variables. What rests on none is computed once."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import NamedTuple
+from functools import cache
+from typing import NamedTuple, TypeAlias
 
 from flint import acb, ctx, fmpq
+from sympy import Expr
 
 from ramp_sym.proof.balls import arithmetic
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.evaluate import NotEvaluable, Undefined
 
 # Fractions stay exact for as long as they can: no ball shows that a - b is 0, or that n is whole.
-Number = fmpq | acb
+Number: TypeAlias = fmpq | acb
 Variables = Mapping[str, Number]
 Run = Callable[[Variables, bool], Number]  # the flag is `analytic`, as in `arithmetic`
 
@@ -21,6 +23,7 @@ _MOST_EXACT_BITS = 20_000
 class Term(NamedTuple):
     run: Run
     variables: frozenset[str] = frozenset()  # the bound ones that it rests on
+    plain: Expr | None = None  # for a literal or a name, the same in the point's symbols
 
 
 def ball(number: Number) -> acb:
@@ -31,6 +34,7 @@ def constant(number: Number) -> Term:
     return Term(lambda *_: number)
 
 
+@cache
 def variable(name: str) -> Term:
     return Term(lambda given, _: given[name], frozenset([name]))
 

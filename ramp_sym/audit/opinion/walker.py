@@ -11,6 +11,7 @@ from operator import add, mul
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from flint import acb, arb, fmpq
+from sympy import Rational
 
 from ramp_sym.audit.opinion import terms
 from ramp_sym.audit.opinion.terms import Condition, Term
@@ -36,13 +37,25 @@ class Scope:
     bound: frozenset[str] = frozenset()  # bound in it, or on the way to it
     within: tuple[Statement, ...] = ()  # the statements on that way
     order: int = 0  # of the derivatives around the node
+    nudged: frozenset[str] = frozenset()  # bound by those alone, and so close to the point
+    spans: tuple[tuple[str, Term, Term], ...] = ()  # variables of integration, with their limits
 
     def key(self, word: Word) -> str:
         return self.statement.meant(word.name) + "'" * word.primes
 
-    def binding(self, *names: str, order: int = 0) -> Scope:
+    def binding(self, *names: str) -> Scope:
         own, bound = self.own.union(names), self.bound.union(names)
-        return replace(self, own=own, bound=bound, order=self.order + order)
+        spans = tuple(span for span in self.spans if span[0] not in names)
+        return replace(self, own=own, bound=bound, nudged=self.nudged - {*names}, spans=spans)
+
+    def differentiating(self, names: Collection[str], order: int) -> Scope:
+        own, bound = self.own.union(names), self.bound.union(names)
+        nudged = self.nudged | (bound - self.bound)
+        return replace(self, own=own, bound=bound, nudged=nudged, order=self.order + order)
+
+    def entering(self, definition: Statement) -> Scope:
+        within = (*self.within, definition)
+        return replace(self, statement=definition, own=frozenset(), within=within)
 
 
 class Function(NamedTuple):
@@ -61,7 +74,7 @@ def _number(text: str, widened: bool) -> Term:
     written = Decimal(text)
     exact = fmpq(*written.as_integer_ratio())
     if not widened:
-        return terms.constant(exact)
+        return terms.constant(exact)._replace(plain=Rational(*written.as_integer_ratio()))
     half_unit = fmpq(10) ** int(written.as_tuple().exponent) / 2
     return terms.term(lambda *_: acb(arb(0, 1) * half_unit + exact))
 
@@ -189,17 +202,20 @@ class Walker:
     def _accumulated(self, node: Node, scope: Scope) -> Term:
         is_integral = node.kind == "integral"
         name = scope.key(node.words[-1 if is_integral else 0])
-        low, high, *inside = node.children
-        body = self.term(inside[0], scope.binding(name)) if inside else terms.constant(fmpq(1))
+        low, high = (self.term(end, scope) for end in node.children[:2])
+        inner, inside = scope.binding(name), node.children[2:]
+        if is_integral:
+            inner = replace(inner, spans=(*inner.spans, (name, low, high)))
+        body = self.term(inside[0], inner) if inside else terms.constant(fmpq(1))
         build = terms.integral if is_integral else terms.summation
-        return build(body, name, self.term(low, scope), self.term(high, scope))
+        return build(body, name, low, high)
 
     def _derivative(
         self, words: Sequence[Word], operand: Callable[[Scope], Term], scope: Scope
     ) -> Term:
         orders = Counter(map(scope.key, words))
         places = {scope.key(word): self.alone(word, scope) for word in words}
-        value = operand(scope.binding(*orders, order=len(words)))
+        value = operand(scope.differentiating(orders, len(words)))
         for name, order in orders.items():
             value = terms.derivative(value, name, order, terms.variable(name))
         return terms.bound(value, places)

@@ -388,7 +388,7 @@ def _quadrature(f: Function, low: acb, high: acb, aim: _Aim) -> acb:
         high,
         rel_tol=arb(2) ** -aim.bits,
         abs_tol=arb(2) ** (-aim.bits * 3 // 2),
-        eval_limit=MOST_EVALUATIONS // 10,
+        eval_limit=max(aim.allowance.evaluations // 3, 1),
         depth_limit=4 * aim.bits,
     )
     if stopped:
