@@ -5,9 +5,10 @@ from dataclasses import dataclass, replace
 
 from sympy import exp
 
+from ramp_sym.audit.checking import check
 from ramp_sym.audit.correction import correct
 from ramp_sym.audit.difference import difference, plain_difference, proportion
-from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, check
+from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome
 from ramp_sym.audit.findings import Audit, EquationFinding
 from ramp_sym.audit.identify import Guess
 from ramp_sym.audit.manuscript import Equation, Manuscript
@@ -172,6 +173,19 @@ def _as_near_miss(
     return replace(finding, verdict=Verdict.UNDECIDED, reason=reason, correction=None)
 
 
+def _without_a_model(checked: _Checked) -> _Checked:
+    """Nothing is refuted against a model that nobody named, and that most of the text is not of."""
+    if checked.guess is None or checked.mark is None or checked.outcome.verdict is Verdict.PROVED:
+        return checked
+    if checked.guess.likeness < _WORTH_NAMING:
+        return _skipped(checked.equation, "not identified: it is close to no quantity of the model")
+    reason = (
+        f"it is like the paper's {checked.mark.name}, but may belong to another model; "
+        "name one with --model, or add --identify for the paper's"
+    )
+    return replace(checked, outcome=Outcome(Decision(Verdict.UNDECIDED, reason)))
+
+
 def audit_manuscript(
     manuscript: Manuscript,
     identify: bool,
@@ -183,11 +197,15 @@ def audit_manuscript(
         raise InputError("the time limit must be positive")
     if not equations:
         raise InputError("nothing to check: it has no displayed equation", source=manuscript.source)
+    is_asked_for = identify or manuscript.subject.is_named
     identify = identify or not any(equation.mark for equation in equations)
     auditor, results = _Auditor(manuscript, seconds), []
     for equation in equations:
         results.append(auditor.check(equation, identify))
         progress(len(results), len(equations))
+    matches = sum(result.outcome.verdict is Verdict.PROVED for result in results)
+    if not is_asked_for and 2 * matches <= len(results):
+        results = [_without_a_model(result) for result in results]
     refuted = {r.equation for r in results if r.outcome.verdict is Verdict.REFUTED}
     findings = tuple(auditor.explain(result, refuted) for result in results)
     if all(result.mark is None or result.guess for result in results) and all(

@@ -82,7 +82,8 @@ class EquationFinding:
             return True
         if self.sign and self.sign.verdict is Verdict.REFUTED:
             return self.erratum
-        return self.verdict is (Verdict.REFUTED if self.erratum else Verdict.PROVED)
+        holds = (Verdict.PROVED, Verdict.APPROXIMATE)
+        return self.verdict is Verdict.REFUTED if self.erratum else self.verdict in holds
 
     def as_dict(self) -> dict[str, Any]:
         fix, typeset = self.correction, self.typeset

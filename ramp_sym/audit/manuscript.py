@@ -53,7 +53,7 @@ class Equation:
         return parse(list(self.display.tokens), self.names, self.known)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Manuscript:
     source: str
     text: str

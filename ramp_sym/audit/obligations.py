@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from functools import cached_property
 from itertools import pairwise
 from typing import Any
 
+import sympy
 from sympy import Dummy, Expr, S
 
 from ramp_sym.audit.marks import IDENTITY
@@ -14,9 +16,11 @@ from ramp_sym.audit.orders import Orders, free_points
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.subject import Kind
 from ramp_sym.audit.territory import Obligation, Row, Side, Territory
+from ramp_sym.audit.whole_letters import whole_letters
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.order import Relation
+from ramp_sym.proof.resolution import Unresolved
 
 
 def _outer_cases(node: Node) -> Node | None:
@@ -29,12 +33,24 @@ def _outer_cases(node: Node) -> Node | None:
 class Claim:
     """A statement with its mark, ready to be compared with the model."""
 
-    def __init__(self, statement: Statement) -> None:
+    def __init__(self, statement: Statement, given: tuple[Relation, ...] = ()) -> None:
         assert statement.mark is not None
         self.statement, self.mark, self.subject = statement, statement.mark, statement.subject
         self.rows = list(self._rows(Row(statement.formulas)))
         self.values = [statement.value(side) for row in self.rows for side in row.sides]
-        self.relations = (*statement.assumed, *statement.conditions, *statement.names.ranges)
+        self.relations = (
+            *statement.assumed,
+            *statement.conditions,
+            *statement.names.ranges,
+            *given,
+        )
+        for low, sign, high in statement.names.ranges:
+            if (high - low).is_number and not Relation(low, sign, high).holds_with(
+                sympy.sign(low - high)
+            ):
+                raise Unresolved(
+                    f"a name is used outside its range, which needs {low} {sign} {high}"
+                )
         self.territory = self._territory()
 
     @property
@@ -45,7 +61,14 @@ class Claim:
     def _territory(self) -> Territory[Any]:
         if self.mark.quantity != IDENTITY:
             return self.subject.territory(self)
-        return Orders(free_points(self.values, self.every_relation), self.relations)
+        points = free_points(self.values, self.every_relation)
+        return Orders(points, self.relations, whole=whole_letters(self.statement))
+
+    def only(self, obligations: list[Obligation[Any]]) -> Claim:
+        """The same claim, with these in place of its own."""
+        other = copy(self)
+        other.obligations = obligations
+        return other
 
     def _rows(self, row: Row) -> Iterator[Row]:
         cases = next(filter(None, map(_outer_cases, row.sides)), None)

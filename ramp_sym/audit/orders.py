@@ -3,22 +3,30 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import combinations, pairwise
+from typing import TYPE_CHECKING
 
-from sympy import Expr, S, Symbol, default_sort_key, nan, zoo
+from sympy import Expr, Lambda, Pow, S, Symbol, default_sort_key, nan, zoo
 
 from ramp_sym.audit.sampling import Sampler
 from ramp_sym.audit.territory import Obligation, Row, Side, Territory, all_hold
 from ramp_sym.model.model import Choices
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import breakpoints
-from ramp_sym.proof.decide import Domain
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.decide import Decision, Domain, Verdict
+from ramp_sym.proof.functions import Arbitrary, instantiate
+from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Chain, Relation, chains
-from ramp_sym.proof.resolution import Unresolved, resolve
+from ramp_sym.proof.resolution import NoRow, Unresolved, resolve
 from ramp_sym.proof.summation import whole_symbols
 
+if TYPE_CHECKING:
+    from ramp_sym.audit.obligations import Claim
+
 _MOST_FREE_POINTS = 7
+_MOST_TIES = 8
 
 
 @dataclass(frozen=True)
@@ -31,13 +39,37 @@ class Ordered:
     positive: frozenset[Expr]
     choices: Choices = ()
     slope: Expr | None = None  # must vanish
+    functions: Mapping[str, Lambda] = field(default_factory=dict)  # in place of arbitrary ones
 
     @property
     def premises(self) -> Hashable:
         return self.slope, self.positive, self.conditions, *self.values.items()
 
     def value(self, formula: Expr) -> Expr:
-        return resolve(formula, self.chain).xreplace(self.values)
+        order = self if self.conditions else self.chain
+        formula = instantiate(formula, self.functions) if self.functions else formula
+        return resolve(formula, order).xreplace(self.values)
+
+    @cached_property
+    def facts(self) -> Facts:
+        points = self.chain.points
+        steps = (
+            Relation(a, "<" if self.chain.compare(a, b) else "=", b) for a, b in pairwise(points)
+        )
+        facts = Facts(nonnegative=self.positive).assuming((*steps, *self.conditions))
+        return facts.assuming(
+            Relation(low**2, sign, high**2)
+            for low, sign, high in self.conditions
+            if any(g.exp == S.Half for g in (high - low).atoms(Pow))
+            if facts.shows_nonnegative(low) or (low.is_Pow and low.exp == S.Half)
+        )
+
+    def compare(self, a: Expr, b: Expr) -> int | None:
+        sign = self.chain.compare(a, b)
+        return self.facts.compare(a, b) if sign is None else sign
+
+    def __str__(self) -> str:
+        return str(self.chain)
 
     def concrete(self, expr: Expr) -> Expr:
         return expr
@@ -56,14 +88,16 @@ class Orders(Territory[Ordered]):
     """Every order of `points` that meets the relations. As it stands, it knows no model."""
 
     has_model = False
+    is_partial = False  # whether some order was passed over, as a formula has no value there
 
     def __init__(
         self,
         points: Sequence[Expr],
         relations: tuple[Relation, ...],
         frame: tuple[Relation, ...] = (),
+        whole: frozenset[Symbol] = frozenset(),
     ) -> None:
-        self.points, self.relations, self.frame = points, relations, frame
+        self.points, self.relations, self.frame, self.whole = points, relations, frame, whole
 
     def chains(self, extra: Iterable[Relation] = ()) -> list[Chain]:
         return chains(self.points, (*self.relations, *extra), self.frame)
@@ -78,6 +112,10 @@ class Orders(Territory[Ordered]):
                 return f"no row of the cases covers {chain.only(ends)}"
         return None
 
+    def reservation(self, claim: Claim) -> tuple[Decision, None] | None:
+        note = "it is checked only where every row of cases and every definition in it has a value"
+        return (Decision(Verdict.PROVED, note), None) if self.is_partial else None
+
     def equalities(self, relations: Iterable[Relation]) -> dict[Expr, Expr]:
         values: dict[Expr, Expr] = {}
         for low, _, high in (r.replace(values) for r in relations if r.operator == "="):
@@ -87,8 +125,8 @@ class Orders(Territory[Ordered]):
         return values
 
     def comparisons(self, row: Row, sides: Sequence[Side]) -> Iterator[Obligation[Ordered]]:
-        for boundary in (None, *self.boundaries(row)):
-            region = (*row.relations, boundary) if boundary else row.relations
+        for boundary in ((), *self.boundaries(row)):
+            region = (*row.relations, *boundary)
             for chain in self.chains(region):
                 if row.covers(chain) is False:
                     continue
@@ -98,23 +136,35 @@ class Orders(Territory[Ordered]):
                 ties = dict(chain.ties)
                 values = {k: v.xreplace(ties) for k, v in self.equalities(others).items()} | ties
                 for branch in self.branches(chain, values, others):
-                    yield from self._on_branch(row, sides, branch, boundary is not None)
+                    yield from self._on_branch(row, sides, branch, bool(boundary))
 
     def _on_branch(
         self, row: Row, sides: Sequence[Side], branch: Ordered, is_boundary: bool
     ) -> Iterator[Obligation[Ordered]]:
         for place, value, other in sides:
-            printed = branch.value(value)
-            expected = self.quantity(branch) if other is None else branch.value(other)
+            try:
+                printed = branch.value(value)
+                expected = self.quantity(branch) if other is None else branch.value(other)
+            except NoRow:
+                if self.has_model:
+                    raise
+                self.is_partial = True
+                continue
             if not branch.values or not (printed.has(nan, zoo) or expected.has(nan, zoo)):
                 yield Obligation(printed, expected, row, place, [branch])
             elif not is_boundary:
                 where = ", ".join(f"{name} = {value}" for name, value in branch.values.items())
                 raise Unresolved(f"the formula divides by zero where {where}")
 
-    def boundaries(self, row: Row) -> Iterable[Relation]:
-        """Two sets of cases may differ at a single point."""
-        return (r._replace(operator="=") for r in row.relations if r.operator == "<=")
+    def boundaries(self, row: Row) -> Iterable[tuple[Relation, ...]]:
+        """Two sets of cases may differ at a single point, and "otherwise" may hold only there."""
+        closed = (r for r in row.relations if r.operator == "<=")
+        left_out = (r for relations in row.unless for r in relations if r.operator == "<")
+        ties = {frozenset((r.low, r.high)): r._replace(operator="=") for r in (*closed, *left_out)}
+        if len(ties) > _MOST_TIES:
+            raise Unresolved(f"a row of the cases has over {_MOST_TIES} boundaries")
+        sizes = range(1, (len(ties) if row.unless else 1) + 1)
+        return (tied for size in sizes for tied in combinations(ties.values(), size))
 
     def branches(
         self, chain: Chain, values: Mapping[Expr, Expr], conditions: tuple[Relation, ...]
@@ -140,7 +190,7 @@ class Orders(Territory[Ordered]):
             {call.stem: len(call.args) for call in calls},
             branch.conditions,
             {name: value for name, value in branch.values.items() if name.is_Symbol},
-            frozenset().union(*map(whole_symbols, formulas)),
+            self.whole.union(*map(whole_symbols, formulas)),
         )
 
     def domain(self, obligation: Obligation[Ordered]) -> Domain:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Collection, Hashable, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import takewhile
@@ -70,7 +70,7 @@ class Statement:
     """One equation, read under a mark. Raises `Unreadable`.
 
     Without `labelled`, a name on the left is a formula like the other sides. Without `solved`, so
-    is a last 0.
+    is a last 0. `hidden` is as for `Names`, and `numbers` as for `Interpreter`.
     """
 
     def __init__(
@@ -82,6 +82,7 @@ class Statement:
         labelled: bool = True,
         solved: bool = True,
         hidden: frozenset[str] = frozenset(),
+        numbers: Mapping[Node, Expr] | None = None,
     ) -> None:
         self._labelled, self._solved = labelled, solved
         self.reader, self.equation, self.mark = reader, equation, mark
@@ -102,7 +103,7 @@ class Statement:
         if self.any_letter:
             hidden |= self.formals.keys() & reader.manuscript.every_definition.keys()
         self.names = Names(self, hidden)
-        self.interpreter = Interpreter(self.names)
+        self.interpreter = Interpreter(self.names, numbers)
 
     def doubts(self, doubt: Doubt) -> bool:
         """Note that the text could be read in this other way, and say whether it is to be."""
@@ -182,7 +183,7 @@ class Statement:
             )
         if self.role.kind is Kind.UNKNOWN:
             return False
-        if heading is not None or self.arguments is not None or self._names_a_derivative:
+        if heading is not None or self.arguments is not None or self.names_a_derivative:
             return True
         left = self._left
         if left is None or not (left.arguments or left.settings) or not self._may_be_label:
@@ -251,6 +252,21 @@ class Statement:
         fixed = self.subject.symbols - {x.name for x in self.role.variables}
         return any(w is None or self.meant(w.name) in fixed for w in map(lone_name, places))
 
+    @property
+    def may_be_one_value(self) -> bool:
+        """Whether the left side is like TC(M), and the formula has no decision in it."""
+        label = self.label
+        if label is None or self._own_names is not None or self.is_identity or not self.mark:
+            return False
+        variables = {x.name for x in self.role.variables}
+        given = [lone_name(node) for node in label.arguments]
+        fixed = self.subject.symbols - variables
+        if not given or t.name in variables or self.subject.is_another_value(self):
+            return False
+        if any(word and self.meant(word.name) not in fixed for word in given):
+            return False
+        return not any(self.value(side).has(*self.role.variables) for side in self.formulas)
+
     @cached_property
     def _marked_variables(self) -> list[str]:
         """What the marked quantity is a derivative in, once for each order."""
@@ -265,7 +281,7 @@ class Statement:
         """Whether the left side names something else than the mark does."""
         label, subject = self.label, self.subject
         if label is None or self.mark is None or not label.order:
-            return self.names_another
+            return self.names_another or (label is not None and subject.is_another_value(self))
         name, wanted = self.meant(label.name), self._marked_variables
         is_known = name in subject.names or name in self.reader.manuscript.definitions
         if not (wanted or label.variables or label.arguments or is_known):
@@ -276,7 +292,7 @@ class Statement:
         return name in subject.numbers and not self.names_itself
 
     @property
-    def _names_a_derivative(self) -> bool:
+    def names_a_derivative(self) -> bool:
         return is_derivative_of_name(
             self.chain.children[0], self.subject.functions - self.subject.derived
         )
@@ -312,7 +328,7 @@ class Statement:
         is_solved = self.last_sign in ("=", "~")
         if self.role.kind is Kind.UNKNOWN:
             return is_solved or (not self.has_label and len(self.formulas) > 1)
-        if self.role.kind is not Kind.FIRST_ORDER or self._names_a_derivative:
+        if self.role.kind is not Kind.FIRST_ORDER or self.names_a_derivative:
             return False
         if any(node.kind == "derivative" for node in self.chain.children[0].walk()):
             return False
@@ -391,7 +407,10 @@ class Statement:
     def body(self) -> Node:
         """The last formula that the name is said to equal exactly."""
         exact = len(list(takewhile(lambda sign: sign.name == "=", self.chain.words)))
-        return self.formulas[: max(exact, 1)][-1]
+        *others, last = self.formulas[: max(exact, 1)]
+        number = last.lone_factor
+        is_rounded = number is not None and number.kind == "number" and "." in number.words[0].tex
+        return others[-1] if others and is_rounded else last
 
     @property
     def range_chains(self) -> Sequence[Node]:

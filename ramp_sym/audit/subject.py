@@ -107,6 +107,10 @@ class Subject(ABC):
         """
         return None
 
+    def is_another_value(self, statement: Statement) -> bool:
+        """Whether the label is a value of one of the model's functions, and no mere name."""
+        return False
+
     def names_one_value(self, heading: Heading, mark: Mark) -> bool:
         """Whether a left side such as TC(M) gives one value, and defines no function of M."""
         return False

@@ -146,6 +146,10 @@ class Territory(ABC, Generic[B]):
         """What remains to be said of a claim that holds on every branch, and where it fails."""
         return None
 
+    def may_vanish(self, obligation: Obligation[B]) -> bool:
+        """False if the signs of its parts keep the printed formula from 0."""
+        return obligation.printed.is_zero is not False
+
     def decide_sign(
         self, sign: str, obligations: Sequence[Obligation[B]], is_right: bool
     ) -> tuple[Decision, Obligation[B] | None]:

@@ -35,6 +35,7 @@ class Verdict(StrEnum):
 
     PROVED = "proved"
     REFUTED = "refuted"
+    APPROXIMATE = "approximate"
     CONSISTENT = "consistent"
     UNDECIDED = "undecided"
     UNREADABLE = "unreadable"

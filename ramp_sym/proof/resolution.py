@@ -21,6 +21,10 @@ class Unresolved(Exception):
     """The order of the points does not pick a case."""
 
 
+class NoRow(Unresolved):
+    """No case holds, so the formula has no value here."""
+
+
 class Open(Exception):
     """The result depends on whether a <= b, and both are possible."""
 
@@ -153,7 +157,7 @@ def resolve(expr: Expr, order: Order) -> Expr:
         for value, relations in expr.rows:
             if all(_holds(relation, order) for relation in relations):
                 return resolve(value, order)
-        raise Unresolved(f"no row covers {order}")
+        raise NoRow(f"no row covers {order}")
     args = [resolve(argument, order) for argument in expr.args]
     if isinstance(expr, Abs):
         signs = ((_sign(factor, S.Zero, order), factor) for factor in Mul.make_args(args[0]))

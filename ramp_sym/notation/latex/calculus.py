@@ -47,7 +47,10 @@ def _derivative(above: list[Word], variables: list[Word]) -> list[Word]:
     order, operand = _order(above[1:])
     if order != len(variables):
         raise Unreadable("the orders above and below the bar differ", above[0].at)
-    head = [replace(variable, kind="DERIVATIVE") for variable in variables]
+    font = "partial" if above[0].font == "partial" else ""
+    head = [
+        replace(variable, kind="DERIVATIVE", font=variable.font or font) for variable in variables
+    ]
     if not operand:
         return [*head, Word("_OPERATOR", above[0].at)]
     return [*head, Word("_BEGIN", above[0].at), *operand, Word("_END", operand[-1].at)]

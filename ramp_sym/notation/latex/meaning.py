@@ -8,7 +8,8 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import sympy
-from sympy import Add, Dummy, Expr, Integral, Mul, S, Sum
+from sympy import Add, Dummy, Expr, Ge, Gt, Integral, Mul, Ne, S, Sum
+from sympy.core.relational import Relational
 
 from ramp_sym.notation.arithmetic import OutOfRange, apply, number, power
 from ramp_sym.notation.latex.syntax import Node
@@ -54,10 +55,15 @@ def differentiate(expr: Expr, variable: Expr, at: Node | Word) -> Expr:
 
 
 class Interpreter:
-    """Reads the trees of one equation. Results are kept, so a changed copy is quick to read."""
+    """Reads the trees of one equation. Results are kept, so a changed copy is quick to read.
 
-    def __init__(self, vocabulary: Vocabulary) -> None:
-        self.vocabulary = vocabulary
+    `numbers` gives some literals a meaning other than their value.
+    """
+
+    def __init__(self, vocabulary: Vocabulary, numbers: Mapping[Node, Expr] | None = None) -> None:
+        self.vocabulary, self._numbers = vocabulary, numbers or {}
+        self.provisos: dict[Relational, None] = {}  # of each division, root and logarithm
+        self.differentiated: list[tuple[Expr, Expr]] = []  # each operand, and its variable
         self._known: dict[tuple[Node, tuple[tuple[str, Expr], ...]], Expr] = {}
         self._dummies: dict[tuple[str, int], Dummy] = {}
 
@@ -95,7 +101,7 @@ class Interpreter:
 
         match node.kind:
             case "number":
-                return number(node.words[0].tex)
+                return self._numbers.get(node, number(node.words[0].tex))
             case "sum":
                 _check_reach_of_sums(node, bound)
                 return Add(*parts())
@@ -103,15 +109,15 @@ class Interpreter:
                 product = self._product(list(node.children), bound)
                 return -product if node.negative else product
             case "power":
-                return power(*parts())
+                return self._power(*parts())
             case "fraction":
                 above, below = parts()
-                return above * power(below, S.NegativeOne)
+                return above * self._power(below, S.NegativeOne)
             case "root":
                 degree, radicand = parts()
                 if degree.is_odd and radicand.is_number and radicand.is_negative:
                     return -power(-radicand, 1 / degree)
-                return power(radicand, power(degree, S.NegativeOne))
+                return self._power(radicand, power(degree, S.NegativeOne))
             case "bracket":
                 (inside, *others) = self._arguments(node, bound)
                 if others:
@@ -137,6 +143,28 @@ class Interpreter:
                     return meaning.alone.xreplace({symbol(n): v for n, v in bound.items()})
         what = node.words[0].tex if node.kind != "derivative" else "the derivative"
         raise Unreadable(f"{what} is a function here, and needs an argument", node.at)
+
+    def _needs(self, relation: type[Relational], part: Expr) -> None:
+        is_settled = part.is_positive or (relation is Ge and part.is_nonnegative)
+        if part.free_symbols and not part.has(Dummy) and not is_settled:
+            self.provisos[relation(part, 0, evaluate=False)] = None
+
+    def _power(self, base: Expr, exponent: Expr) -> Expr:
+        factor = base.as_coeff_Mul()
+        if not exponent.is_integer:
+            self._needs(Ge, factor[1] if factor[0] > 0 else base)
+        for part in Mul.make_args(base) if exponent.is_negative else ():
+            self._needs(Ne, part.base if part.is_Pow else part)
+        return power(base, exponent)
+
+    def _elementary(self, name: str, arguments: list[Expr], node: Node) -> Expr:
+        if len(arguments) != 1 and name not in ("Max", "Min"):
+            raise Unreadable(f"{node.words[0].tex} takes one argument", node.at)
+        if name.startswith("log"):
+            self._needs(Gt, arguments[0])
+        if name in ("log2", "log10"):
+            return apply("log", *arguments) / sympy.log(int(name[3:]))
+        return apply(name, *arguments)
 
     def _name(self, word: Word, bound: Bound) -> Expr | Operator:
         name = word.name + "'" * word.primes
@@ -172,7 +200,7 @@ class Interpreter:
             value = self._application(node, nodes, bound)
             if not operator and node.kind == "fraction" and _is_mixed_number(factors[-1], node):
                 raise Unreadable("this could be a mixed number or a product", node.at)
-            factors.append(power(value, S.NegativeOne) if operator == "/" else value)
+            factors.append(self._power(value, S.NegativeOne) if operator == "/" else value)
             operator, divided = "", operator == "/"
             is_bare = node.kind == "integral" and len(node.children) == 2
             if is_bare and _mentions(nodes, node.words[-1].name):
@@ -192,7 +220,7 @@ class Interpreter:
         if head.kind == "function":
             name = head.words[0].name
             meaning: Expr | Operator = Operator(
-                lambda arguments: _elementary(name, arguments, head)
+                lambda arguments: self._elementary(name, arguments, head)
             )
         elif head.kind == "name":
             meaning = self._name(head.words[0], bound)
@@ -269,6 +297,8 @@ class Interpreter:
             if operand.is_Symbol and operand != variable and word is node.words[0]:
                 cause = f"{operand.name} is a symbol, not a function of {word.tex}"
                 raise Unreadable(cause, node.at)
+            if word is node.words[0] and word.font != "partial":
+                self.differentiated.append((operand, variable))
             operand = differentiate(operand, variable, node)
         return operand
 
@@ -319,14 +349,6 @@ class Interpreter:
         low, high = (self.value(end, bound) for end in bracket.children)
         opener, closer = ("<=" if word.tex in "[]" else "<" for word in bracket.words)
         return [Relation(low, opener, value), Relation(value, closer, high)]
-
-
-def _elementary(name: str, arguments: list[Expr], node: Node) -> Expr:
-    if len(arguments) != 1 and name not in ("Max", "Min"):
-        raise Unreadable(f"{node.words[0].tex} takes one argument", node.at)
-    if name in ("log2", "log10"):
-        return apply("log", *arguments) / sympy.log(int(name[3:]))
-    return apply(name, *arguments)
 
 
 def _mentions(nodes: list[Node], name: str) -> bool:

@@ -1,6 +1,6 @@
 """Points that meet the paper's assumptions, or a short scenario's requirements."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from random import Random
@@ -50,6 +50,7 @@ class PaperSampler(Sampler):
     model: Rates = field(default_factory=Rates)
     scenario: Scenario | None = None
     slope: Expr | None = None  # must vanish
+    given: Mapping[str, Lambda] = field(default_factory=dict)  # the manuscript's own f or β
 
     def within_scale(self, run: Sequence[Expr]) -> int:
         return run.index(T) + 1 if T in run else len(run) + 1
@@ -68,6 +69,8 @@ class PaperSampler(Sampler):
         for name, value in given.items():
             if name not in PARAMETERS:
                 values[name] = (value or 0.3 / scale) * random.uniform(0.7, 1.3)
+        own = (x.name for body in self.given.values() for x in body.free_symbols)
+        values = {name: random.uniform(0.2, 1.2) for name in sorted(own)} | values
         return {symbol(name): decimal(value) for name, value in values.items()}, scale
 
     def bodies(self, variant: int) -> dict[str, Lambda]:
@@ -75,7 +78,7 @@ class PaperSampler(Sampler):
         return {
             stem: _some_backlog(variant) if stem == "beta" else some_function(stem, n, variant)
             for stem, n in {**arities, **self.functions}.items()
-        }
+        } | dict(self.given)
 
     def adjusted(self, point: Point) -> Iterable[Point]:
         """The slope is linear in each price, so one price can be chosen to make it vanish."""
@@ -88,4 +91,5 @@ class PaperSampler(Sampler):
                 yield point.moved({price: rest / (rest - self.slope.xreplace({price: S.One}))})
 
     def admits(self, evaluate: Evaluator) -> bool:
-        return all(_satisfies(evaluate, check) for check in _checks(self.model))
+        checks = requirements(self.model) if self.given else _checks(self.model)
+        return all(_satisfies(evaluate, check) for check in checks)

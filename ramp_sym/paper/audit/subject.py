@@ -9,6 +9,7 @@ from ramp_sym.audit.definitions import Definition, with_fresh_variables
 from ramp_sym.audit.doubts import Doubt
 from ramp_sym.audit.findings import Counterexample
 from ramp_sym.audit.identify import Identifier
+from ramp_sym.audit.left_side import lone_name
 from ramp_sym.audit.mark_reading import read_name
 from ramp_sym.audit.marks import Context, Mark
 from ramp_sym.audit.obligations import Claim
@@ -88,6 +89,18 @@ class Paper(Subject):
             return Role(Kind.ODE, (t1,), "I")
         kind = Kind.DERIVATIVE if mark.quantity in ("slope", "curvature") else Kind.VALUE
         return Role(kind, (t if mark.quantity in ("demand", "inventory") else t1,))
+
+    def is_another_value(self, statement: Statement) -> bool:
+        """Such as the I(T) in a claim on the order level."""
+        label, mark = statement.label, statement.mark
+        if label is None or mark is None or mark.quantity != "order_level":
+            return False
+        (word, *others) = label.letters
+        if others or word.name != "I" or len(label.arguments) != 1:
+            return False
+        given = lone_name(label.arguments[0])
+        is_a_time = given is None or statement.meant(given.name) in _TIMES
+        return is_a_time and statement.names.last_defining(word) is None
 
     def at_root(self, name: str, mark: Mark) -> str | None:
         return t1.name if name == mark.root else None

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Lambda, S, Symbol
 
+from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.orders import Ordered, Orders
+from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.territory import Obligation, Row
 from ramp_sym.paper.assumptions import PAYMENTS
 from ramp_sym.paper.audit.marks import pay_of, paying
@@ -17,8 +19,9 @@ from ramp_sym.paper.symbols import PARAMETERS, T, beta, c1, t, t1
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.decide import Domain
-from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.functions import instantiate, symbol
 from ramp_sym.proof.order import Chain, Relation
+from ramp_sym.proof.resolution import Unresolved
 
 POSITIVE = frozenset({*map(symbol, PARAMETERS), t, t1})
 KNOWN_VALUES = ((beta(0), S.One),)  # assumption 2 of the paper
@@ -40,6 +43,36 @@ class Branches(Orders):
         super().__init__(points, claim.relations + zeros, frame)
         if claim.statement.is_ode:
             self.relations += self._range_of_ode()
+        elif self.mark.quantity in IN_TIME:
+            self.relations += self._time_on_the_left(claim.statement)
+        self.functions = dict(self._defined_rates(claim.statement))
+
+    def _time_on_the_left(self, statement: Statement) -> tuple[Relation, ...]:
+        """I(0) = … claims one value."""
+        arguments = statement.label.arguments if statement.label else ()
+        if len(arguments) != 1 or (time := statement.value(arguments[0])) == t:
+            return ()
+        if time not in self.points:
+            raise Unresolved("the left side is taken at a point: give that in `when`")
+        return (Relation(t, "=", time),)
+
+    def _defined_rates(self, statement: Statement) -> Iterator[tuple[str, Lambda]]:
+        """An f or a β that the model leaves open, and an earlier equation gives."""
+        manuscript = statement.reader.manuscript
+        for name in sorted(statement.subject.functions) if self.scenario is None else ():
+            equations = manuscript.every_definition.get(name, ())
+            earlier = [e for e in equations if e.index < statement.equation.index]
+            if (
+                not earlier
+                or not earlier[-1].heading
+                or len(earlier[-1].heading.formals or ()) != 1
+            ):
+                continue
+            other = f"{name} as in ({earlier[-1].tag})"
+            if statement.doubts(Doubt(other, standing=Standing.EITHER)):
+                word = statement.names.word(name)
+                given = statement.reader.defining(earlier[-1], word, True, frozenset()).definition
+                yield name, Lambda(given.formals, given.body)
 
     def _range_of_ode(self) -> tuple[Relation, ...]:
         """An ODE is claimed on its own side of t1, unless its stated range says otherwise."""
@@ -54,8 +87,12 @@ class Branches(Orders):
             return [None]
         return [pay_of(self.mark.choices)] if self.mark.choices else list(PAYMENTS)
 
-    def boundaries(self, row: Row) -> Iterable[Relation]:
-        return ()
+    def boundaries(self, row: Row) -> Iterable[tuple[Relation, ...]]:
+        # A row may hold nowhere else. The others are claimed on their open ranges.
+        return super().boundaries(row) if row.unless and not self._has_open_part(row) else ()
+
+    def _has_open_part(self, row: Row) -> bool:
+        return any(row.covers(chain) is not False for chain in self.chains(row.relations))
 
     def branches(
         self, chain: Chain, values: Mapping[Expr, Expr], conditions: tuple[Relation, ...]
@@ -64,11 +101,12 @@ class Branches(Orders):
             slope = None
             if self.mark.root:
                 slope = self.derivation.quantity("slope", chain, pay).xreplace(values)
-            yield Ordered(chain, values, conditions, POSITIVE, paying(pay), slope)
+                slope = instantiate(slope, self.functions)
+            yield Ordered(chain, values, conditions, POSITIVE, paying(pay), slope, self.functions)
 
     def quantity(self, branch: Ordered) -> Expr:
         value = self.derivation.quantity(self.mark.quantity, branch.chain, pay_of(branch.choices))
-        return value.xreplace(branch.values)
+        return branch.value(value) if self.functions else value.xreplace(branch.values)
 
     def domain(self, obligation: Obligation[Ordered]) -> Domain:
         slope = obligation.branch.slope
@@ -77,6 +115,7 @@ class Branches(Orders):
             model=self.derivation.model,
             scenario=self.scenario,
             slope=slope,
+            given=self.functions,
         )
         return Domain(sampler, POSITIVE, KNOWN_VALUES, None if slope is None else (slope, c1))
 

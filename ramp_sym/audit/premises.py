@@ -1,0 +1,118 @@
+"""Earlier, unmarked equations that define no name. A refutation must not go against them."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import lru_cache
+from typing import NamedTuple
+
+from sympy import Expr, Symbol, expand
+
+from ramp_sym.audit.equations import Outcome, judge, undecided, within_limits
+from ramp_sym.audit.manuscript import Equation, Manuscript
+from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.decide import Verdict
+from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.order import Relation
+from ramp_sym.proof.roots import linear_solution
+
+
+class Premise(NamedTuple):
+    relation: Relation
+    tag: str
+
+    @property
+    def margin(self) -> Expr:
+        return self.relation.high - self.relation.low
+
+
+def _stated(reader: Reader, equation: Equation, fixed: frozenset[str]) -> Iterator[Relation]:
+    """`fixed` are names that an equation gives a value, and cannot define."""
+    statement = Statement(reader, equation, None, any_letter=True, hidden=fixed)
+    chains, heading = statement.tree.children, equation.heading
+    is_equality = [any(sign.name == "=" for sign in chain.words) for chain in chains]
+    for chain, equates in zip(chains, is_equality, strict=True):
+        with suppress(Unreadable):
+            is_defining = chain is chains[0] and heading and heading.formals is not None
+            if heading and is_defining and heading.name not in fixed and not statement.is_circular:
+                continue
+            # After an equation, an inequality is only its range.
+            if equates == is_equality[0]:
+                yield from statement.interpreter.conditions((chain,))
+
+
+@lru_cache(maxsize=2)
+def _reader(manuscript: Manuscript) -> tuple[Reader, dict[object, list[Premise]]]:
+    return Reader(manuscript), {}
+
+
+def _premises(statement: Statement) -> Iterator[Premise]:
+    manuscript = statement.reader.manuscript
+    reader, known = _reader(manuscript)
+    fixed = frozenset() if statement.is_identity else statement.subject.symbols
+    for equation in manuscript.equations[: statement.equation.index]:
+        if equation.mark is None and (equation, fixed) not in known:
+            known[equation, fixed] = []
+            with suppress(Unreadable):
+                stated = _stated(reader, equation, fixed)
+                known[equation, fixed] = [Premise(r, equation.tag) for r in stated]
+        yield from known.get((equation, fixed), ())
+
+
+def _solved(premise: Premise, own: frozenset[Symbol]) -> tuple[Symbol, Expr] | None:
+    """For a letter that the claim does not hold, if there is one; else the simplest."""
+    margin = premise.margin
+    letters = sorted(
+        free_symbols(margin), key=lambda x: (x in own, not margin.diff(x).is_number, x.name)
+    )
+    for x in letters:
+        if (value := linear_solution(margin, x)) is not None:
+            return x, value
+        if x not in own:  # which is free to meet it
+            return x, x
+    return None
+
+
+def _bearing_on(claim: Claim) -> tuple[list[Premise], list[Premise]]:
+    """The premises as conditions on the claim's letters; and those that cannot be put so."""
+    sides = [side for o in claim.obligations for side in (o.printed, o.expected)]
+    own = frozenset().union(*map(free_symbols, sides))
+    stems = {call.stem for side in sides for call in side.atoms(Arbitrary)}
+    values: dict[Expr, Expr] = {}
+    usable, unusable = [], []
+    for relation, tag in _premises(claim.statement):
+        premise = Premise(relation.replace(values), tag)
+        letters, calls = free_symbols(premise.margin), premise.margin.atoms(Arbitrary)
+        if expand(premise.margin) == 0:
+            continue
+        if calls:
+            is_ours = claim.statement.is_identity and {call.stem for call in calls} <= stems
+            unusable += [premise] if is_ours and relation.operator == "=" else []
+        elif relation.operator != "=":
+            usable += [premise] if letters & own else []
+        elif (solved := _solved(premise, own)) is None:
+            unusable += [premise] if letters else []
+        elif solved[0] != solved[1]:
+            x, value = solved
+            values = {name: old.xreplace({x: value}) for name, old in values.items()} | {x: value}
+            usable += [Premise(Relation(x, "=", value), tag)] if x in own else []
+    return usable, unusable
+
+
+def beside_premises(outcome: Outcome, seconds: float) -> Outcome:
+    claim = outcome.claim
+    assert claim is not None
+    usable, unusable = _bearing_on(claim)
+    if usable:
+        given = tuple(premise.relation for premise in usable)
+        other = within_limits(lambda: judge(Claim(claim.statement, given)), seconds)
+        if other.verdict in (Verdict.PROVED, Verdict.CONSISTENT):
+            tags = ", ".join(dict.fromkeys(f"({premise.tag})" for premise in usable))
+            reason = f"it holds given {tags}, but not for all values; state that in `assume`"
+            return undecided(reason, claim)
+    if unusable:
+        reason = f"it does not hold for all values, but may follow from ({unusable[0].tag})"
+        return undecided(reason, claim)
+    return outcome
