@@ -196,7 +196,7 @@ def verify(
     from ramp_sym.bundled import PAPER_EQUATIONS
 
     parsed = read_manuscript_file(Path(manuscript or PAPER_EQUATIONS), _subject(model, manuscript))
-    audit = audit_manuscript(parsed, identify, time_limit, progress)
+    audit = audit_manuscript(parsed, identify, time_limit, progress, signs=manuscript is not None)
     if manuscript is not None:
         return audit
     from ramp_sym.paper.claims.whole import with_statements

@@ -44,8 +44,8 @@ def _skipped(equation: Equation, reason: str) -> _Checked:
 
 
 class _Auditor:
-    def __init__(self, manuscript: Manuscript, seconds: float) -> None:
-        self.subject, self.seconds = manuscript.subject, seconds
+    def __init__(self, manuscript: Manuscript, seconds: float, signs: bool) -> None:
+        self.subject, self.seconds, self.signs = manuscript.subject, seconds, signs
         self.reader = Reader(manuscript)
         self.identifier = self.subject.identifier(self.reader)
 
@@ -90,7 +90,7 @@ class _Auditor:
             typeset=self.subject.typesetter({}),
         )
         is_claimed = not checked.guess or outcome.verdict is Verdict.PROVED
-        if is_claimed and (sign := sign_claim(outcome, self.seconds)):
+        if self.signs and is_claimed and (sign := sign_claim(outcome, self.seconds)):
             is_false = sign.verdict is Verdict.REFUTED
             notes = (finding.reason, "the sign after the formula is refuted" if is_false else "")
             finding = replace(finding, sign=sign, reason="; ".join(filter(None, notes)))
@@ -191,7 +191,9 @@ def audit_manuscript(
     identify: bool,
     seconds: float,
     progress: Progress,
+    signs: bool = True,
 ) -> Audit:
+    """Without `signs`, a last `> 0` is left to the caller."""
     equations = manuscript.equations
     if not seconds > 0:
         raise InputError("the time limit must be positive")
@@ -199,7 +201,7 @@ def audit_manuscript(
         raise InputError("nothing to check: it has no displayed equation", source=manuscript.source)
     is_asked_for = identify or manuscript.subject.is_named
     identify = identify or not any(equation.mark for equation in equations)
-    auditor, results = _Auditor(manuscript, seconds), []
+    auditor, results = _Auditor(manuscript, seconds, signs), []
     for equation in equations:
         results.append(auditor.check(equation, identify))
         progress(len(results), len(equations))
@@ -214,5 +216,5 @@ def audit_manuscript(
         first = findings[0]
         cause = f"nothing to check: no equation is marked, and ({first.tag}) is {first.reason}"
         raise InputError(cause, source=manuscript.source)
-    signs = tuple(finding.sign for finding in findings if finding.sign)
-    return Audit(manuscript.source, findings, (), signs, marked_copy(manuscript, findings))
+    claims = tuple(finding.sign for finding in findings if finding.sign)
+    return Audit(manuscript.source, findings, (), claims, marked_copy(manuscript, findings))

@@ -10,6 +10,7 @@ from sympy import Mul, factor
 from ramp_sym.audit.difference import proportion
 from ramp_sym.audit.equations import Outcome, judge, judge_again, undecided
 from ramp_sym.audit.marks import SLOPE
+from ramp_sym.audit.signs import possible_signs
 from ramp_sym.audit.subject import Kind
 from ramp_sym.audit.territory import Obligation, Territory
 from ramp_sym.notation.typeset import plain
@@ -70,6 +71,7 @@ def with_last_zero(outcome: Outcome, seconds: float) -> Outcome:
     whole = judge_again(statement, seconds, solved=False)
     if whole.verdict is not Verdict.REFUTED:
         return whole
-    if not any(territory.may_vanish(o) for o in claim.obligations):
+    grounds = ((o, ground) for o in claim.obligations for _, ground in territory.grounds(o))
+    if not any(0 in possible_signs(o.printed, ground) for o, ground in grounds):
         return whole.noting("no admissible point meets the last `= 0`")
     return undecided("the formulas agree, but no point was found that meets the last `= 0`", claim)

@@ -124,7 +124,7 @@ def within_limits(work: Callable[[], Outcome], seconds: float) -> Outcome:
 def judge_again(first: Statement, seconds: float, *taken: Doubt, **how: Any) -> Outcome:
     """The same equation, with these doubts taken the other way. `how` goes to `Statement`."""
     reader = Reader(first.reader.manuscript, frozenset(taken)) if taken else first.reader
-    arguments = {"mark": first.mark} | how
+    arguments: dict[str, Any] = {"mark": first.mark} | how
     return within_limits(
         lambda: judge(Claim(Statement(reader, first.equation, **arguments))), seconds
     )

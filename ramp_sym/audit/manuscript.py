@@ -164,8 +164,8 @@ def _headings(
             is_new = glossary.is_new(heading, display, (*context.assumed, *mark.when))
             heading = heading if is_new else None
         elif heading and (mark is None or mark.quantity == SKIP):
-            if is_in_words(display) or glossary.is_a_condition(heading, display):
-                heading = replace(heading, formals=None)
+            is_no_formula = is_in_words(display) or glossary.is_a_condition(heading, display)
+            heading = replace(heading, formals=None) if is_no_formula else heading
         if heading and heading.formals is not None:
             glossary.define(heading.name, display)
         yield heading

@@ -158,7 +158,7 @@ class Names:
 
     def earlier(self, word: Word) -> Definition | None:
         defined = self.defined(self.last_defining(word), word)
-        return defined and self.definition(defined)
+        return self.definition(defined) if defined else None
 
     def _operator(self, defined: Defined, word: Word) -> Operator:
         definition, source = self.definition(defined), defined.statement
@@ -209,9 +209,9 @@ class Names:
         for name in sorted(names - self.statement.formals.keys()):
             word = self.word(name)
             latest = self.last_defining(word)
-            if latest and latest.index > source.index:
-                if isinstance(defined := self._own(name, word), Defined):
-                    yield name, self._up_to_date(self.definition(defined), latest)
+            defined = self._own(name, word) if latest and latest.index > source.index else None
+            if latest and isinstance(defined, Defined):
+                yield name, self._up_to_date(self.definition(defined), latest)
 
     def in_marks(self, formula: Expr) -> Expr:
         """A formula of a mark, with its names read as they would be in the equation."""

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from sympy import Expr, Lambda, Pow, S, Symbol, default_sort_key, nan, zoo
 
 from ramp_sym.audit.sampling import Sampler
-from ramp_sym.audit.territory import Obligation, Row, Side, Territory, all_hold
+from ramp_sym.audit.territory import Ground, Obligation, Row, Side, Territory, all_hold
 from ramp_sym.model.model import Choices
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import breakpoints
@@ -63,6 +63,11 @@ class Ordered:
             if any(g.exp == S.Half for g in (high - low).atoms(Pow))
             if facts.shows_nonnegative(low) or (low.is_Pow and low.exp == S.Half)
         )
+
+    @property
+    def is_empty(self) -> bool:
+        strict = (r for r in self.facts.relations if r.operator == "<") if self.conditions else ()
+        return any(map(self.facts.excludes, strict))
 
     def compare(self, a: Expr, b: Expr) -> int | None:
         sign = self.chain.compare(a, b)
@@ -136,7 +141,8 @@ class Orders(Territory[Ordered]):
                 ties = dict(chain.ties)
                 values = {k: v.xreplace(ties) for k, v in self.equalities(others).items()} | ties
                 for branch in self.branches(chain, values, others):
-                    yield from self._on_branch(row, sides, branch, bool(boundary))
+                    if not branch.is_empty:
+                        yield from self._on_branch(row, sides, branch, bool(boundary))
 
     def _on_branch(
         self, row: Row, sides: Sequence[Side], branch: Ordered, is_boundary: bool
@@ -178,6 +184,14 @@ class Orders(Territory[Ordered]):
 
     def on_breakpoint(self, obligation: Obligation[Ordered]) -> bool:
         return bool(obligation.branch.chain.ties)
+
+    def grounds(self, obligation: Obligation[Ordered]) -> Iterator[tuple[Ordered, Ground]]:
+        """Branches share their points, so only what holds on all of them counts."""
+        branch, domain = obligation.branch, self.domain(obligation)
+        shared = set.intersection(*({*other.facts.relations} for other in obligation.branches))
+        facts = Facts(tuple(r for r in branch.facts.relations if r in shared), branch.positive)
+        strict = dict.fromkeys(branch.positive - branch.values.keys(), 1)
+        yield branch, Ground(facts, strict, domain, lambda value: value == 0)
 
     def sampler(self, obligation: Obligation[Ordered]) -> Sampler:
         branch = obligation.branch

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from math import inf
 from typing import Any
 
 from flint import acb, arb
@@ -31,7 +32,7 @@ def _lone_number(side: Node) -> Node | None:
 
 
 def _may_be_rounded(statement: Statement) -> Iterator[Node]:
-    """A result may be rounded to any digit. What it is computed from is exact, unless it is long."""
+    """A result may be rounded to any digit. What it comes from is exact, unless it is long."""
     sides = statement.formulas
     for place, side in enumerate(sides):
         numbers = [node for node in side.walk() if node.kind == "number"]
@@ -43,15 +44,15 @@ def _may_be_rounded(statement: Statement) -> Iterator[Node]:
             text = node.words[0].tex
             digits = len(text.replace(".", "").lstrip("0"))
             if "." in text:
-                least = 3 if not is_result else 2 if len(numbers) > 1 else 0
+                least: float = 3 if not is_result else 2 if len(numbers) > 1 else 0
             else:
-                least = (1 if statement.is_approximate else 2) if is_lone and is_result else None
-            if least is not None and digits >= least:
+                least = (1 if statement.is_approximate else 2) if is_lone and is_result else inf
+            if digits >= least:
                 yield node
 
 
 class _Rounded:
-    """Each number that may be rounded, as a letter that lies within half a unit of its last digit."""
+    """Each number that may be rounded, as a letter within half a unit of its last digit."""
 
     def __init__(self, nodes: list[Node]) -> None:
         self.letters = {node: symbol(f"rounded {place}") for place, node in enumerate(nodes)}
@@ -102,13 +103,13 @@ def to_the_digits_shown(outcome: Outcome, seconds: float) -> Outcome:
             rounded.as_printed(obligation),
         )
         points = islice(claim.territory.domain(printed).points(), _POINTS)
-        if difference.has(*rounded.texts) and all(
-            rounded.may_vanish(difference, p) for p in points
-        ):
-            if claim.territory.decide(printed).verdict is not Verdict.PROVED:
-                close.append(difference)
-                continue
-        exact.append(printed)
+        is_close = difference.has(*rounded.texts) and all(
+            rounded.may_vanish(difference, point) for point in points
+        )
+        if is_close and claim.territory.decide(printed).verdict is not Verdict.PROVED:
+            close.append(difference)
+        else:
+            exact.append(printed)
     if not close:
         return outcome
     others = judge(claim.only(exact)) if exact else None

@@ -2,32 +2,39 @@
 
 from dataclasses import asdict, replace
 
-from ramp_sym.audit.equations import Outcome, within_limits
+from ramp_sym.audit.equations import Outcome, undecided, within_limits
 from ramp_sym.audit.findings import ClaimFinding
+from ramp_sym.audit.signs import decide_sign
 from ramp_sym.audit.witness import counterexample
-from ramp_sym.proof.decide import Decision, Verdict
+from ramp_sym.errors import InputError
+from ramp_sym.proof.decide import Verdict
 
 
 def sign_claim(outcome: Outcome, seconds: float) -> ClaimFinding | None:
     """None if there is no sign, or it is an `= 0` to be solved."""
     claim = outcome.claim
-    if claim is None or not claim.territory.checks_signs:
+    if claim is None:
         return None
     statement, sign = claim.statement, claim.statement.last_sign
-    if sign is None or sign in ("~", "in") or (sign == "=" and statement.is_solved_for_zero):
+    is_solved = statement.is_solved_for_zero or statement.is_identity
+    if sign is None or sign in ("~", "in") or (sign == "=" and is_solved):
         return None
 
     def judged() -> Outcome:
         if outcome.wrong_label or outcome.verdict is Verdict.UNDECIDED:
-            return Outcome(Decision(Verdict.UNDECIDED, "the formula before it is not settled"))
+            return undecided("the formula before it is not settled")
         is_right = outcome.verdict is Verdict.PROVED
-        decision, failure = claim.territory.decide_sign(sign, claim.obligations, is_right)
+        try:
+            decision, failure = decide_sign(sign, claim.territory, claim.obligations, is_right)
+        except InputError as error:  # a limit of the engine
+            return undecided(error.cause)
         return Outcome(decision, claim, failure)
 
     found = within_limits(judged, seconds)
     if sign == "=" and found.verdict is not Verdict.REFUTED:
         return None
     quantity = str(replace(claim.mark, choices=(), when=(), root=None))
+    quantity = "the formula" if statement.is_identity else quantity
     about, text = f"({statement.equation.tag})", f"{quantity} {sign} 0"
     if found.failure is None:
         return ClaimFinding(about, text, found.verdict, found.decision.reason)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
@@ -12,6 +12,7 @@ from sympy import Expr, Symbol
 from ramp_sym.model.model import Choices
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.decide import Decision, Domain, decide
+from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 
 if TYPE_CHECKING:
@@ -75,6 +76,16 @@ class Side(NamedTuple):
     other: Expr | None  # what it must equal; None for the model's quantity
 
 
+class Ground(NamedTuple):
+    """What is known on one branch, as far as signs go."""
+
+    facts: Facts
+    strict: Mapping[Symbol, int]  # the sign of each symbol that cannot be 0
+    domain: Domain
+    vanishes: Callable[[Expr], bool]
+    may_be_empty: bool = False
+
+
 B = TypeVar("B", bound=Branch)
 
 
@@ -95,7 +106,6 @@ class Obligation(Generic[B]):
 
 class Territory(ABC, Generic[B]):
     has_model = True
-    checks_signs = False
 
     def as_meant(self, formula: Expr) -> Expr:
         """An author's formula, as the left side has it read."""
@@ -146,15 +156,9 @@ class Territory(ABC, Generic[B]):
         """What remains to be said of a claim that holds on every branch, and where it fails."""
         return None
 
-    def may_vanish(self, obligation: Obligation[B]) -> bool:
-        """False if the signs of its parts keep the printed formula from 0."""
-        return obligation.printed.is_zero is not False
-
-    def decide_sign(
-        self, sign: str, obligations: Sequence[Obligation[B]], is_right: bool
-    ) -> tuple[Decision, Obligation[B] | None]:
-        """The verdict on a last `> 0` and where it fails, if the territory `checks_signs`."""
-        raise NotImplementedError
+    @abstractmethod
+    def grounds(self, obligation: Obligation[B]) -> Iterator[tuple[B, Ground]]:
+        """Its branches that differ in what is known of signs."""
 
     # ---- To explain a refutation
 

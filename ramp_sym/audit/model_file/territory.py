@@ -21,13 +21,12 @@ from ramp_sym.audit.model_file.labels import (
     unexplained_argument,
 )
 from ramp_sym.audit.model_file.quantities import Quantity
-from ramp_sym.audit.model_file.signs import decide_sign
 from ramp_sym.audit.model_file.ties import meeting_at
 from ramp_sym.audit.model_file.verdicts import as_condition, compared, domain_of
 from ramp_sym.audit.model_file.wording import covering, in_words
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.subject import Kind
-from ramp_sym.audit.territory import Obligation, Rewriting, Row, Side, Territory
+from ramp_sym.audit.territory import Ground, Obligation, Rewriting, Row, Side, Territory
 from ramp_sym.errors import InputError
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.derivation import Variant
@@ -38,6 +37,7 @@ from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.cases import Cases, has_switch
 from ramp_sym.proof.decide import NO_POINT, Decision, Domain, Verdict
 from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved
 from ramp_sym.proof.roots import Root
@@ -53,8 +53,6 @@ def _indicator(rows: Sequence[tuple[Relation, ...]]) -> Expr:
 
 class Regions(Territory[RegionBranch]):
     """`known` is shared by all claims on the model, so that each region's points are found once."""
-
-    checks_signs = True
 
     def __init__(self, claim: Claim, instance: Instance, known: Branches) -> None:
         self.instance, self.model, self._known = instance, instance.model, known
@@ -345,11 +343,16 @@ class Regions(Territory[RegionBranch]):
             None,
         )
 
-    def decide_sign(
-        self, sign: str, obligations: Sequence[Comparison], is_right: bool
-    ) -> tuple[Decision, Comparison | None]:
-        with as_doubt():
-            return decide_sign(sign, obligations, is_right)
+    def grounds(self, obligation: Comparison) -> Iterator[tuple[RegionBranch, Ground]]:
+        for branch in obligation.branches:
+            with as_doubt():
+                fixed = (free_symbols(c.equation) for c in branch.constraints if c.stated)
+                values, negative = branch.instance.point.values, branch.instance.model.negative
+                free = values.keys() - frozenset().union(*fixed)
+                strict = {p: -1 if p in negative else 1 for p in free if values[p] != 0}
+                facts = Facts(branch.region.facts.relations, branch.positive)
+                domain, is_thin = domain_of(branch), branch.has_no_interior
+            yield branch, Ground(facts, strict, domain, branch.vanishes, is_thin)
 
     # ---- To explain a refutation
 

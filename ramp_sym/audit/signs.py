@@ -3,18 +3,16 @@
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
+from typing import Any
 
 from sympy import Expr, S, exp, factor_terms, together
 
-from ramp_sym.audit.model_file.branch import RegionBranch
-from ramp_sym.audit.model_file.verdicts import domain_of
-from ramp_sym.audit.territory import Obligation
+from ramp_sym.audit.territory import Ground, Obligation, Territory
 from ramp_sym.model.closed_form import closed_form
-from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.counterexample import compare
-from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
+from ramp_sym.proof.decide import NO_POINT, Decision, Domain, Verdict
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
-from ramp_sym.proof.linear import Facts
+from ramp_sym.proof.functions import Arbitrary
 
 _POINTS = 48
 _ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "=": {0}}
@@ -23,21 +21,16 @@ Signs = frozenset[int]
 
 
 class _Signs:
-    """The signs that a formula can take in a region, from those of its parts."""
+    """The signs that a formula can take on a branch, from those of its parts."""
 
-    def __init__(self, branch: RegionBranch) -> None:
-        facts, model = branch.region.facts, branch.instance.model
-        self.facts = Facts(facts.relations, branch.positive)
-        fixed = (free_symbols(c.equation) for c in branch.constraints if c.stated)
-        self.strict = branch.instance.point.values.keys() - frozenset().union(*fixed)
-        self.strict = {p for p in self.strict if branch.instance.point.values[p] != 0}
-        self.negative = model.negative
+    def __init__(self, ground: Ground) -> None:
+        self.facts, self.strict = ground.facts, ground.strict
 
     def __call__(self, expr: Expr) -> Signs:
         if expr.is_Rational:
             return frozenset({(expr.p > 0) - (expr.p < 0)})
         if expr in self.strict:
-            return frozenset({-1 if expr in self.negative else 1})
+            return frozenset({self.strict[expr]})
         if isinstance(expr, exp) or expr.is_NumberSymbol:
             return frozenset({1})
         signs = self._of_parts(expr)
@@ -66,23 +59,22 @@ class _Signs:
         return _ANY
 
 
-def _forms(value: Expr, branch: RegionBranch) -> Iterator[Expr]:
+def _forms(value: Expr, ground: Ground) -> Iterator[Expr]:
     yield value
-    yield factor_terms(together(closed_form(value, branch.positive)))
+    if not value.atoms(Arbitrary):
+        yield factor_terms(together(closed_form(value, ground.domain.positive)))
 
 
-def _possible(values: Sequence[Expr], branch: RegionBranch) -> Signs:
-    """All the values are equal, so each may rule a sign out."""
-    signs_of = _Signs(branch)
-    concrete = [branch.concrete(value) for value in values]
-    if branch.vanishes(concrete[0]):
+def possible_signs(value: Expr, ground: Ground) -> Signs:
+    """Each form of the value may rule a sign out."""
+    if ground.vanishes(value):
         return frozenset({0})
-    return _ANY.intersection(*(signs_of(g) for value in concrete for g in _forms(value, branch)))
+    return _ANY.intersection(*map(_Signs(ground), _forms(value, ground)))
 
 
-def _tried(value: Expr, allowed: set[int], branch: RegionBranch, is_zero: bool) -> Decision:
+def _tried(value: Expr, allowed: set[int], domain: Domain, is_zero: bool) -> Decision:
     count, seen = 0, set()
-    for point in islice(domain_of(branch).points(), _POINTS):
+    for point in islice(domain.points(), _POINTS):
         with suppress(Undefined, NotEvaluable):
             number = Evaluator(point)(value)
             if not is_zero and int(number > 0) - int(number < 0) in allowed:
@@ -98,29 +90,30 @@ def _tried(value: Expr, allowed: set[int], branch: RegionBranch, is_zero: bool) 
 
 
 def decide_sign(
-    sign: str, obligations: Sequence[Obligation[RegionBranch]], is_right: bool
-) -> tuple[Decision, Obligation[RegionBranch] | None]:
+    sign: str, territory: Territory[Any], obligations: Sequence[Obligation[Any]], is_right: bool
+) -> tuple[Decision, Obligation[Any] | None]:
     """The verdict on the quantity's sign, and where it fails. `is_right` is said of the formula.
 
     An `= 0` is a condition to solve, so it is `skipped` unless no point can meet it.
     """
     allowed, verdicts, failure = _ALLOWED[sign], [], None
     for obligation in obligations:
-        values = (obligation.printed,) if is_right else (obligation.expected,)
-        for branch in obligation.branches:
-            possible = _possible(values, branch)
+        formula = obligation.printed if is_right else obligation.expected
+        for branch, ground in territory.grounds(obligation):
+            value = branch.concrete(formula)
+            possible = possible_signs(value, ground)
             if sign == "=" and 0 in possible:
                 return Decision(Verdict.SKIPPED), None
-            if branch.points.first is None:
-                if not (possible <= allowed or branch.has_no_interior or sign == "="):
+            if next(ground.domain.points(), None) is None:
+                if not (possible <= allowed or ground.may_be_empty or sign == "="):
                     verdicts.append(Decision(Verdict.UNDECIDED, NO_POINT))
             elif possible <= allowed:
                 verdicts.append(Decision(Verdict.PROVED, "it follows from the signs of its parts"))
             elif failure is None:
-                decision = _tried(branch.concrete(values[0]), allowed, branch, possible == {0})
+                decision = _tried(value, allowed, ground.domain, possible == {0})
                 verdicts.append(decision)
                 if decision.verdict is Verdict.REFUTED:
-                    failure = Obligation(values[0], S.Zero, obligation.row, 0, [branch])
+                    failure = Obligation(formula, S.Zero, obligation.row, 0, [branch])
     order = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.CONSISTENT, Verdict.PROVED)
     worst = min(verdicts, key=lambda d: order.index(d.verdict), default=None)
     return worst or Decision(Verdict.UNDECIDED, NO_POINT), failure
