@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 import sympy
-from sympy import Dummy, Expr, S
+from sympy import Abs, Dummy, Expr, S
 
 from ramp_sym.audit.marks import IDENTITY
 from ramp_sym.audit.orders import Orders, free_points
@@ -30,6 +30,14 @@ def _outer_cases(node: Node) -> Node | None:
     return next(filter(None, map(_outer_cases, inner)), None)
 
 
+def _without_bars(relation: Relation) -> tuple[Relation, ...]:
+    """|x| < a as -a < x < a."""
+    low, sign, high = relation
+    if not isinstance(low, Abs) or sign == "=":
+        return (relation,)
+    return Relation(-high, sign, low.args[0]), Relation(low.args[0], sign, high)
+
+
 class Claim:
     """A statement with its mark, ready to be compared with the model."""
 
@@ -38,12 +46,8 @@ class Claim:
         self.statement, self.mark, self.subject = statement, statement.mark, statement.subject
         self.rows = list(self._rows(Row(statement.formulas)))
         self.values = [statement.value(side) for row in self.rows for side in row.sides]
-        self.relations = (
-            *statement.assumed,
-            *statement.conditions,
-            *statement.names.ranges,
-            *given,
-        )
+        stated = (*statement.assumed, *statement.conditions, *statement.names.ranges, *given)
+        self.relations = tuple(part for relation in stated for part in _without_bars(relation))
         for low, sign, high in statement.names.ranges:
             if (high - low).is_number and not Relation(low, sign, high).holds_with(
                 sympy.sign(low - high)

@@ -13,7 +13,7 @@ proved    | | \frac{d}{dt} g(t)^2 = 2 g(t) g'(t)
 proved    | | \int_0^T g'(t)\,dt = g(T) - g(0)
 undecided | | g(x + y) = g(x) + g(y)
 undecided | | \frac{d^2 W(u)}{du^2} = 0
-undecided | | \frac{d}{dt} y(t) = y
+undecided | | \frac{d y(t)}{dt} = y
 undecided | | \pi(Q) - \pi(0) = \pi(Q - 0)
 undecided | | F(x, y) - F(y, x) = 0
 undecided | | \operatorname{Cov}(a + b) = \operatorname{Cov}(b - a)
@@ -91,7 +91,7 @@ proved    | assume Q > 0 | Q = DT | \lvert DT \rvert = DT
 proved    | assume x > pi | \lvert x - \pi \rvert = x - \pi
 proved    | assume g(x) > 0 | \lvert g(x) \rvert = g(x)
 proved    | assume \varphi > 0 | \lvert \varphi \rvert = \varphi
-consistent| assume abs(x) < 1 | \lvert 1 - x \rvert = 1 - x
+proved    | assume abs(x) < 1 | \lvert 1 - x \rvert = 1 - x
 undecided | assume thetta > 0 | \lvert \theta \rvert = \theta
 """
 PREMISES = r"""
@@ -129,7 +129,8 @@ refuted   | | 2 \times 150 = 310 \text{ units}
 undecided | | 1 \text{ year} = 12 \text{ months}
 refuted   | | 2 - 1 = 1 = 0
 proved    | | x^2 - 2x + 1 = (x - 1)^2 = 0
-undecided | | x^2 - 2x + 2 = (x - 1)^2 + 1 = 0
+refuted   | | x^2 - 2x + 2 = (x - 1)^2 + 1 = 0
+undecided | | e^x - x = -x + e^x = 0
 refuted   | assume x > 0 | x + x = 2x = 0
 """
 NUMBERS = r"""
@@ -207,10 +208,10 @@ def test_a_sign_after_an_identity_is_a_claim(sign, verdict):
     assert audit.ok == (verdict == "proved")
 
 
-CONSTANT = {
-    "model": {"demand": "D", "backlog": "1"},
-    "parameters": {"D": 100, "c1": 3, "c2": 15, "c3": 5, "c4": 20, "theta": 0.05, "T": 0.5},
-}
+CONSTANT = """
+model = { demand = "D", backlog = "1" }
+parameters = { D = 100, c1 = 3, c2 = 15, c3 = 5, c4 = 20, theta = 0.05, T = 0.5 }
+"""
 CONDITION = r"(c_1 + c_3\theta)\left(e^{\theta t_1} - 1\right) - c_2\theta (T - t_1)"
 IN_A_SCENARIO = rf"""
 proved    | slope | {CONDITION} = 0
@@ -233,8 +234,9 @@ refuted   | order_level; when t1 <= mu | f(t) = a e^{bt} | S = \int_0^{t_1} f(x)
 
 
 @pytest.mark.parametrize("row", rows(IN_A_SCENARIO), ids=lambda row: row[-1])
-def test_a_claim_on_a_short_scenario(row):
-    found = finding_of(*row[1:], model=CONSTANT)
+def test_a_claim_on_a_short_scenario(row, tmp_path):
+    (scenario := tmp_path / "constant.toml").write_text(CONSTANT)
+    found = finding_of(*row[1:], model=scenario)
     assert found.verdict == row[0], found.reason
 
 
