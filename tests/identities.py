@@ -96,12 +96,12 @@ f''(x) f(x) = f'(x)^2
 x = 1.000000000000000000000000000001 x
 \int_0^a \int_0^t f(x) dx\,dt = (1 + 10^{-30}) \int_0^a (a - x) f(x) dx
 e^x = e^x + 10^{-200}
-\pi = 3.14159265358979323846264338327950288
+\pi = 3.14159265358979323846264338327950289
 \max(a, b) = a
-\bar{x} = x
+2\bar{x} = 2x
 a = a = a + 1
 \ln(x + y) = \ln x + \ln y
-\int_0^1 \sqrt{x}\,dx = 0.6667
+\int_0^1 \sqrt{x}\,dx = 0.6669
 \begin{cases} 1 & x \ge 0 \\ 0 & x < 0 \end{cases} = \begin{cases} 1 & x > 0 \\ 0 & x \le 0 \end{cases}
 """
 

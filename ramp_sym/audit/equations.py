@@ -87,7 +87,7 @@ def judge(claim: Claim) -> Outcome:
     """The prover's verdict, if the text itself bears it out."""
     outcome = _by_algebra(claim)
     reason = objection(claim, outcome.decision, outcome.failure)
-    return _undecided(reason, claim) if reason else outcome
+    return undecided(reason, claim) if reason else outcome
 
 
 def _by_algebra(claim: Claim) -> Outcome:

@@ -12,7 +12,13 @@ from ramp_sym.markup import printable
 if TYPE_CHECKING:
     from ramp_sym.audit.findings import Audit, ClaimFinding, EquationFinding
 
-_STYLES = {"proved": "green", "refuted": "bold red", "unreadable": "bold red", "skipped": "dim"}
+_STYLES = {
+    "proved": "green",
+    "approximate": "cyan",
+    "refuted": "bold red",
+    "unreadable": "bold red",
+    "skipped": "dim",
+}
 _LONGEST_DIFFERENCE = 400
 _INDENT = 14
 

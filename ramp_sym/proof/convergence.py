@@ -206,7 +206,7 @@ class _Range:
             for end in ends:
                 yield from self._require(end, ">", trouble)
         elif len(ends) == 2:
-            yield from self._same_sign(*ends, trouble)
+            yield from self._same_sign(ends[0], ends[1], trouble)
 
 
 def _margins(integrand: Expr) -> list[Expr]:

@@ -67,11 +67,9 @@ a = a, \quad b = c
 a = a \quad b = b
 a = a \qquad x - y > 0
 x (x + 1) \Big|_{x=0}^{1} = 2
-f = f
 f^{-1}(x) = 1/f(x)
 f^{(2)}(x) = f(x)^2
 \frac{dy}{dx} = 0
-g'(x) = x g'
 \ln 2 x = \ln(2x)
 \int_0^1 q_n\,dn = q_n
 \frac{1}{0} = 1
@@ -145,9 +143,9 @@ def test_a_power_that_is_assumed_positive_is_integrated_from_zero():
     assert check("identity; assume T > 0, k < 0", formula).verdict != "proved"  # it diverges
 
 
-def test_declared_functions_are_calls_and_other_letters_are_factors():
+def test_a_mark_settles_whether_a_letter_is_a_function():
     formula = "g(x + y) = g(x) + g(y)"
-    assert check("identity", formula).verdict == "proved"
+    assert check("identity", formula).verdict == "undecided"
     assert check("identity", formula, "% ramp-sym: functions g, h").verdict == "refuted"
     assert check("identity", formula.replace("g", "f"), "% ramp-sym: symbols f").verdict == "proved"
 

@@ -219,7 +219,8 @@ def test_an_unmarked_formula_of_another_meaning_is_not_refuted(formula):
 
 
 def test_an_unmarked_series_is_a_near_miss_with_its_order():
-    (found,) = ramp_sym.verify_text(r"\[ S = \int_0^{t_1} f(x) (1 + \theta x) dx \]").equations
+    series = r"\[ S = \int_0^{t_1} f(x) (1 + \theta x) dx \]"
+    (found,) = ramp_sym.verify_text(series, identify=True).equations
     assert (found.quantity, found.identified, found.series_order) == ("order_level", "near miss", 1)
 
 

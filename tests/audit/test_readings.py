@@ -78,8 +78,8 @@ undecided | | g(x) = x, \quad 0 \le x \le 1 | g(-1) = -1
 undecided | assume y > 2 | g(x) = x, \quad 0 \le x \le 1 | g(y) = y
 proved    | | g(x) = -x, \quad x < 0 | g(x) = x, \quad x \ge 0 | g(y) = \lvert y \rvert
 proved    | | A = x, \quad x \ge 0 | A = -x, \quad x < 0 | A = \lvert x \rvert
-refuted   | | \lvert x \rvert = \begin{cases} x & x > 0 \\ -x & x < 0 \\ 1 & \text{otherwise} \end{cases}
-proved    | | \lvert x \rvert = \begin{cases} x & x > 0 \\ -x & x < 0 \\ 0 & \text{otherwise} \end{cases}
+refuted   | | \max(x,-x) = \begin{cases} x&x>0 \\ -x&x<0 \\ 1 & \text{otherwise} \end{cases}
+proved    | | \max(x,-x) = \begin{cases} x&x>0 \\ -x&x<0 \\ 0 & \text{otherwise} \end{cases}
 """
 ASSUMPTIONS = r"""
 proved    | assume bp^2 > a | \lvert a - bp^2 \rvert = bp^2 - a
@@ -191,7 +191,8 @@ def test_the_reading_or_the_remedy_is_named():
 
 
 def test_a_definition_under_identity_counts_later_on():
-    text = "% ramp-sym: identity\n\\[ Z = 2(a + b) = 2a + 2b \\]\n% ramp-sym: identity\n\\[ Z/2 = a + b \\]"
+    formulas = "Z = 2(a + b) = 2a + 2b", "Z/2 = a + b"
+    text = "".join(f"% ramp-sym: identity\n\\[ {formula} \\]\n" for formula in formulas)
     assert [e.verdict for e in ramp_sym.verify_text(text).equations] == ["proved", "proved"]
 
 

@@ -16,7 +16,7 @@ SLIP = r"\[ S = \int_0^{t_1} f(x) (1 + \theta x) dx \]"
     ("step", "verdict"),
     [
         ("manuscript.parse", "undecided"),
-        ("equations.judge", "undecided"),
+        ("checking.judge", "undecided"),
         ("correction._correct", "refuted"),
         ("auditor.difference", "refuted"),
     ],

@@ -50,6 +50,10 @@ def opened(expr: Expr, point: Point, kept: Bound = frozenset()) -> Expr:
     return expr
 
 
+def _is_call(expr: Expr) -> bool:
+    return isinstance(expr, sympy.Function) or expr.func in _CHOICES
+
+
 def _no_value(given: Given, analytic: bool) -> acb:
     return UNBOUNDED
 
@@ -142,7 +146,7 @@ class Balls:
             return self._root(expr, bound)
         if isinstance(expr, Cases):
             return self._cases(expr, bound)
-        if not isinstance(expr, (sympy.Add, sympy.Mul, sympy.Pow, sympy.Function, *_CHOICES)):
+        if not (expr.is_Add or expr.is_Mul or expr.is_Pow or _is_call(expr)):
             return _no_value
         return self._operation(expr, [self.function(part, bound) for part in expr.args])
 
@@ -184,10 +188,11 @@ class Balls:
             found = closure(at, analytic)
             if found.is_exact() or not found.contains(0):
                 return found
-            whole = {x: at[x].unique_fmpz() if at[x].is_exact() else None for x in own}
-            if any(n is None for n in whole.values()):
+            exact = {x: at[x].unique_fmpz() for x in own if at[x].is_exact()}
+            whole = {x: sympy.Integer(int(n)) for x, n in exact.items() if n is not None}
+            if len(whole) < len(own):
                 return found
-            there = substitute(expr, {x: sympy.Integer(int(n)) for x, n in whole.items()})
+            there = substitute(expr, whole)
             return found if (fraction := self._fraction(there)) is None else acb(fraction)
 
         return gap
