@@ -13,7 +13,7 @@ from ramp_sym.audit.territory import Obligation, Row, Territory
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.budget import OutOfTime, time_limit
-from ramp_sym.proof.cases import Cases
+from ramp_sym.proof.conditions import without_implied
 from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
 from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.resolution import Unresolved
@@ -43,15 +43,6 @@ def undecided(reason: str, claim: Claim | None = None) -> Outcome:
     return Outcome(Decision(Verdict.UNDECIDED, reason), claim)
 
 
-def _in_plain_words(decision: Decision, obligation: Obligation[Any]) -> Decision:
-    """Only a sum keeps cases on a branch, and they have no numerical value."""
-    has_cases = obligation.printed.has(Cases) or obligation.expected.has(Cases)
-    if decision.verdict is not Verdict.UNDECIDED or not has_cases:
-        return decision
-    reason = "no proof, and no reliable value: a sum has a case that differs from term to term"
-    return replace(decision, reason=reason)
-
-
 def discharge(
     territory: Territory[Any], obligations: Sequence[Obligation[Any]], rows: Sequence[Row]
 ) -> Outcome:
@@ -73,14 +64,14 @@ def discharge(
     if gap := territory.gap(rows):
         return undecided(gap)
     for verdict in (Verdict.UNDECIDED, Verdict.CONSISTENT):
-        for obligation, decision in decisions:
+        for _, decision in decisions:
             if decision.verdict is verdict:
-                return Outcome(_in_plain_words(decision, obligation))
+                return Outcome(decision)
     if not proved:
         return undecided(NO_POINT)
-    conditions = dict.fromkeys(c for _, d in decisions for c in d.conditions)
+    conditions = without_implied(c for _, d in decisions for c in d.conditions)
     notes = dict.fromkeys(d.reason for _, d in decisions if d.reason)
-    return Outcome(Decision(Verdict.PROVED, "; ".join(notes), tuple(conditions)))
+    return Outcome(Decision(Verdict.PROVED, "; ".join(notes), conditions))
 
 
 def judge(claim: Claim) -> Outcome:

@@ -12,6 +12,7 @@ from sympy import Expr, Symbol, expand
 
 from ramp_sym.audit.equations import Outcome, judge, undecided
 from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.opinion.review import objection_to_rounding
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.territory import Obligation
 from ramp_sym.notation.arithmetic import number
@@ -120,4 +121,6 @@ def to_the_digits_shown(outcome: Outcome, seconds: float) -> Outcome:
     )
     if not all(map(rounded.is_explained, close)):
         return undecided(f"it is not exact, but the rounding of {texts} may explain that", claim)
+    if reason := objection_to_rounding(claim, nodes):
+        return undecided(reason, claim)
     return Outcome(Decision(Verdict.APPROXIMATE, f"it is right to the digits of {texts}"), claim)

@@ -4,7 +4,8 @@ from dataclasses import asdict, replace
 
 from ramp_sym.audit.equations import Outcome, undecided, within_limits
 from ramp_sym.audit.findings import ClaimFinding
-from ramp_sym.audit.signs import decide_sign
+from ramp_sym.audit.opinion.review import objection_to_sign
+from ramp_sym.audit.signs import ALLOWED, decide_sign
 from ramp_sym.audit.witness import counterexample
 from ramp_sym.errors import InputError
 from ramp_sym.proof.decide import Verdict
@@ -28,7 +29,8 @@ def sign_claim(outcome: Outcome, seconds: float) -> ClaimFinding | None:
             decision, failure = decide_sign(sign, claim.territory, claim.obligations, is_right)
         except InputError as error:  # a limit of the engine
             return undecided(error.cause)
-        return Outcome(decision, claim, failure)
+        reason = objection_to_sign(claim, decision, failure, ALLOWED[sign], is_right)
+        return undecided(reason) if reason else Outcome(decision, claim, failure)
 
     found = within_limits(judged, seconds)
     if sign == "=" and found.verdict is not Verdict.REFUTED:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from itertools import islice
 from typing import Any
 
@@ -15,7 +16,7 @@ from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
 from ramp_sym.proof.functions import Arbitrary
 
 _POINTS = 48
-_ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "=": {0}}
+ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "=": {0}}
 _ANY = frozenset({-1, 0, 1})
 Signs = frozenset[int]
 
@@ -96,7 +97,7 @@ def decide_sign(
 
     An `= 0` is a condition to solve, so it is `skipped` unless no point can meet it.
     """
-    allowed, verdicts, failure = _ALLOWED[sign], [], None
+    allowed, verdicts, failure = ALLOWED[sign], [], None
     for obligation in obligations:
         formula = obligation.printed if is_right else obligation.expected
         for branch, ground in territory.grounds(obligation):
@@ -113,7 +114,7 @@ def decide_sign(
                 decision = _tried(value, allowed, ground.domain, possible == {0})
                 verdicts.append(decision)
                 if decision.verdict is Verdict.REFUTED:
-                    failure = Obligation(formula, S.Zero, obligation.row, 0, [branch])
+                    failure = replace(obligation, branches=[branch])
     order = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.CONSISTENT, Verdict.PROVED)
     worst = min(verdicts, key=lambda d: order.index(d.verdict), default=None)
     return worst or Decision(Verdict.UNDECIDED, NO_POINT), failure

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 
 from flint import acb
-from sympy import Dummy, Expr, I
+from sympy import Dummy, Expr, I, Mul
 
 from ramp_sym.proof.balls.arithmetic import effort, holds
 from ramp_sym.proof.balls.precision import precision
@@ -58,6 +58,19 @@ def merged(known: Sequence[Expr], more: Iterable[Expr], form: NormalForm) -> tup
         if not any(_are_equal(c.lhs, new.lhs, form) for c in rivals):
             found.append(new)
     return tuple(found)
+
+
+def without_implied(conditions: Iterable[Expr]) -> tuple[Expr, ...]:
+    """Each once, and none that follows from what the others call positive."""
+    listed = dict.fromkeys(conditions)
+    positive = {c.lhs for c in listed if c.rel_op == ">" and c.rhs == 0}
+
+    def is_implied(condition: Expr) -> bool:
+        factors = Mul.make_args(condition.lhs)
+        is_weaker = condition.rel_op in ("!=", ">=") or (condition.rel_op == ">" and factors[1:])
+        return bool(is_weaker) and condition.rhs == 0 and positive.issuperset(factors)
+
+    return tuple(c for c in listed if not is_implied(c))
 
 
 def _are_equal(a: Expr, b: Expr, form: NormalForm) -> bool:

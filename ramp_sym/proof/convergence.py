@@ -127,6 +127,8 @@ class _Range:
         return substitute(expr, {self.x: place})
 
     def _require(self, expr: Expr, relation: str, otherwise: str) -> Iterator[Proviso]:
+        if relation == ">" and expr.is_Pow and expr.exp.is_even and expr.exp.is_positive:
+            expr, relation = expr.base, "!="
         sign = _sign(expr, self.positive)
         is_never = _is_nonnegative(-expr, self.positive) if relation == ">" else expr == 0
         if is_never or expr.has(S.NaN, S.ComplexInfinity):
@@ -136,7 +138,7 @@ class _Range:
 
     def _same_sign(self, a: Expr, b: Expr, otherwise: str) -> Iterator[Proviso]:
         first, second = (_sign(g, self.positive) or g for g in (a, b))
-        return self._require(first * second, ">", otherwise)
+        return self._require(S.One * first * second, ">", otherwise)
 
     def _is_monotone(self, expr: Expr) -> bool:
         """If it is continuous: that is the concern of its own divisors."""

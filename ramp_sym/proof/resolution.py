@@ -37,8 +37,12 @@ def _sign(a: Expr, b: Expr, order: Order) -> int | None:
         return 0
     if a.is_Rational and b.is_Rational:
         return 1 if a > b else -1
-    sign = order.compare(a, b)
-    return order.compare(*two_sides(a - b)) if sign is None else sign
+    if (sign := order.compare(a, b)) is not None:
+        return sign
+    weight, rest = (a - b).as_coeff_Mul()
+    if (sign := order.compare(*two_sides(a - b))) is None and rest.is_Symbol and abs(weight) != 1:
+        return order.compare(*two_sides(rest if weight > 0 else -rest))
+    return sign
 
 
 @dataclass(frozen=True)

@@ -54,7 +54,7 @@ def test_every_parameter_but_those_at_zero_changes():
 @pytest.mark.parametrize(
     ("file", "name", "values"),
     [
-        (DISCOUNTS, "q1", [300, 900, 2000]),
+        (DISCOUNTS, "q1", [300, 900, 1400]),
         (GALLERY / "backorders.toml", "s", [0.1, 9]),
         (GALLERY / "screening.toml", "d", [0.3]),
         (DATA / "models" / "two-options.toml", "D", [500, 9000]),

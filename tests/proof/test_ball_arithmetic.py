@@ -58,6 +58,10 @@ VALUES = {
         9 * arb(9).atan() - arb(82).log() / 2,
     ),
     "singular start": lambda: (integral(inverse_root, 0, 4), 4),
+    "singular through exp": lambda: (
+        integral(lambda x, a: exp(x, a) * inverse_root(exp(x, a) - 1, a)),
+        2 * (arb(1).exp() - 1).sqrt(),
+    ),
     "singular ends": lambda: (integral(lambda x, a: inverse_root(x * (1 - x), a)), arb.pi()),
     "nearly divergent": lambda: (integral(lambda x, a: on.power(x, acb(-99) / 100, a)), 100),
     "logarithm": lambda: (integral(on.log), -1),

@@ -1,9 +1,8 @@
 """The values of names. The statement says only what each name is."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import partial
 from operator import add, mul
-from types import MappingProxyType
 
 from flint import acb
 from sympy import Dummy, Expr, Symbol
@@ -11,7 +10,7 @@ from sympy import Dummy, Expr, Symbol
 from ramp_sym.audit.left_side import lone_name
 from ramp_sym.audit.opinion import terms
 from ramp_sym.audit.opinion.place import Place
-from ramp_sym.audit.opinion.terms import Condition, Number, Term
+from ramp_sym.audit.opinion.terms import Condition, Term
 from ramp_sym.audit.opinion.walker import EULER, Function, Scope, Walker, difference
 from ramp_sym.audit.senses import Constant, Defined, FreeFunction, Letter, Modelled, Sense
 from ramp_sym.audit.statement import Statement
@@ -22,7 +21,6 @@ from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.functions import Arbitrary, arbitrary, symbol
 
 _PI = terms.term(lambda *_: acb.pi())
-NO_LETTERS: Mapping[str, Number] = MappingProxyType({})
 
 
 def _slots(count: int) -> list[Symbol]:
@@ -33,7 +31,7 @@ class Reading:
     """The values of a statement's nodes at one place.
 
     `as_meant` renames letters as the left side asks. In an ODE, `tangent` has the level and its
-    derivative at t. `widened` numbers count as rounded, and `letters` override the point by name.
+    derivative at t. `widened` numbers count as rounded.
     """
 
     def __init__(
@@ -43,10 +41,9 @@ class Reading:
         as_meant: Callable[[Expr], Expr] = lambda formula: formula,
         tangent: tuple[Expr, Expr] | None = None,
         widened: Collection[Node] = (),
-        letters: Mapping[str, Number] = NO_LETTERS,
     ) -> None:
         self._statement, self._place, self._as_meant = statement, place, as_meant
-        self._tangent, self._letters = tangent, letters
+        self._tangent = tangent
         self._walker, self._scope = Walker(self, widened), Scope(statement)
 
     def term(self, node: Node) -> Term:
@@ -104,8 +101,6 @@ class Reading:
     def _letter(self, letter: Symbol, scope: Scope) -> Term:
         if letter.name in scope.bound:
             return terms.variable(letter.name)
-        if letter.name in self._letters:
-            return terms.constant(self._letters[letter.name])
         return self._place.fixed(self._as_meant(self._statement.renamed.get(letter, letter)))
 
     def _arguments(self, nodes: Sequence[Node], scope: Scope) -> list[Term]:
@@ -142,10 +137,12 @@ class Reading:
         is_used = not free_symbols(formula).isdisjoint(_slots(len(nodes)))
         return self._modelled(formula, scope, self._arguments(nodes, scope) if is_used else ())
 
-    def _as_symbol(self, node: Node, scope: Scope) -> Symbol:
-        """The letter that an argument is, or one that is no other."""
+    def _as_symbol(self, node: Node, scope: Scope) -> Expr:
+        """The letter that an argument is; else a stand-in that is as simple or as compound."""
         if (word := lone_name(node)) is None:
-            return Dummy()
+            return (
+                Dummy() if node.lone_factor and node.lone_factor.kind == "number" else Dummy() + 1
+            )
         if scope.key(word) not in scope.own:
             match scope.statement.sense(word):
                 case Letter(letter) | Modelled(Symbol() as letter):

@@ -1,16 +1,19 @@
-"""Whether the text, evaluated as it stands, bears out a proof or a refutation."""
+"""Whether the text, evaluated as it stands, bears out a verdict."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from flint import acb
+from sympy import Rational
 
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.opinion.sides import Sides
 from ramp_sym.audit.territory import Obligation
+from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.decide import Decision, Verdict
-from ramp_sym.proof.evaluate import NotEvaluable, Undefined
+from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 
 _BITS = (14, 48, 128, 512, 2048, 10_000)
 _TIGHT = 2.0**-10  # of a value; where both may be 0, the square of this is the limit
@@ -26,14 +29,65 @@ class _Objection(Exception):
     """Why one point confirms nothing."""
 
 
+# What two balls say of a verdict: True if they bear it out, and None if they are too wide to tell.
+Test = Callable[[acb, acb], bool | None]
+SidesAt = Callable[[Point], Sides]
+
+
+def _differ(a: acb, b: acb) -> bool | None:
+    return None if a.overlaps(b) else True
+
+
+def _agree(a: acb, b: acb) -> bool | None:
+    return (_is_tight(a, b) or None) if a.overlaps(b) else False
+
+
+def _is_tight(a: acb, b: acb) -> bool:
+    blur = a.rad() + b.rad()
+    if a.contains(0) and b.contains(0):
+        return bool(blur < _TIGHT**2)
+    return bool(blur < _TIGHT * (a.abs_lower() + b.abs_lower()))
+
+
 def objection(claim: Claim, decision: Decision, failure: Obligation[Any] | None) -> str | None:
     """Why a `proved` or a `refuted` cannot stand, if so."""
     if decision.verdict is Verdict.REFUTED:
         assert failure is not None
-        return _to_refutation(claim, failure, decision)
+        return _at_the_counterexample(claim, failure, decision, _differ)
     if decision.verdict is not Verdict.PROVED:
         return None
-    return next(filter(None, (_to_proof(claim, o) for o in _reviewed(claim))), None)
+    return _on_each_part(claim, _agree)
+
+
+def objection_to_rounding(claim: Claim, rounded: Collection[Node]) -> str | None:
+    """Why an `approximate` cannot stand, if so."""
+    return _on_each_part(claim, lambda a, b: bool(a.overlaps(b)), rounded)
+
+
+def objection_to_sign(
+    claim: Claim,
+    decision: Decision,
+    failure: Obligation[Any] | None,
+    allowed: Collection[int],
+    is_right: bool,
+) -> str | None:
+    """The same for a sign: of the printed formula if that `is_right`, else of what it should be."""
+
+    def has_one_of(signs: Collection[int]) -> Test:
+        def test(printed: acb, other: acb) -> bool | None:
+            value = (printed if is_right else other).real
+            if value.contains(0):
+                return (0 in signs and value.rad() < _TIGHT**2) or None
+            return (1 if value > 0 else -1) in signs
+
+        return test
+
+    if decision.verdict is Verdict.REFUTED:
+        assert failure is not None
+        return _at_the_counterexample(claim, failure, decision, has_one_of({-1, 0, 1} - {*allowed}))
+    if decision.verdict is not Verdict.PROVED:
+        return None
+    return _on_each_part(claim, has_one_of(allowed))
 
 
 def _no_value(error: Undefined) -> str:
@@ -57,15 +111,40 @@ def _balls(sides: Sides, most_bits: int) -> Iterator[tuple[acb, acb]]:
     raise _Objection(trouble)
 
 
-def _to_refutation(claim: Claim, failure: Obligation[Any], decision: Decision) -> str | None:
+def _in_binary(point: Point) -> Point:
+    """A point within rounding of this one, whose values are exact as balls."""
+    evaluate = Evaluator(point)
+    return point.moved({name: Rational(evaluate(name)) for name in point.values})
+
+
+def _outcome(test: Test, at: SidesAt, beside: SidesAt, point: Point, most_bits: int) -> bool:
+    """Raises `_Objection` if no precision settles it.
+
+    An integral that is singular at an end has a bound only if that end is exact. So where there is
+    none `at` the point, one is sought `beside` it.
+    """
+
+    def settled(sides: Sides) -> bool:
+        return next(x for pair in _balls(sides, most_bits) if (x := test(*pair)) is not None)
+
+    try:
+        return settled(at(point))
+    except _Objection as error:
+        if str(error) != _NO_BOUND:
+            raise
+    return settled(beside(_in_binary(point)))
+
+
+def _at_the_counterexample(
+    claim: Claim, failure: Obligation[Any], decision: Decision, test: Test
+) -> str | None:
     found = decision.counterexample
     assert found is not None
     reason = None
     for seed in range(_MOST_POINTS):  # letters that SymPy cancelled are still to be chosen
         try:
-            sides = Sides(claim, failure, found.point, seed=seed)
-            next(pair for pair in _balls(sides, _BITS[-1]) if not pair[0].overlaps(pair[1]))
-            return None
+            sides = partial(Sides, claim, failure, seed=seed)
+            return None if _outcome(test, sides, sides, found.point, _BITS[-1]) else _DENIED
         except Undefined as error:
             reason = reason or _no_value(error)
         except NotEvaluable as error:
@@ -77,25 +156,25 @@ def _to_refutation(claim: Claim, failure: Obligation[Any], decision: Decision) -
     return reason
 
 
-def _is_tight(a: acb, b: acb) -> bool:
-    blur = a.rad() + b.rad()
-    if a.contains(0) and b.contains(0):
-        return bool(blur < _TIGHT**2)
-    return bool(blur < _TIGHT * (a.abs_lower() + b.abs_lower()))
+def _on_each_part(claim: Claim, test: Test, rounded: Collection[Node] = ()) -> str | None:
+    return next(
+        filter(None, (_at_any_point(claim, o, test, rounded) for o in _reviewed(claim))), None
+    )
 
 
-def _to_proof(claim: Claim, obligation: Obligation[Any]) -> str | None:
+def _at_any_point(
+    claim: Claim, obligation: Obligation[Any], test: Test, rounded: Collection[Node]
+) -> str | None:
     """One point at which both sides have a value settles it."""
     territory, reason, unbounded = claim.territory, None, 0
     translated = not territory.equates_values(obligation)
     for seed, point in enumerate(islice(territory.domain(obligation).points(), _MOST_POINTS)):
         try:
-            sides = Sides(claim, obligation, point, translated=translated, seed=seed)
-            for a, b in _balls(sides, _BITS[3]):
-                if not a.overlaps(b):
-                    return _DENIED
-                if _is_tight(a, b):
-                    return None
+            sides = partial(Sides, claim, obligation, widened=rounded, seed=seed)
+            at = partial(sides, translated=translated)
+            # Beside the point, the equations of a model hold only nearly.
+            beside = partial(sides, translated=territory.has_model)
+            return None if _outcome(test, at, beside, point, _BITS[3]) else _DENIED
         except Undefined as error:
             reason = reason or _no_value(error)
         except NotEvaluable as error:

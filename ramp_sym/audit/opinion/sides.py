@@ -1,16 +1,16 @@
 """The two values that an obligation compares, and the conditions on its point, from the tree."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from flint import acb, fmpq
 
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.opinion import terms
-from ramp_sym.audit.opinion.names import NO_LETTERS, Reading
+from ramp_sym.audit.opinion.names import Reading
 from ramp_sym.audit.opinion.place import Place
-from ramp_sym.audit.opinion.terms import Condition, Number, Term
-from ramp_sym.audit.opinion.walker import difference
+from ramp_sym.audit.opinion.terms import Condition, Term
+from ramp_sym.audit.opinion.walker import Scope, difference
 from ramp_sym.audit.territory import Obligation
 from ramp_sym.model.model import t
 from ramp_sym.notation.latex.syntax import Node
@@ -26,8 +26,8 @@ _EVALUATIONS = 300_000  # of integrands, for both sides
 class Sides:
     """An obligation at one point. Raises `Undefined` and `NotEvaluable`, as its methods do.
 
-    A number among `widened` is good to half a unit of its last digit. `letters` gives values by
-    name, complex ones too. With `translated`, the text is set against the prover's reading of it.
+    A number among `widened` is good to half a unit of its last digit. With `translated`, the
+    text is set against the prover's reading of it.
     """
 
     def __init__(
@@ -37,7 +37,6 @@ class Sides:
         point: Point,
         *,
         widened: Collection[Node] = (),
-        letters: Mapping[str, Number] = NO_LETTERS,
         translated: bool = False,
         seed: int = 0,
     ) -> None:
@@ -48,9 +47,9 @@ class Sides:
             level = arbitrary(statement.role.level)(t)
             tangent = branch.concrete(level), branch.concrete(obligation.expected)
         as_meant = claim.territory.as_meant
-        self._reading = Reading(statement, place, as_meant, tangent, widened, letters)
+        self._reading = Reading(statement, place, as_meant, tangent, widened)
         self._pair = self._translation() if translated else self._claimed()
-        literal = Reading(statement, place, tangent=tangent, letters=letters)
+        literal = Reading(statement, place, tangent=tangent)
         self._required = literal.conditions(statement.range_chains)
         self._excluded: list[list[Condition]] = []
         for row, above in _chosen_rows(statement.formulas, obligation.row.sides):
@@ -68,11 +67,20 @@ class Sides:
         return text(nodes[side]), self._place.fixed(obligation.branch.concrete(obligation.expected))
 
     def _translation(self) -> tuple[Term, Term]:
-        obligation, (text, other) = self._obligation, (self._reading.term, self._place.fixed)
-        nodes, printed = obligation.row.sides, obligation.branch.concrete(obligation.printed)
-        if self._claim.statement.is_condition and len(nodes) == 2:
-            return difference(text(nodes[0]), text(nodes[1])), other(printed)
-        return text(nodes[obligation.side]), other(printed)
+        statement, nodes, text = (
+            self._claim.statement,
+            self._obligation.row.sides,
+            self._reading.term,
+        )
+
+        def translated(node: Node) -> Term:
+            formula = self._claim.territory.as_meant(statement.value(node))
+            return self._place.modelled(formula, {}, Scope(statement))
+
+        if statement.is_condition and len(nodes) == 2:
+            return difference(*map(text, nodes)), difference(*map(translated, nodes))
+        node = nodes[self._obligation.side]
+        return text(node), translated(node)
 
     def values(self, bits: int) -> tuple[acb, acb]:
         """The printed side, and what it must equal. Integrals aim at so many bits."""

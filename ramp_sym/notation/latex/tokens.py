@@ -128,7 +128,8 @@ def tokenize(text: str, file: str) -> Iterator[Token]:
 
 
 def spelled(tokens: Iterable[Token]) -> str:
-    return "".join(" " * token.spaced + token.text for token in tokens).strip()
+    shown = (token for token in tokens if token.text != r"\relax")
+    return "".join(" " * token.spaced + token.text for token in shown).strip()
 
 
 class Stream:

@@ -197,6 +197,10 @@ def holds(value: acb, relation: str) -> bool | None:
     return True if signs <= wanted else None if signs & wanted else False
 
 
+class _NoCase(Undefined):
+    pass
+
+
 def choose(rows: Iterable[Row], analytic: bool) -> acb:
     """The value of the first row whose conditions hold. No other row is computed."""
     possible: list[acb] = []
@@ -212,14 +216,21 @@ def choose(rows: Iterable[Row], analytic: bool) -> acb:
                 return value()
             if not all(gap.is_finite() and is_real(gap) for gap in doubts):
                 return UNBOUNDED
-            possible.append(_or_unbounded(value))
+            try:
+                possible.append(value())
+            except _NoCase:  # its own cases leave a gap here
+                if doubts:
+                    continue
+                break
+            except Undefined:
+                return UNBOUNDED
             if not doubts:
                 return _hull(possible)
     if possible and _current().in_integral:  # kept wide, so that a gap between rows is looked for
         return _hull(possible) + _UNIT
     if possible or analytic:
         return UNBOUNDED
-    raise Undefined("none of the cases applies")
+    raise _NoCase("none of the cases applies")
 
 
 def _hull(values: Sequence[acb]) -> acb:

@@ -63,11 +63,19 @@ class Germ(acb):
         return Germ(log(factor), acb(-order * _LOG_ORDER * SHARE), arb(-1) / _LOG_ORDER)
 
     def through(self, function: Callable[[acb], acb]) -> Germ:
-        """A function that is analytic within 1 of the germ: Cauchy's estimate bounds its slope."""
-        slope = arb(0, function(acb(self) + acb(arb(0, 1), arb(0, 1))).abs_upper())
-        is_real = self.imag.is_zero()
-        factor = self.factor * (slope if is_real else acb(slope, slope))
-        return Germ(function(self.constant), factor, self.order)
+        """A function that is analytic within 1 of the germ.
+
+        Cauchy's estimate bounds its slope, and the error of a central difference for that slope.
+        Only the second can show that it is not 0, as a negative power of exp(d) - 1 needs.
+        """
+        values, unit = acb(self), arb(0, 1)
+        size = function(values + acb(unit, unit)).abs_upper()
+        blur = size * (acb(unit) if self.imag.is_zero() else acb(unit, unit))
+        slope, step = blur, values.rad().root(3).mid()
+        if 0 < step < 0.125:
+            difference = function(values + step) - function(values - step)
+            slope = difference / (2 * step) + 2 * step**2 * blur
+        return Germ(function(self.constant), self.factor * slope, self.order)
 
 
 def _added(first: tuple[acb, arb], second: tuple[acb, arb]) -> tuple[acb, arb]:
