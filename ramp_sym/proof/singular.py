@@ -52,7 +52,8 @@ def with_ends_at_zero(integral: Integral) -> Expr:
     for end, other in ((low, high), (high, low)):
         place = {x: end + (other - end) * share}
         moved = [substitute(g, place) for g in singular if is_zero_at(g, x, end)]
-        opened = {g: sympy.expand(g, trig=True) for g in moved}
+        # With common factors out, since k·1 - k is no exact 0 in balls.
+        opened = {g: sympy.factor_terms(sympy.expand(g, trig=True)) for g in moved}
         half = substitute(integrand, place).xreplace(opened)
         halves.append(Integral(half, (share, 0, S.Half)))
     return (high - low) * Add(*halves)
