@@ -11,7 +11,8 @@ import sympy
 
 from ramp_sym.audit.manuscript import read_manuscript_file
 from ramp_sym.audit.obligations import Claim
-from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.reader import Reader
+from ramp_sym.audit.statement import Statement
 from ramp_sym.bundled import PAPER_EQUATIONS
 from ramp_sym.paper.audit.subject import Paper
 from ramp_sym.proof.budget import OutOfTime, time_limit

@@ -14,9 +14,9 @@ from ramp_sym.audit.identify import Guess
 from ramp_sym.audit.manuscript import Equation, Manuscript
 from ramp_sym.audit.marked_copy import marked_copy
 from ramp_sym.audit.marks import SKIP, Mark
+from ramp_sym.audit.reader import Reader
 from ramp_sym.audit.series import agreeing_order
 from ramp_sym.audit.sign_claims import sign_claim
-from ramp_sym.audit.statement import Reader
 from ramp_sym.audit.witness import counterexample
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable

@@ -8,7 +8,8 @@ from ramp_sym.audit.definitions import BrokenDefinition
 from ramp_sym.audit.doubts import Doubt
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.opinion.review import objection
-from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.reader import Reader
+from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.territory import Obligation, Row, Territory
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable

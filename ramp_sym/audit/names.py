@@ -67,7 +67,7 @@ class Names:
     def defined(self, equation: Equation | None, word: Word) -> Defined | None:
         if equation is None:
             return None
-        return Defined(self.reader.defining(equation, word, self.statement.any_letter, self.hidden))
+        return Defined(self.reader.read(equation, word, self.statement.any_letter, self.hidden))
 
     def sense(self, word: Word) -> Sense:
         """Raises `Unreadable`."""
@@ -107,7 +107,7 @@ class Names:
         if (defined := self.defined(self.last_defining(word), word)) is None:
             return self._by_index(name, word)
         # x = x^2 - 2 is an equation for x.
-        return None if defined.statement.is_circular else defined
+        return None if defined.statement.defining.is_circular else defined
 
     def _by_index(self, name: str, word: Word) -> Defined | None:
         """A definition of C_j holds for C_{j+1} and C_2."""
@@ -117,7 +117,7 @@ class Names:
         siblings = self.reader.manuscript.families.get(stem, ())
         for equation in (e for e in reversed(siblings) if e.index < self.equation.index):
             defined = self.defined(equation, word)
-            if defined and defined.statement.index_name:
+            if defined and defined.statement.defining.index_name:
                 return replace(defined, index=_subscript(index))
             other = f"({equation.tag}) as a rule for every index"
             self.statement.doubts(Doubt(other, standing=Standing.FIRST, can_follow=False))
@@ -151,7 +151,7 @@ class Names:
                 return meaning
 
     def definition(self, defined: Defined) -> Definition:
-        definition = defined.statement.definition
+        definition = defined.statement.defining.definition
         self.uses |= dict.fromkeys((defined.statement.equation, *definition.uses))
         self.statement.noted |= defined.statement.noted
         return definition
@@ -166,7 +166,7 @@ class Names:
             return definition.operator(word, self.subject.decisions)
         if defined.index is not None:
             index = self.statement.interpreter.value(defined.index)
-            definition = definition.where({symbol(source.index_name): index})
+            definition = definition.where({symbol(source.defining.index_name): index})
         definition = self._up_to_date(definition, source.equation)
         self._doubt_a_call(definition, word)
         operator = definition.operator(word, self.subject.decisions, self.ranges)

@@ -10,7 +10,8 @@ from sympy import Expr, Symbol, expand
 from ramp_sym.audit.equations import Outcome, judge, undecided, within_limits
 from ramp_sym.audit.manuscript import Equation, Manuscript
 from ramp_sym.audit.obligations import Claim
-from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.reader import Reader
+from ramp_sym.audit.statement import Statement
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.decide import Verdict
@@ -36,7 +37,12 @@ def _stated(reader: Reader, equation: Equation, fixed: frozenset[str]) -> Iterat
     for chain, equates in zip(chains, is_equality, strict=True):
         with suppress(Unreadable):
             is_defining = chain is chains[0] and heading and heading.formals is not None
-            if heading and is_defining and heading.name not in fixed and not statement.is_circular:
+            if (
+                heading
+                and is_defining
+                and heading.name not in fixed
+                and not statement.defining.is_circular
+            ):
                 continue
             # After an equation, an inequality is only its range.
             if equates == is_equality[0]:

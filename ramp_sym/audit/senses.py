@@ -37,7 +37,7 @@ class FreeFunction:
 class Defined:
     """The name on the left of `statement`.
 
-    With `formal_names` it takes the bracket after it. With none, it takes only a bracket that
+    With `formals` it takes the bracket after it. With none, it takes only a bracket that
     lists decisions on which it rests. `index` stands for the statement's `index_name`.
     """
 

@@ -2,68 +2,32 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping
 from functools import cached_property
-from itertools import takewhile
+from typing import TYPE_CHECKING
 
 from sympy import Dummy, Expr, Symbol
 
-from ramp_sym.audit.definitions import BrokenDefinition, Definition
+from ramp_sym.audit.defining import Defining
 from ramp_sym.audit.doubts import Doubt
 from ramp_sym.audit.left_side import LeftSide, left_side, lone_name
-from ramp_sym.audit.manuscript import Equation, Manuscript
-from ramp_sym.audit.marks import CURVATURE, HESSIAN, IDENTITY, SLOPE, Mark
-from ramp_sym.audit.names import INDICES, Names
+from ramp_sym.audit.manuscript import Equation
+from ramp_sym.audit.marks import IDENTITY, Mark
+from ramp_sym.audit.names import Names
 from ramp_sym.audit.rewording import reworded
-from ramp_sym.audit.senses import Defined, Modelled, Sense
+from ramp_sym.audit.senses import Sense
 from ramp_sym.audit.shapes import as_call, differentiated_name, is_derivative_of_name, is_zero
 from ramp_sym.audit.subject import Kind, Role
 from ramp_sym.model.model import t
-from ramp_sym.notation.latex.meaning import Interpreter, Operator
+from ramp_sym.notation.latex.meaning import Interpreter
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.word import Word
-from ramp_sym.proof.cases import Cases
-from ramp_sym.proof.functions import Arbitrary, arbitrary, symbol
+from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.order import Relation
 
-_LONGEST_CHAIN_OF_NAMES = 25
-
-
-@dataclass
-class Reader:
-    """Reads the equations of one manuscript. Of the doubts in `other`, it takes the other way."""
-
-    manuscript: Manuscript
-    other: frozenset[Doubt] = frozenset()
-    _read: dict[Hashable, Statement | Unreadable] = field(default_factory=dict)
-    _open: list[Equation] = field(default_factory=list)
-
-    def defining(
-        self, equation: Equation, word: Word, any_letter: bool, hidden: frozenset[str]
-    ) -> Statement:
-        """With `any_letter`, as for an identity, an unmarked equation needs no model."""
-        mark = equation.mark if equation.is_about_model else None
-        key = equation, any_letter and mark is None, hidden
-        if equation in self._open or len(self._open) > _LONGEST_CHAIN_OF_NAMES:
-            raise Unreadable(f"{word.tex} is defined in terms of itself, or too deeply", word.at)
-        if key not in self._read:
-            self._open.append(equation)
-            try:
-                statement = Statement(self, equation, mark, key[1], hidden=hidden)
-                _ = statement.definition
-                self._read[key] = statement
-            except Unreadable as error:
-                self._read[key] = error
-            finally:
-                self._open.pop()
-        found = self._read[key]
-        if isinstance(found, Unreadable):
-            cause = f"{word.tex} comes from ({equation.tag}), which cannot be read: {found.cause}"
-            raise BrokenDefinition(cause, word.at)
-        return found
+if TYPE_CHECKING:
+    from ramp_sym.audit.reader import Reader
 
 
 class Statement:
@@ -96,7 +60,7 @@ class Statement:
         self.formals: dict[str, Symbol] = {}
         for name in equation.heading.formals or () if equation.heading else ():
             meant = self.meant(name)
-            if self._own_names and symbol(meant.rstrip("*")) in subject.decisions:
+            if self.own_names and symbol(meant.rstrip("*")) in subject.decisions:
                 meant = meant.rstrip("*")
             known = self.any_letter or meant in subject.symbols | subject.numbers
             self.formals[name] = symbol(meant) if known else Dummy(name, real=True)
@@ -201,20 +165,20 @@ class Statement:
         return self._left if self.has_label else None
 
     @cached_property
-    def _own_names(self) -> frozenset[str] | None:
+    def own_names(self) -> frozenset[str] | None:
         is_claim = self.mark is not None and not self.is_identity
         return self.subject.own_names(self.mark) if self.mark and is_claim else None
 
     @property
     def names_itself(self) -> bool:
         """Whether the left side has the model's name for the marked quantity."""
-        return self._left is not None and self.meant(self._left.name) in (self._own_names or ())
+        return self._left is not None and self.meant(self._left.name) in (self.own_names or ())
 
     @property
     def _may_be_label(self) -> bool:
         """Whether the name on the left is the quantity's own, or means nothing else."""
         left, known = self._left, self.subject.names | self.equation.context.abbreviations.keys()
-        if left is None or self.mark is None or self._own_names is None:
+        if left is None or self.mark is None or self.own_names is None:
             return False
         if self.names_itself:
             return True
@@ -227,7 +191,7 @@ class Statement:
     def names_another(self) -> bool:
         """Whether the label is a value of another function of the model, as I(0) is under Q."""
         label = self.label
-        if label is None or self._own_names is None or self.names_itself or not label.arguments:
+        if label is None or self.own_names is None or self.names_itself or not label.arguments:
             return False
         if self.meant(label.name) not in self.subject.functions & self.subject.names:
             return False
@@ -237,59 +201,6 @@ class Statement:
         free = {t.name, *map(str, () if is_level else self.subject.decisions)}
         fixed = self.subject.names - free
         return any(word is None or self.meant(word.name) in fixed for word in words)
-
-    @property
-    def has_unread_point(self) -> bool:
-        """Whether the left side is like TC'(M), where only `when` can give a point."""
-        label = self.label
-        if label is None or self.mark is None or self._own_names is not None:
-            return False
-        stated = (*self.mark.when, *self.equation.context.assumed, *self.conditions)
-        if any(relation.operator == "=" for relation in stated):
-            return False
-        places = [value for _, value in label.settings]
-        places += label.arguments if label.order and len(label.arguments) == 1 else ()
-        fixed = self.subject.symbols - {x.name for x in self.role.variables}
-        return any(w is None or self.meant(w.name) in fixed for w in map(lone_name, places))
-
-    @property
-    def may_be_one_value(self) -> bool:
-        """Whether the left side is like TC(M), and the formula has no decision in it."""
-        label = self.label
-        if label is None or self._own_names is not None or self.is_identity or not self.mark:
-            return False
-        variables = {x.name for x in self.role.variables}
-        given = [lone_name(node) for node in label.arguments]
-        fixed = self.subject.symbols - variables
-        if not given or t.name in variables or self.subject.is_another_value(self):
-            return False
-        if any(word and self.meant(word.name) not in fixed for word in given):
-            return False
-        return not any(self.value(side).has(*self.role.variables) for side in self.formulas)
-
-    @cached_property
-    def _marked_variables(self) -> list[str]:
-        """What the marked quantity is a derivative in, once for each order."""
-        assert self.mark is not None
-        names = [*self.mark.arguments] or [x.name for x in self.role.variables]
-        if self.mark.quantity == CURVATURE or (self.mark.quantity == HESSIAN and not names[1:]):
-            return [names[0], names[-1]]
-        return names if self.mark.quantity == SLOPE else []
-
-    @property
-    def label_conflicts(self) -> bool:
-        """Whether the left side names something else than the mark does."""
-        label, subject = self.label, self.subject
-        if label is None or self.mark is None or not label.order:
-            return self.names_another or (label is not None and subject.is_another_value(self))
-        name, wanted = self.meant(label.name), self._marked_variables
-        is_known = name in subject.names or name in self.reader.manuscript.definitions
-        if not (wanted or label.variables or label.arguments or is_known):
-            return False  # S' is just a name
-        written = Counter(n for w in label.variables if (n := self.meant(w.name)) in subject.names)
-        if label.order != len(wanted) or written - Counter(wanted):
-            return True
-        return name in subject.numbers and not self.names_itself
 
     @property
     def names_a_derivative(self) -> bool:
@@ -397,78 +308,6 @@ class Statement:
         in_marks = self.names.in_marks
         return tuple(Relation(in_marks(low), sign, in_marks(high)) for low, sign, high in relations)
 
-    # ---- As the definition of the name on its left
-
-    @property
-    def formal_names(self) -> tuple[str, ...]:
-        return tuple(self.formals)
-
-    @property
-    def body(self) -> Node:
-        """The last formula that the name is said to equal exactly."""
-        exact = len(list(takewhile(lambda sign: sign.name == "=", self.chain.words)))
-        *others, last = self.formulas[: max(exact, 1)]
-        number = last.lone_factor
-        is_rounded = number is not None and number.kind == "number" and "." in number.words[0].tex
-        return others[-1] if others and is_rounded else last
-
-    @property
-    def range_chains(self) -> Sequence[Node]:
-        return self.trailing
-
     @cached_property
-    def own_ranges(self) -> tuple[Relation, ...]:
-        """Those after the formula, and those of its own mark."""
-        if self.any_letter:
-            return *self.conditions, *self.assumed
-        return *self.conditions, *(self.mark.when if self.mark else ())
-
-    @property
-    def _own_word(self) -> Word:
-        assert self.equation.heading is not None
-        return self.names.word(self.equation.heading.name)
-
-    @cached_property
-    def before(self) -> Defined | Modelled | None:
-        """If this is one piece of a function, what the name means elsewhere."""
-        word, formals = self._own_word, {*self.formals.values()}
-        ends = [end for relation in self.own_ranges for end in (relation.low, relation.high)]
-        bounds_an_argument = any(end.has(*formals) for end in ends)
-        if not (ends if self.any_letter else bounds_an_argument and len(formals) == 1):
-            return None
-        if earlier := self.names.defined(self.names.last_defining(word), word):
-            other = earlier.statement
-            is_a_piece = bounds_an_argument or bool(other.own_ranges)
-            return earlier if is_a_piece and len(other.formals) == len(formals) else None
-        given = None if self.any_letter else self.subject.definition(self.meant(word.name), word)
-        if given is None or formals != {t} or len(given.formals) != 1:
-            return None
-        return Modelled(given.operator(word, ()))
-
-    @cached_property
-    def definition(self) -> Definition:
-        body, formals = self.interpreter.value(self.body), tuple(self.formals.values())
-        ranges = (*self.own_ranges, *self.names.ranges)
-        match self.before:
-            case Defined() as defined:
-                other = self.names.definition(defined)
-                other = other.where(dict(zip(other.formals, formals, strict=True)))
-                body, ranges = Cases.of([(body, self.own_ranges), (other.body, other.ranges)]), ()
-            case Modelled(Operator() as operator):
-                body = Cases.of([(body, self.own_ranges), (operator.call([t]), ())])
-        is_one_value = self.reader.manuscript.gives_one_value(self.equation)
-        ranges = ranges if self.any_letter else ()
-        return Definition(formals, body, tuple(self.uses), is_one_value, ranges)
-
-    @property
-    def is_circular(self) -> bool:
-        name, body = self._own_word.name, self.definition.body
-        is_called = any(call.stem == name for call in body.atoms(Arbitrary))
-        return self.any_letter and (is_called or symbol(name) in body.free_symbols)
-
-    @property
-    def index_name(self) -> str:
-        """The j of C_j, if the formula rests on it."""
-        index = self._own_word.name.partition("_")[2]
-        is_index = len(index) == 1 and index in INDICES and not self.is_circular
-        return index if is_index and symbol(index) in self.definition.body.free_symbols else ""
+    def defining(self) -> Defining:
+        return Defining(self)

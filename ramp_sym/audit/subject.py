@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from ramp_sym.audit.headings import Heading
     from ramp_sym.audit.identify import Identifier
     from ramp_sym.audit.obligations import Claim
-    from ramp_sym.audit.statement import Reader, Statement
+    from ramp_sym.audit.reader import Reader
+    from ramp_sym.audit.statement import Statement
     from ramp_sym.audit.territory import Territory
     from ramp_sym.notation.latex.meaning import Operator
     from ramp_sym.notation.latex.word import Word

@@ -12,7 +12,8 @@ from support import check, marked, paper_equations
 from sympy import Dummy, Integral
 
 from ramp_sym.audit.manuscript import read_manuscript
-from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.reader import Reader
+from ramp_sym.audit.statement import Statement
 from ramp_sym.notation.typeset import typeset
 from ramp_sym.paper.audit.subject import Paper
 from ramp_sym.paper.symbols import M2, T, mu

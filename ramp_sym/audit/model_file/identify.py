@@ -12,8 +12,9 @@ from ramp_sym.audit.model_file.quantities import Quantity, every_mark, mark_for
 from ramp_sym.audit.model_file.verdicts import as_multiple, differ
 from ramp_sym.audit.model_file.wording import covering
 from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.reader import Reader
 from ramp_sym.audit.shapes import differentiated_name
-from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.subject import Kind
 from ramp_sym.audit.territory import Obligation
 from ramp_sym.model.instance import Instance

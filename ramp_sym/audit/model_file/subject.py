@@ -26,8 +26,9 @@ from ramp_sym.audit.model_file.quantities import (
 )
 from ramp_sym.audit.model_file.territory import Branches, Regions
 from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.reader import Reader
 from ramp_sym.audit.series import scale_of
-from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.subject import Kind, Role, Subject
 from ramp_sym.errors import InputError, shorten
 from ramp_sym.model.dependence import rests_on

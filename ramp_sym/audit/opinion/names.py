@@ -63,7 +63,7 @@ class Reading:
     def meaning(self, word: Word, scope: Scope) -> Term | Function:
         sense = self._sense(word, scope)
         is_number = isinstance(sense, Letter) or (
-            isinstance(sense, Defined) and not sense.statement.formal_names
+            isinstance(sense, Defined) and not sense.statement.formals
         )
         if is_number and scope.key(word) in scope.bound:
             return terms.variable(scope.key(word))
@@ -156,7 +156,7 @@ class Reading:
     def _defined_call(
         self, defined: Defined, primes: int, scope: Scope, nodes: Sequence[Node]
     ) -> Term | None:
-        if defined.statement.formal_names:
+        if defined.statement.formals:
             return self._defined(defined, primes, scope, self._arguments(nodes, scope))
         listed = {self._as_symbol(node, scope) for node in nodes}
         if not listed <= scope.statement.subject.decisions:
@@ -178,7 +178,7 @@ class Reading:
             if x.is_Dummy or argument is not self._letter(x, scope)
         }
         if defined.index is not None:
-            values[source.index_name] = self._walker.term(defined.index, scope)
+            values[source.defining.index_name] = self._walker.term(defined.index, scope)
         inner = scope.binding(*values)
         if primes:
             name, place = formals[0].name, self._letter(formals[0], inner)
@@ -191,17 +191,17 @@ class Reading:
     def _by_ranges(self, scope: Scope) -> Term:
         """Outside its stated range, a definition gives way to the one before, if there is any."""
         source = scope.statement
-        body = self._walker.term(source.body, scope)
-        if source.before is None and not source.any_letter:
+        body = self._walker.term(source.defining.body, scope)
+        if source.defining.before is None and not source.any_letter:
             return body
         marked = source.assumed if source.any_letter or not source.mark else source.mark.when
-        conditions = self._conditions(source.range_chains, scope) + [
+        conditions = self._conditions(source.trailing, scope) + [
             Condition(difference(self._in_mark(low, scope), self._in_mark(high, scope)), relation)
             for low, relation, high in marked
         ]
         rows: list[tuple[Sequence[Condition], Term]] = [(conditions, body)]
         arguments = [self._letter(x, scope) for x in source.formals.values()]
-        match source.before:
+        match source.defining.before:
             case Defined() as before:
                 rows.append(((), self._defined(before, 0, scope, arguments)))
             case Modelled(operator):

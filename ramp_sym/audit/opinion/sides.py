@@ -50,7 +50,7 @@ class Sides:
         self._reading = Reading(statement, place, as_meant, tangent, widened)
         self._pair = self._translation() if translated else self._claimed()
         literal = Reading(statement, place, tangent=tangent)
-        self._required = literal.conditions(statement.range_chains)
+        self._required = literal.conditions(statement.trailing)
         self._excluded: list[list[Condition]] = []
         for row, above in _chosen_rows(statement.formulas, obligation.row.sides):
             self._required += literal.conditions(_when(row))

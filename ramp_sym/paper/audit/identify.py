@@ -14,7 +14,8 @@ from ramp_sym.audit.identify import SERIES_LIKENESS, Candidates, Identifier, Pai
 from ramp_sym.audit.manuscript import Equation
 from ramp_sym.audit.marks import Mark
 from ramp_sym.audit.obligations import Claim
-from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.reader import Reader
+from ramp_sym.audit.statement import Statement
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.paper.assumptions import PAYMENTS
 from ramp_sym.paper.audit.marks import paper_mark, pay_of, paying

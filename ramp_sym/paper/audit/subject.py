@@ -13,8 +13,9 @@ from ramp_sym.audit.left_side import lone_name
 from ramp_sym.audit.mark_reading import read_name
 from ramp_sym.audit.marks import Context, Mark
 from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.reader import Reader
 from ramp_sym.audit.series import scale_of
-from ramp_sym.audit.statement import Reader, Statement
+from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.subject import Kind, Role, Subject
 from ramp_sym.audit.usage import Use, uses_in
 from ramp_sym.errors import InputError, shorten

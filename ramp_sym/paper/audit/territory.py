@@ -71,7 +71,9 @@ class Branches(Orders):
             other = f"{name} as in ({earlier[-1].tag})"
             if statement.doubts(Doubt(other, standing=Standing.EITHER)):
                 word = statement.names.word(name)
-                given = statement.reader.defining(earlier[-1], word, True, frozenset()).definition
+                given = statement.reader.read(
+                    earlier[-1], word, True, frozenset()
+                ).defining.definition
                 yield name, Lambda(given.formals, given.body)
 
     def _range_of_ode(self) -> tuple[Relation, ...]:
