@@ -4,6 +4,7 @@ Times are of the processor, so that other work on the machine matters less.
 """
 
 import ctypes
+import os
 import resource
 import shutil
 import subprocess
@@ -85,9 +86,9 @@ def fastest(jobs, rounds=5):
 def cold(*arguments, cwd=None):
     """A job that runs Python in a new process."""
     command = [sys.executable, *map(str, arguments)]
-    return lambda: (
-        subprocess.run(command, cwd=cwd, check=True, capture_output=True, text=True).stdout
-    )
+    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}  # an installed package has its bytecode
+    options = {"cwd": cwd, "env": env, "check": True, "capture_output": True, "text": True}
+    return lambda: subprocess.run(command, **options).stdout
 
 
 def peak_workspace(module, rows):

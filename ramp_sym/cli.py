@@ -1,8 +1,10 @@
 """The command line. Results go to standard output; progress and warnings to standard error."""
 
+import atexit
 import gc
 import io
 import json
+import os
 import sys
 import warnings
 from pathlib import Path
@@ -455,6 +457,8 @@ def init(
 
 def main() -> None:
     gc.set_threshold(100_000)  # algebra makes many objects and little garbage
+    atexit.register(gc.freeze)  # and none needs collecting at the end
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix is worth starting threads for
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")

@@ -14,7 +14,7 @@ from ramp_sym.notation.latex.meaning import Operator
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.cases import Cases
-from ramp_sym.proof.functions import Arbitrary, symbol
+from ramp_sym.proof.functions import calls_in, symbol
 from ramp_sym.proof.order import Relation
 
 if TYPE_CHECKING:
@@ -88,7 +88,7 @@ class Defining:
     @property
     def is_circular(self) -> bool:
         name, body = self._word.name, self.definition.body
-        is_called = any(call.stem == name for call in body.atoms(Arbitrary))
+        is_called = any(call.stem == name for call in calls_in(body))
         return self._statement.any_letter and (is_called or symbol(name) in body.free_symbols)
 
     @property

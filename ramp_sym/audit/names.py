@@ -25,7 +25,7 @@ from ramp_sym.notation.latex.syntax import Node, parse
 from ramp_sym.notation.latex.tokens import Unreadable, tokenize
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import name_tex
-from ramp_sym.proof.functions import Arbitrary, arbitrary, instantiate, symbol
+from ramp_sym.proof.functions import Arbitrary, arbitrary, calls_in, instantiate, symbol
 from ramp_sym.proof.order import Relation
 
 if TYPE_CHECKING:
@@ -194,7 +194,7 @@ class Names:
                 other = f"({source.tag}) in terms of ({latest.tag})"
                 self.statement.doubts(Doubt(other, standing=Standing.FIRST, can_follow=False))
         free = {s.name for s in definition.body.free_symbols - {*definition.formals}}
-        stems = {call.stem for call in definition.body.atoms(Arbitrary)}
+        stems = {call.stem for call in calls_in(definition.body)}
         values = {}
         for name, later in self._defined_since(free | stems, source):
             if name in stems and later.formals:

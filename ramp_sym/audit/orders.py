@@ -16,7 +16,7 @@ from ramp_sym.model.model import Choices
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import breakpoints
 from ramp_sym.proof.decide import Decision, Domain, Verdict
-from ramp_sym.proof.functions import Arbitrary, instantiate
+from ramp_sym.proof.functions import calls_in, instantiate
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Chain, Relation, chains
 from ramp_sym.proof.resolution import NoRow, Unresolved, resolve
@@ -103,6 +103,7 @@ class Orders(Territory[Ordered]):
         whole: frozenset[Symbol] = frozenset(),
     ) -> None:
         self.points, self.relations, self.frame, self.whole = points, relations, frame, whole
+        self._domains: dict[Obligation[Ordered], Domain] = {}
 
     def chains(self, extra: Iterable[Relation] = ()) -> list[Chain]:
         return chains(self.points, (*self.relations, *extra), self.frame)
@@ -197,7 +198,7 @@ class Orders(Territory[Ordered]):
         branch = obligation.branch
         formulas = [obligation.printed, obligation.expected]
         formulas += [end for r in branch.conditions for end in (r.low, r.high)]
-        calls = (call for formula in formulas for call in formula.atoms(Arbitrary))
+        calls = (call for formula in formulas for call in calls_in(formula))
         return Sampler(
             [other.chain for other in obligation.branches],
             frozenset().union(*map(free_symbols, formulas)),
@@ -208,6 +209,11 @@ class Orders(Territory[Ordered]):
         )
 
     def domain(self, obligation: Obligation[Ordered]) -> Domain:
+        if obligation not in self._domains:
+            self._domains[obligation] = self.new_domain(obligation)
+        return self._domains[obligation]
+
+    def new_domain(self, obligation: Obligation[Ordered]) -> Domain:
         return Domain(self.sampler(obligation), obligation.branch.positive)
 
 

@@ -15,7 +15,7 @@ from ramp_sym.audit.statement import Statement
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.decide import Verdict
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import calls_in
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.roots import linear_solution
 
@@ -85,12 +85,12 @@ def _bearing_on(claim: Claim) -> tuple[list[Premise], list[Premise]]:
     """The premises as conditions on the claim's letters; and those that cannot be put so."""
     sides = [side for o in claim.obligations for side in (o.printed, o.expected)]
     own = frozenset().union(*map(free_symbols, sides))
-    stems = {call.stem for side in sides for call in side.atoms(Arbitrary)}
+    stems = {call.stem for side in sides for call in calls_in(side)}
     values: dict[Expr, Expr] = {}
     usable, unusable = [], []
     for relation, tag in _premises(claim.statement):
         premise = Premise(relation.replace(values), tag)
-        letters, calls = free_symbols(premise.margin), premise.margin.atoms(Arbitrary)
+        letters, calls = free_symbols(premise.margin), calls_in(premise.margin)
         if expand(premise.margin) == 0:
             continue
         if calls:

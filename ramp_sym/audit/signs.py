@@ -13,7 +13,7 @@ from ramp_sym.model.closed_form import closed_form
 from ramp_sym.proof.counterexample import compare
 from ramp_sym.proof.decide import NO_POINT, Decision, Domain, Verdict
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import calls_in
 
 _POINTS = 48
 ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "=": {0}}
@@ -62,7 +62,7 @@ class _Signs:
 
 def _forms(value: Expr, ground: Ground) -> Iterator[Expr]:
     yield value
-    if not value.atoms(Arbitrary):
+    if not calls_in(value):
         yield factor_terms(together(closed_form(value, ground.domain.positive)))
 
 

@@ -6,7 +6,7 @@ from ramp_sym.audit.findings import Counterexample
 from ramp_sym.audit.territory import Obligation, Territory
 from ramp_sym.notation.typeset import plain
 from ramp_sym.proof.decide import Decision
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import calls_in
 
 
 def counterexample(
@@ -18,7 +18,7 @@ def counterexample(
     sides = failure.printed, failure.expected
     used = sides[0].free_symbols | sides[1].free_symbols
     names = [s for s in found.point.values if s in used or territory.shown(s)]
-    stems = {call.stem for side in sides for call in side.atoms(Arbitrary)}
+    stems = {call.stem for side in sides for call in calls_in(side)}
     functions = {
         f"{stem}({', '.join(map(str, g.variables))})": plain(g.expr, decimals=True)
         for stem, g in found.point.functions.items()

@@ -8,7 +8,7 @@ from ramp_sym.errors import InputError
 from ramp_sym.model.limits import names_in
 from ramp_sym.model.model import Model, Requirement
 from ramp_sym.proof.cases import Cases
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import calls_in
 
 
 def rests_on(model: Model, formulas: Iterable[Expr]) -> set[str]:
@@ -44,7 +44,7 @@ def _points(model: Model) -> Iterator[Expr]:
         yield from (
             side for g in formula.atoms(Cases) for _, w in g.rows for r in w for side in r[::2]
         )
-        yield from (call.args[0] for call in formula.atoms(Arbitrary) if call.stem in levels)
+        yield from (call.args[0] for call in calls_in(formula) if call.stem in levels)
 
 
 def sign_requirements(model: Model) -> Iterator[Requirement]:

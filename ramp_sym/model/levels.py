@@ -17,7 +17,7 @@ from ramp_sym.model.equations import Equation, affine
 from ramp_sym.model.model import Condition, Level, t
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import Cases
-from ramp_sym.proof.functions import Arbitrary, arbitrary
+from ramp_sym.proof.functions import arbitrary, calls_in
 from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.order import Relation
 
@@ -91,7 +91,7 @@ class _Solver:
     def _in_own_value(self, formula: Expr) -> Expr:
         """The level at a fixed time is a constant of its equation, and gets a name."""
         formula = self.names.opened(formula)
-        calls = {c for c in formula.atoms(Arbitrary) if c.stem == self.level.name} - {self.call}
+        calls = {c for c in calls_in(formula) if c.stem == self.level.name} - {self.call}
         moving = {t} | (formula.atoms(Symbol) - free_symbols(formula))
         for call in calls:
             if call.order or free_symbols(call) & moving:

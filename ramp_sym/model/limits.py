@@ -8,7 +8,7 @@ from sympy import Expr, Integral, Sum, Symbol, Tuple
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.model import Definition, Model
 from ramp_sym.proof.calculus import free_symbols
-from ramp_sym.proof.functions import Arbitrary, arbitrary
+from ramp_sym.proof.functions import Arbitrary, arbitrary, calls_in
 
 MOST_CONTINUOUS = 6
 MOST_WHOLE = 3
@@ -29,7 +29,7 @@ def at_most(count: int, limit: int, things: str) -> None:
 
 def names_in(expr: Expr) -> set[str]:
     """The numbers and functions that a formula names."""
-    return {s.name for s in free_symbols(expr)} | {call.stem for call in expr.atoms(Arbitrary)}
+    return {s.name for s in free_symbols(expr)} | {call.stem for call in calls_in(expr)}
 
 
 def _uses(definition: Definition) -> set[str]:

@@ -25,7 +25,7 @@ from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.calculus import differentiate, free_symbols, substitute
 from ramp_sym.proof.cases import SWITCHES, Cases, has_switch
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import calls_in
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Insisting, Open, Unresolved
@@ -153,7 +153,7 @@ def _stated_tests(variant: Variant, formulas: Sequence[Expr]) -> list[Relation]:
     tests = [r for cases in ordered(whole.atoms(Cases)) for _, when in cases.rows for r in when]
     for level in model.levels:
         leaps = [*(stage.until for stage in level.stages if stage.jump != 0), level.edges[-1]]
-        times = {call.args[0] for call in whole.atoms(Arbitrary) if call.stem == level.name}
+        times = {call.args[0] for call in calls_in(whole) if call.stem == level.name}
         for time in ordered(times - set(level.edges)):
             tests += [Relation(time, "<", level.start), *(Relation(time, "<=", e) for e in leaps)]
     return [r for r in dict.fromkeys(tests) if {s.name for s in _symbols_of(r)} <= model.names]

@@ -16,7 +16,7 @@ from ramp_sym.notation.arithmetic import OutOfRange, rebuilt
 from ramp_sym.notation.formula_text import formula_text as text
 from ramp_sym.proof.calculus import differentiate, free_symbols, substitute, unused_variable
 from ramp_sym.proof.cases import has_switch
-from ramp_sym.proof.functions import Arbitrary, arbitrary, symbol
+from ramp_sym.proof.functions import Arbitrary, arbitrary, calls_in, symbol
 from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
@@ -109,7 +109,7 @@ class Unfolding:
     def _with_functions(
         self, expr: Expr, wanted: Callable[[str], bool], path: tuple[str, ...] = ()
     ) -> Expr:
-        if not expr.args or not any(wanted(call.stem) for call in expr.atoms(Arbitrary)):
+        if not expr.args or not any(wanted(call.stem) for call in calls_in(expr)):
             return expr
         parts = [self._with_functions(part, wanted, path) for part in expr.args]
         if not isinstance(expr, Arbitrary) or not wanted(expr.stem):

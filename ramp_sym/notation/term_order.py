@@ -7,7 +7,7 @@ import sympy
 from sympy import Add, Expr, Integral, Mul, default_sort_key
 
 from ramp_sym.notation.names import GREEK
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import Arbitrary, calls_in
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ def ordered_terms(total: Expr, style: Style) -> list[Expr]:
             is_negative(term),
             position(limits[0]) if limits else len(terms) + 1,
             not term.is_number,
-            sum(call.order for call in term.atoms(Arbitrary)),
+            sum(call.order for call in calls_in(term)),
             not term.has(sympy.exp),
             len(names),
             default_sort_key(term),

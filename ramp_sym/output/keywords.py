@@ -15,7 +15,7 @@ from sympy import Abs, Expr, Rational
 from ramp_sym.errors import InputError, shorten, suggestion
 from ramp_sym.notation.names import canonical
 from ramp_sym.proof.calculus import free_symbols
-from ramp_sym.proof.functions import Arbitrary, symbol
+from ramp_sym.proof.functions import calls_in, symbol
 from ramp_sym.proof.order import Relation
 
 _ROUNDING = Rational(1, 10**13)  # so that 3·0.1 <= 0.3
@@ -50,7 +50,7 @@ class KeywordFunction:
     premises: Premises | None = None
 
     def __post_init__(self) -> None:
-        if names := sorted({call.stem for call in self.undone.atoms(Arbitrary)}):
+        if names := sorted({call.stem for call in calls_in(self.undone)}):
             raise InputError(f"{names[0]} is arbitrary, so it has no value; give it a formula")
 
     @cached_property

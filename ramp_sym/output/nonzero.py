@@ -8,13 +8,13 @@ from ramp_sym.model.model import Model
 from ramp_sym.output.displays import divisors
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import Cases, has_switch
-from ramp_sym.proof.functions import Arbitrary, symbol
+from ramp_sym.proof.functions import calls_in, symbol
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 
 
 def _is_plain(expr: Expr) -> bool:
-    return not (has_switch(expr) or expr.has(Integral, Sum) or expr.atoms(Arbitrary))
+    return not (has_switch(expr) or expr.has(Integral, Sum) or calls_in(expr))
 
 
 def _factors(expr: Expr, bodies: Mapping[Symbol, Expr]) -> Iterator[Expr]:

@@ -1,8 +1,10 @@
 """Decide whether two formulas are equal: by proof, by counterexample, or not at all."""
 
 from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from enum import StrEnum
+from functools import cached_property
 from itertools import chain, islice
 from random import Random
 
@@ -55,11 +57,24 @@ class Domain:
 
     def points(self) -> Iterator[Point]:
         """The same sequence on every run."""
+        first, random, draws = self._first
+        if first is not None:
+            yield first
+            yield from (point for point, _ in self._drawn(copy(random), draws))
+
+    @cached_property
+    def _first(self) -> tuple[Point | None, Random, int]:
+        """Most callers need only this point. The others go on from the state after it."""
         random = Random(2011)
-        for _ in range(_DRAWS):
+        point, draws = next(self._drawn(random, _DRAWS), (None, 0))
+        return point, random, draws
+
+    def _drawn(self, random: Random, draws: int) -> Iterator[tuple[Point, int]]:
+        """Each with the number of draws that are left."""
+        for left in reversed(range(draws)):
             check_time()
             if (point := self.draw(random)) is not None:
-                yield point
+                yield point, left
 
     def normal_form(self) -> NormalForm:
         return NormalForm(self.positive, self.known)

@@ -42,6 +42,13 @@ class Arbitrary(Function):
         return call if exp is None else f"{{{call}}}^{{{exp}}}"
 
 
+@lru_cache(maxsize=65536)
+def calls_in(expr: Expr) -> frozenset[Arbitrary]:
+    """As `expr.atoms(Arbitrary)`, but a part that formulas share is searched once."""
+    found = frozenset().union(*map(calls_in, expr.args))
+    return found | {expr} if isinstance(expr, Arbitrary) else found
+
+
 @cache
 def _function_class(stem: str, order: int) -> type[Arbitrary]:
     return type(stem + "'" * order, (Arbitrary,), {"stem": stem, "order": order})
@@ -70,7 +77,7 @@ def instantiate(
     `derivatives` may hold the same functions in forms that are better to differentiate.
     """
     replacements = {}
-    for call in expr.atoms(Arbitrary):
+    for call in calls_in(expr):
         if function := (derivatives if call.order and derivatives else functions).get(call.stem):
             arguments = [instantiate(argument, functions, derivatives) for argument in call.args]
             binding = dict(zip(function.variables, arguments, strict=True))

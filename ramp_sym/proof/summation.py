@@ -1,5 +1,6 @@
 """Finite sums in the normal form: polynomials times geometric terms are closed, others named."""
 
+from functools import lru_cache
 from math import comb
 
 from sympy import Expr, Sum, Symbol
@@ -21,9 +22,15 @@ from ramp_sym.proof.polynomial import (
 from ramp_sym.proof.shapes import coefficients, exponent_of
 
 
+@lru_cache(maxsize=65536)
+def _sums_in(expr: Expr) -> frozenset[Sum]:
+    found = frozenset().union(*map(_sums_in, expr.args))
+    return found | {expr} if isinstance(expr, Sum) else found
+
+
 def whole_symbols(expr: Expr) -> frozenset[Symbol]:
     """The symbols in the limits of sums. A formula has a value only where those are whole."""
-    ends = (end for s in expr.atoms(Sum) for limit in s.limits for end in limit[1:])
+    ends = (end for s in _sums_in(expr) for limit in s.limits for end in limit[1:])
     return frozenset(s for end in ends for s in end.free_symbols) & free_symbols(expr)
 
 

@@ -25,7 +25,7 @@ from ramp_sym.model.regions import Region
 from ramp_sym.model.unknowns import speeds
 from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
-from ramp_sym.proof.functions import Arbitrary, arbitrary, instantiate, symbol
+from ramp_sym.proof.functions import arbitrary, calls_in, instantiate, symbol
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.order import Relation
@@ -293,7 +293,7 @@ class RegionBranch:
             curvature = self.curvature_along(direction)
             relations.append(Relation(S.Zero, "<", -curvature if model.maximise else curvature))
         formulas = (model.objective, *(d.body for d in model.every_definition))
-        counts = {call.stem: len(call.args) for g in formulas for call in g.atoms(Arbitrary)}
+        counts = {call.stem: len(call.args) for g in formulas for call in calls_in(g)}
         return Points(
             {symbol(name): value for name, value in self.instance.parameters.items()},
             self._solver.ranges,

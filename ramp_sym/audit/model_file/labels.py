@@ -15,7 +15,7 @@ from ramp_sym.model.model import t
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.proof.calculus import free_symbols
-from ramp_sym.proof.functions import Arbitrary, symbol
+from ramp_sym.proof.functions import calls_in, symbol
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved
 
@@ -135,7 +135,7 @@ class Pins:
             return False
         # In q(0) for an order quantity, q is the author's name for a level.
         bodies = (d.body for d in self.model.every_definition if d.name == self.quantity.mark.name)
-        times = [call.args[0] for body in bodies for call in body.atoms(Arbitrary)]
+        times = [call.args[0] for body in bodies for call in calls_in(body)]
         return value in (*times, *(level.start for level in self.model.levels))
 
     def _declared(self, label: LeftSide) -> list[Symbol]:

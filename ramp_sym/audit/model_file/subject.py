@@ -41,7 +41,7 @@ from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.model_formula import Scope
 from ramp_sym.notation.names import canonical
 from ramp_sym.notation.typeset import Typesetter
-from ramp_sym.proof.functions import Arbitrary, arbitrary, symbol
+from ramp_sym.proof.functions import Arbitrary, arbitrary, calls_in, symbol
 from ramp_sym.proof.order import Relation
 
 _CHOOSE = "choose"
@@ -191,7 +191,7 @@ class ModelFile(Subject):
         return Held.of(formula, tuple(x for x in self._inputs if rests_on_all or x.name in behind))
 
     def opened(self, formula: Expr) -> Expr:
-        calls = (call for call in formula.atoms(Arbitrary) if call.stem in self._variables)
+        calls = (call for call in calls_in(formula) if call.stem in self._variables)
         numbers = (s for s in formula.free_symbols if s.name in self.numbers)
         return formula.xreplace({part: self._held(part) for part in (*calls, *numbers)})
 

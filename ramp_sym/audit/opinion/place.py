@@ -20,7 +20,7 @@ from ramp_sym.proof.balls.values import Balls, Closure
 from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.cases import Cases, has_switch
 from ramp_sym.proof.evaluate import NotEvaluable, Point, Undefined
-from ramp_sym.proof.functions import Arbitrary, symbol
+from ramp_sym.proof.functions import calls_in, symbol
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved, pieces, resolve
 
@@ -47,7 +47,7 @@ class Place:
         return decimal(sign * random.uniform(0.1, 1.4) * (1 + self._seed % 4))
 
     def _complete(self, expr: Expr) -> None:
-        for call in expr.atoms(Arbitrary):
+        for call in calls_in(expr):
             if call.stem not in self._functions:
                 variant = self._seed % VARIANTS
                 self._functions[call.stem] = some_function(call.stem, len(call.args), variant)

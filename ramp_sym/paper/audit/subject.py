@@ -2,8 +2,9 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 
-from sympy import Expr, S
+from sympy import Expr, Lambda, S
 
 from ramp_sym.audit.definitions import Definition, with_fresh_variables
 from ramp_sym.audit.doubts import Doubt
@@ -40,6 +41,12 @@ from ramp_sym.proof.order import Relation
 
 _CALL = re.compile(r"([^\W\d]\w*)\s*\(\s*[\w.]+\s*\)")  # a product would need no bracket
 _TIMES = ("M1", "M2", "mu", "T", "t1")
+
+
+@lru_cache(maxsize=256)
+def _in_time(function: Lambda) -> Definition:
+    (variable,), body = function.args
+    return Definition((t,), with_fresh_variables(body).xreplace({variable: t}))
 
 
 class Paper(Subject):
@@ -140,8 +147,7 @@ class Paper(Subject):
             return Definition((), functions["I"].expr.xreplace({t: S.Zero}))
         if name not in functions or (word.font == "italic" and name in self.symbols):
             return None
-        (variable,), body = functions[name].args
-        return Definition((t,), with_fresh_variables(body).xreplace({variable: t}))
+        return _in_time(functions[name])
 
     def is_given(self, relation: Relation) -> bool:
         return relation == (I(t1), "=", S.Zero)

@@ -110,7 +110,7 @@ class Branches(Orders):
         value = self.derivation.quantity(self.mark.quantity, branch.chain, pay_of(branch.choices))
         return branch.value(value) if self.functions else value.xreplace(branch.values)
 
-    def domain(self, obligation: Obligation[Ordered]) -> Domain:
+    def new_domain(self, obligation: Obligation[Ordered]) -> Domain:
         slope = obligation.branch.slope
         sampler = PaperSampler(
             **vars(self.sampler(obligation)),

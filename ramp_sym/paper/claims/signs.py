@@ -20,7 +20,7 @@ from ramp_sym.paper.style import typeset
 from ramp_sym.paper.symbols import M, T, f, t, t1, x
 from ramp_sym.proof.certificate import Certificate, Fact, Term, find_certificate
 from ramp_sym.proof.decide import Verdict
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import Arbitrary, calls_in
 from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.order import Relation
 
@@ -28,7 +28,7 @@ from ramp_sym.proof.order import Relation
 def _facts(target: Expr, given: Iterable[Relation]) -> list[Fact]:
     """The hypotheses at the arguments that the target uses, and what follows at once."""
     arguments = {
-        variable: sorted({c.args[0] for c in target.atoms(Arbitrary) if c.stem == stem}, key=str)
+        variable: sorted({c.args[0] for c in calls_in(target) if c.stem == stem}, key=str)
         for variable, stem in ((x, "beta"), (t, "f"))
     }
     facts = []
