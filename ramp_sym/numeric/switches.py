@@ -139,11 +139,11 @@ class _Zoom:
         suspect = (_ranks(-uneven) == 0) & (uneven > _JUMP / 2) & ~steps.any(axis=1, keepdims=True)
         return finer.parts(self.followed(finer, steps) | suspect)
 
-    def halved(self, cells: _Cells) -> _Cells:
-        """Just one half of each is kept, as rounding makes a tie flicker."""
-        halves = self.split(cells, 2)
-        sizes = np.where(self.steps(halves), np.inf, _largest(self.moves(halves)))
-        return halves.parts((_ranks(-sizes) == 0) & (sizes > _JUMP))
+    def quartered(self, cells: _Cells) -> _Cells:
+        """Just one quarter of each is kept, as rounding makes a tie flicker."""
+        quarters = self.split(cells, 4)
+        sizes = np.where(self.steps(quarters), np.inf, _largest(self.moves(quarters)))
+        return quarters.parts((_ranks(-sizes) == 0) & (sizes > _JUMP))
 
     def is_switch(self, cells: _Cells) -> Any:
         changes = self.steps(cells) | (_largest(self.moves(cells)) > _JUMP)
@@ -187,11 +187,11 @@ def _located(zoom: _Zoom, spans: Any, effort: Effort) -> Iterator[_Cells]:
     cells = zoom.scan(spans, effort.cells)
     for _ in range(_SPLITS):
         cells = zoom.closer(cells) if cells.axis.size else cells
-    for bits in range(round(log2(effort.cells * _SPLIT**_SPLITS)), _BITS):
-        if bits == effort.bits:  # a continuous decision goes on: it may only be steep
+    for bits in range(round(log2(effort.cells * _SPLIT**_SPLITS)), _BITS, 2):
+        if 0 <= bits - effort.bits < 2:  # a continuous decision goes on: it may only be steep
             yield cells.parts(steps := zoom.steps(cells))
             cells = cells.parts(~steps)
-        cells = zoom.halved(cells) if cells.axis.size else cells
+        cells = zoom.quartered(cells) if cells.axis.size else cells
     yield cells
 
 

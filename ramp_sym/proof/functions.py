@@ -7,6 +7,7 @@ from typing import Any
 from sympy import Expr, Function, Lambda, Symbol, latex
 
 
+@lru_cache(maxsize=4096)
 def symbol(name: str) -> Symbol:
     """Every symbol is real. Signs belong to a domain, so SymPy never simplifies by them."""
     return Symbol(name, real=True)

@@ -21,6 +21,8 @@ from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.functions import Arbitrary, arbitrary, symbol
 
 _PI = terms.term(lambda *_: acb.pi())
+_SIMPLE = Dummy()
+_COMPOUND = _SIMPLE + 1
 
 
 def _slots(count: int) -> list[Symbol]:
@@ -140,15 +142,14 @@ class Reading:
     def _as_symbol(self, node: Node, scope: Scope) -> Expr:
         """The letter that an argument is; else a stand-in that is as simple or as compound."""
         if (word := lone_name(node)) is None:
-            return (
-                Dummy() if node.lone_factor and node.lone_factor.kind == "number" else Dummy() + 1
-            )
+            is_number = node.lone_factor and node.lone_factor.kind == "number"
+            return _SIMPLE if is_number else _COMPOUND
         if scope.key(word) not in scope.own:
             match scope.statement.sense(word):
                 case Letter(letter) | Modelled(Symbol() as letter):
                     return letter
                 case Defined():
-                    return Dummy()
+                    return _SIMPLE
         return symbol(scope.key(word))
 
     # ---- What the manuscript defines

@@ -52,7 +52,9 @@ class Place:
                 variant = self._seed % VARIANTS
                 self._functions[call.stem] = some_function(call.stem, len(call.args), variant)
         for name in free_symbols(expr):
-            if not self._values.setdefault(name, self._drawn(name)).is_Rational:
+            if name not in self._values:
+                self._values[name] = self._drawn(name)
+            elif not self._values[name].is_Rational:
                 self._complete(self._values[name])
 
     def _at_this_precision(self) -> Balls:

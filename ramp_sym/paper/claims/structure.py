@@ -15,6 +15,7 @@ from ramp_sym.paper.orderings import branches, ordering_chain
 from ramp_sym.paper.rates import Rates
 from ramp_sym.paper.style import typeset
 from ramp_sym.paper.symbols import M1, M2, I, Ic, Ie, M, T, mu, r, t, t1
+from ramp_sym.proof.calculus import differentiate
 from ramp_sym.proof.decide import Verdict
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.integrals import constants_outside
@@ -43,7 +44,7 @@ def _solution_claims() -> Iterator[ClaimFinding]:
         changes = {
             c: derivation.quantity(ode, c).xreplace({I(t): level}) for c, level in own.items()
         }
-        residuals = [own[chain].diff(t) - change for chain, change in changes.items()]
+        residuals = [differentiate(own[chain], t) - change for chain, change in changes.items()]
         residuals += [v.xreplace({t: t1}) for c, v in own.items() if _neighbours(c, t, t1)]
         how = (
             "On each side of mu, the solution is put into the equation and the boundary condition."
@@ -95,7 +96,7 @@ def _special_case() -> ClaimFinding:
         for b in branches(model, times, "M2")[1:]
     ]
     bracket, given = brackets[0], [Relation(S.Zero, "<", T), Relation(S.Zero, "<=", t1)]
-    signs = (-bracket.xreplace({t1: S.Zero}), bracket.xreplace({t1: T}), bracket.diff(t1))
+    signs = (-bracket.xreplace({t1: S.Zero}), bracket.xreplace({t1: T}), differentiate(bracket, t1))
     proved = NormalForm().vanishes(bracket - brackets[1]) and all(
         prove_positive(s, given) for s in signs
     )
