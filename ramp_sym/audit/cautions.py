@@ -1,4 +1,4 @@
-"""Letters that may stand for more than a real number, where that would change the verdict."""
+"""Letters and numbers that may stand for more than they seem, where that changes the verdict."""
 
 import re
 from collections.abc import Iterator
@@ -7,14 +7,20 @@ from sympy import I
 
 from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.equations import Outcome
+from ramp_sym.audit.senses import Letter
 from ramp_sym.audit.statement import Statement
+from ramp_sym.audit.subject import Kind
+from ramp_sym.audit.unread import letters_of, redefinitions
 from ramp_sym.audit.usage import base_of, factors_in
+from ramp_sym.model.model import t
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.vocabulary import FUNCTIONS
 from ramp_sym.notation.names import GREEK
+from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.functions import instantiate, symbol
 
 _SPELT_OUT = re.compile("|".join((*FUNCTIONS, "sqrt", "abs", "erf", "lim", "sup", "inf")))
+_SUBSCRIPTED = re.compile(r"([A-Za-z]+)(?:_(.+)|(\d+))")
 
 
 def _may_block(other: str, remedy: str = "") -> Doubt:
@@ -82,6 +88,69 @@ def _indices_with_values(statement: Statement) -> Iterator[Doubt]:
                 yield _may_block(f"the value of {letter} in the subscript of {stem}")
 
 
+def _telling_subscripts(statement: Statement) -> Iterator[Doubt]:
+    """U_x may be a derivative of U, and K_{t+1} the next value of K_t."""
+    earlier = {
+        name: equations[0]
+        for name, equations in statement.reader.manuscript.every_definition.items()
+        if equations[0].index < statement.equation.index
+    }
+    for name in sorted({_letter(f) for f, _ in factors_in(statement.tree)} - earlier.keys()):
+        if not (parts := _SUBSCRIPTED.fullmatch(name)):
+            continue
+        stem, index = parts[1], parts[2] or parts[3]
+        if stem in earlier and letters_of(earlier[stem].display.tokens) & {index, *index}:
+            yield _may_block(f"the subscript of {stem} as a derivative", r"write it with \partial")
+        shifted = re.findall("[a-z]", index) if re.search("[+-]", index) else "t" * index.isdigit()
+        for sibling in earlier.keys() & {f"{stem}_{letter}" for letter in shifted}:
+            if statement.names.sense(statement.names.word(name)) == Letter(symbol(name)):
+                yield _may_block(f"({earlier[sibling].tag}) as a rule for every index")
+
+
+def _stars(statement: Statement) -> Iterator[Doubt]:
+    """After a formula in Q, a Q^* that nothing defines is no value like any other."""
+    known = set().union(*(letters_of(used.display.tokens) for used in statement.uses))
+    for node in (f for f, _ in factors_in(statement.tree) if _letter(f).endswith("*")):
+        word = base_of(node).words[0]
+        stem = re.sub(r"[_\d*].*", "", word.name)
+        if stem in known and not statement.names.last_defining(word):
+            yield _may_block(f"{word.tex} as an optimum", "define it")
+
+
+def _integrals_in_a_name(statement: Statement) -> Iterator[Doubt]:
+    """In ∫ u dv, a v that has a formula is no variable."""
+    for node in (node for node in statement.tree.walk() if node.kind == "integral"):
+        variable = node.words[-1]
+        inside = {_letter(f) for body in node.children[2:] for f, _ in factors_in(body)}
+        if inside and variable.name not in inside and statement.names.last_defining(variable):
+            yield Doubt(f"d{variable.tex} as the differential of a function", can_follow=False)
+
+
+def _of_an_example(outcome: Outcome) -> Iterator[Doubt]:
+    """50000/Q may be AD/Q, with the values put in."""
+    if (failure := outcome.failure) is None or not failure.row.sides:
+        return
+    numbers = (n.words[0].tex for n in failure.row.sides[failure.side].walk() if n.kind == "number")
+    if any(text != "0.5" and ("." in text or len(text) > 1) for text in numbers):
+        printed, derived = map(failure.branch.concrete, (failure.printed, failure.expected))
+        if free_symbols(derived) - free_symbols(printed):
+            yield _may_block("its numbers as the values of an example", "give those in `when`")
+
+
+def _solved_for_another(statement: Statement) -> Iterator[Doubt]:
+    """Marked as T, Q = DT is a true equation, though DT is not T."""
+    if statement.role.kind not in (Kind.VALUE, Kind.FUNCTION) or statement.is_ode:
+        return
+    label, subject = statement.label, statement.subject
+    if statement.names_itself or (label and statement.meant(label.name) not in subject.names):
+        return
+    own = statement.own_names or (subject.levels if statement.role.variables == (t,) else ())
+    written = (_letter(f) for side in statement.formulas for f, _ in factors_in(side))
+    for name in sorted({*map(statement.meant, written)} & {*own}):
+        if len(statement.chain.children) > 1 and not (label and label.name in own):
+            yield _may_block(f"the whole as an equation for {name}", "put that alone on the left")
+
+
 def _imaginary_unit(outcome: Outcome) -> Iterator[Doubt]:
     failure, found = outcome.failure, outcome.decision.counterexample
     if failure is None or found is None or symbol("i") not in found.point.values:
@@ -95,7 +164,11 @@ def cautions(outcome: Outcome) -> Iterator[Doubt]:
     assert outcome.claim is not None
     statement = outcome.claim.statement
     if not statement.is_identity:
+        yield from _of_an_example(outcome)
+        yield from _solved_for_another(statement)
         return
+    yield from _integrals_in_a_name(statement)
+    yield from redefinitions(statement)
     declared = statement.equation.context.symbols
     yield from _commands_as_letters(statement)
     yield from _hidden_dependence(statement)
@@ -104,3 +177,5 @@ def cautions(outcome: Outcome) -> Iterator[Doubt]:
         yield from () if "i" in declared else _imaginary_unit(outcome)
         yield from _unknown_words(statement)
         yield from _indices_with_values(statement)
+        yield from _telling_subscripts(statement)
+        yield from _stars(statement)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from ramp_sym.audit.conditions_to_solve import with_factor_cancelled, with_last_zero
 from ramp_sym.audit.equations import Outcome, judge, within_limits
-from ramp_sym.audit.label_review import at_a_point, with_left_side
+from ramp_sym.audit.label_review import at_a_point, with_left_side, with_new_name
 from ramp_sym.audit.manuscript import Equation
 from ramp_sym.audit.marks import Mark
 from ramp_sym.audit.obligations import Claim
@@ -37,6 +37,7 @@ _REVIEWS = (
     (beside_premises, _FAILS),
     (with_last_zero, _HOLDS),
     (with_left_side, _HOLDS),
+    (with_new_name, _HOLDS),
     (_as_approximation, _FAILS),
     (with_provisos, (Verdict.PROVED,)),
 )

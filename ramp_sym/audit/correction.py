@@ -13,6 +13,7 @@ from ramp_sym.audit.edits import Edit, Editor
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
 from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.rounding import is_rounded, to_the_digits_shown
 from ramp_sym.audit.shapes import differentiated_name
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.subject import Kind
@@ -66,6 +67,7 @@ def _change(edit: Edit) -> int:
 
 def _local_edits(editor: Editor, outcome: Outcome) -> Iterator[Edit]:
     assert outcome.decision.counterexample is not None
+    yield from editor.rounded()
     rescalings: list[Edit] = []
     with suppress(OutOfTime), time_limit(time_left() / 3):  # swaps need no algebra
         rescalings += editor.rescalings()
@@ -145,13 +147,15 @@ def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> C
         formula = _formula_tex(statement, sides)
         try:
             after = judge(_reread(claim, formula))
+            if after.verdict is Verdict.REFUTED and is_rounded(edit.new):
+                after = to_the_digits_shown(after, time_left())
         except (Unreadable, Unresolved):
             continue
         wrong, right = (
             unparse(n).removeprefix("+ ") if n else "" for n in (edit.wrong, edit.right)
         )
         printed = _formula_tex(statement, statement.formulas, edit.wrong)
-        if after.verdict is Verdict.PROVED:
+        if after.verdict in (Verdict.PROVED, Verdict.APPROXIMATE):
             return Correction(
                 formula, wrong, right, printed, _formula_tex(statement, sides, edit.right), local
             )

@@ -4,6 +4,7 @@ from collections.abc import Container, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import floor, log10
 from typing import Any
 
 import sympy
@@ -11,12 +12,15 @@ from sympy import Expr, Mul
 
 from ramp_sym.audit.difference import aim, short_quotient
 from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.shapes import is_zero
+from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.territory import Obligation
 from ramp_sym.notation.latex.meaning import Bound
 from ramp_sym.notation.latex.source import expand
 from ramp_sym.notation.latex.syntax import Node, parse
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
+from ramp_sym.notation.latex.vocabulary import DECORATIONS
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import name_tex
 from ramp_sym.proof.budget import check_time
@@ -66,6 +70,13 @@ def _terms(node: Node, linear: bool, functions: Container[str] = ()) -> Iterator
         yield from _terms(child, linear, functions)
 
 
+def _decorated(statement: Statement) -> dict[str, str]:
+    """The spellings of names such as \\bar{x}."""
+    trees = (equation.tree for equation in (statement.equation, *statement.uses))
+    words = (word for tree in trees for node in tree.walk() for word in node.words)
+    return {w.name: w.tex for w in words if w.tex.partition("{")[0] in DECORATIONS}
+
+
 class Editor:
     """Looks for edits to the side of an equation that fails an obligation."""
 
@@ -81,6 +92,7 @@ class Editor:
         }
         written = (*statement.equation.context.aliases, *(claim.mark.root or "").split())
         own = {statement.meant(name): spelling.get(name, name_tex(name)) for name in written}
+        own |= _decorated(statement)
         own |= {
             new.name: spelling.get(old.name, old.name) for old, new in statement.renamed.items()
         }
@@ -91,7 +103,10 @@ class Editor:
 
     def tree(self, expr: Expr) -> Node:
         """An expression as a sum in the author's letters."""
-        tokens = expand(self.typeset(expr), self.side.at.file, None)
+        return self._parsed(self.typeset(expr))
+
+    def _parsed(self, tex: str) -> Node:
+        tokens = expand(tex, self.side.at.file, None)
         equation = self.claim.statement.equation
         return parse(tokens, equation.names, equation.known).children[0].children[0]
 
@@ -207,10 +222,32 @@ class Editor:
                         for n in self.tree(_with_one_exponential(to_expr(missing))).children
                     ]
                     new = replace(parent, children=(*parent.children, *terms))
-                    added = terms[0] if len(terms) == 1 else new
-                    yield Edit(parent, new, None, added, 6 + sum(len(unparse(n)) for n in terms))
+                    wrong, added = None, terms[0] if len(terms) == 1 else new
+                    if is_zero(parent):
+                        wrong, new = parent, (added := _sum_of(parent, terms))
+                    yield Edit(parent, new, wrong, added, 6 + sum(len(unparse(n)) for n in terms))
             except _NO_LUCK:
                 continue
+
+    @property
+    def _is_long(self) -> bool:
+        """Whether the right number is too long to be given exactly."""
+        with suppress(Unsupported):
+            return len(str(to_expr(self.form(self.expected)))) > 12
+        return True
+
+    def rounded(self) -> Iterator[Edit]:
+        """For a lone number, the right one to as many places, and to three digits at least."""
+        factors = self.side.children[0].children if len(self.side.children) == 1 else ()
+        if [node.kind for node in factors] != ["number"] or self.expected.is_Integer:
+            return
+        with suppress(*_NO_LUCK):
+            if not self.expected.free_symbols and (value := Evaluator(Point({}))(self.expected)):
+                shown = len(factors[0].words[0].tex.partition(".")[2])
+                places = max(shown, 2 - floor(log10(abs(value))))
+                if self._is_long:
+                    new = self._parsed(f"{value:.{places}f}")
+                    yield Edit(self.side, new, self.side, new, 1)
 
     def swaps(self) -> Iterator[Edit]:
         """One symbol, sign, prime or limit changed."""

@@ -7,6 +7,7 @@ from ramp_sym.audit.equations import Outcome, judge_again, undecided
 from ramp_sym.audit.left_side import lone_name
 from ramp_sym.audit.marks import CURVATURE, HESSIAN, SLOPE
 from ramp_sym.audit.statement import Statement
+from ramp_sym.audit.unread import letters_of
 from ramp_sym.model.model import t
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.proof.decide import Verdict
@@ -101,3 +102,16 @@ def with_left_side(outcome: Outcome, seconds: float) -> Outcome:
         return replace(other, decision=replace(other.decision, reason=reason), wrong_label=True)
     reason = f"the formula is as marked, but the left side {unparse(left)} names something else"
     return undecided(reason, outcome.claim)
+
+
+def with_new_name(outcome: Outcome, seconds: float) -> Outcome:
+    """After T = Q/D, the DT of DT = A = B may be meant as a product, which is not checked."""
+    assert outcome.claim is not None
+    statement = outcome.claim.statement
+    heading = statement.equation.heading
+    if not statement.is_identity or heading is None or len(heading.name) == 1:
+        return outcome
+    earlier = statement.reader.manuscript.equations[: statement.equation.index]
+    if {*heading.name} <= letters_of(x for equation in earlier for x in equation.display.tokens):
+        return outcome.noting(f"{heading.name} is read as a new name, not as a product")
+    return outcome

@@ -210,8 +210,16 @@ class Names:
             word = self.word(name)
             latest = self.last_defining(word)
             defined = self._own(name, word) if latest and latest.index > source.index else None
+            if latest and latest.index > source.index and self._rests_on(latest, word, source):
+                other = f"({source.tag}) and ({latest.tag}) as equations to solve together"
+                self.statement.doubts(Doubt(other, can_follow=False))
             if latest and isinstance(defined, Defined):
                 yield name, self._up_to_date(self.definition(defined), latest)
+
+    def _rests_on(self, equation: Equation, word: Word, source: Equation) -> bool:
+        """Whether the equation that defines the word uses `source`."""
+        defined = None if word.name in self.hidden else self.defined(equation, word)
+        return defined is not None and source in defined.statement.defining.definition.uses
 
     def in_marks(self, formula: Expr) -> Expr:
         """A formula of a mark, with its names read as they would be in the equation."""

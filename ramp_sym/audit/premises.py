@@ -1,7 +1,8 @@
-"""Earlier, unmarked equations that define no name. A refutation must not go against them."""
+"""Unmarked equations that define no name, in the text too. No refutation may go against them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -12,6 +13,10 @@ from ramp_sym.audit.manuscript import Equation, Manuscript
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.reader import Reader
 from ramp_sym.audit.statement import Statement
+from ramp_sym.audit.unread import is_on_the_letters_of
+from ramp_sym.errors import InputError
+from ramp_sym.notation.latex.displays import Display
+from ramp_sym.notation.latex.prose import Inline
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.decide import Verdict
@@ -23,6 +28,7 @@ from ramp_sym.proof.roots import linear_solution
 class Premise(NamedTuple):
     relation: Relation
     tag: str
+    is_passing: bool = False  # in the text, and some way off
 
     @property
     def margin(self) -> Expr:
@@ -35,36 +41,61 @@ def _stated(reader: Reader, equation: Equation, fixed: frozenset[str]) -> Iterat
     chains, heading = statement.tree.children, equation.heading
     is_equality = [any(sign.name == "=" for sign in chain.words) for chain in chains]
     for chain, equates in zip(chains, is_equality, strict=True):
-        with suppress(Unreadable):
-            is_defining = chain is chains[0] and heading and heading.formals is not None
-            if (
-                heading
-                and is_defining
-                and heading.name not in fixed
-                and not statement.defining.is_circular
-            ):
-                continue
-            # After an equation, an inequality is only its range.
-            if equates == is_equality[0]:
-                yield from statement.interpreter.conditions((chain,))
+        is_defining = chain is chains[0] and heading and heading.formals is not None
+        if heading and is_defining and heading.name not in fixed:
+            with suppress(Unreadable):  # it costs the equations that use the name
+                if statement.defining.is_circular:
+                    yield from statement.interpreter.conditions((chain,))
+        elif equates == is_equality[0]:  # after an equation, an inequality is only its range
+            yield from statement.interpreter.conditions((chain,))
+
+
+class _Reading(NamedTuple):
+    relations: tuple[Relation, ...]
+    is_whole: bool
 
 
 @lru_cache(maxsize=2)
-def _reader(manuscript: Manuscript) -> tuple[Reader, dict[object, list[Premise]]]:
+def _reader(manuscript: Manuscript) -> tuple[Reader, dict[object, _Reading]]:
     return Reader(manuscript), {}
 
 
-def _premises(statement: Statement) -> Iterator[Premise]:
-    manuscript = statement.reader.manuscript
-    reader, known = _reader(manuscript)
+def _read(statement: Statement, equation: Equation) -> _Reading:
+    reader, known = _reader(statement.reader.manuscript)
     fixed = frozenset() if statement.is_identity else statement.subject.symbols
-    for equation in manuscript.equations[: statement.equation.index]:
-        if equation.mark is None and (equation, fixed) not in known:
-            known[equation, fixed] = []
-            with suppress(Unreadable):
-                stated = _stated(reader, equation, fixed)
-                known[equation, fixed] = [Premise(r, equation.tag) for r in stated]
-        yield from known.get((equation, fixed), ())
+    if (key := (equation.index, equation.display.tokens, fixed)) not in known:
+        found: list[Relation] = []
+        try:
+            for relation in _stated(reader, equation, fixed):
+                found.append(relation)
+            known[key] = _Reading(tuple(found), True)
+        except (Unreadable, InputError):
+            known[key] = _Reading(tuple(found), False)
+    return known[key]
+
+
+def _in_the_text(equation: Equation, formulas: Iterable[Inline]) -> Iterator[Equation]:
+    for tokens in formulas:
+        display = Display(tokens, tokens[0], f"line {tokens[0].line}", ())
+        yield replace(equation, display=display, mark=None, heading=None)
+
+
+def _unmarked(statement: Statement) -> Iterator[Equation]:
+    earlier = statement.reader.manuscript.equations[: statement.equation.index]
+    return (equation for equation in earlier if equation.mark is None)
+
+
+def _premises(statement: Statement) -> Iterator[Premise]:
+    own = statement.equation
+    nearby = _in_the_text(own, (*own.display.before, *own.display.after))
+    for equation in (*_unmarked(statement), *nearby):
+        yield from (Premise(r, equation.tag) for r in _read(statement, equation).relations)
+    for earlier in statement.reader.manuscript.equations[: own.index]:
+        for equation in _in_the_text(earlier, earlier.display.before):
+            for r in _read(statement, equation).relations:
+                # "At t = 0" holds for its own sentence.
+                if r.operator != "=" or not (r.low.is_number or r.high.is_number):
+                    yield Premise(r, equation.tag, is_passing=True)
 
 
 def _solved(premise: Premise, own: frozenset[Symbol]) -> tuple[Symbol, Expr] | None:
@@ -88,8 +119,8 @@ def _bearing_on(claim: Claim) -> tuple[list[Premise], list[Premise]]:
     stems = {call.stem for side in sides for call in calls_in(side)}
     values: dict[Expr, Expr] = {}
     usable, unusable = [], []
-    for relation, tag in _premises(claim.statement):
-        premise = Premise(relation.replace(values), tag)
+    for relation, tag, is_passing in _premises(claim.statement):
+        premise = Premise(relation.replace(values), tag, is_passing)
         letters, calls = free_symbols(premise.margin), calls_in(premise.margin)
         if expand(premise.margin) == 0:
             continue
@@ -104,7 +135,7 @@ def _bearing_on(claim: Claim) -> tuple[list[Premise], list[Premise]]:
             x, value = solved
             values = {name: old.xreplace({x: value}) for name, old in values.items()} | {x: value}
             usable += [Premise(Relation(x, "=", value), tag)] if x in own else []
-    return usable, unusable
+    return usable, [premise for premise in unusable if not premise.is_passing]
 
 
 def beside_premises(outcome: Outcome, seconds: float) -> Outcome:
@@ -118,7 +149,13 @@ def beside_premises(outcome: Outcome, seconds: float) -> Outcome:
             tags = ", ".join(dict.fromkeys(f"({premise.tag})" for premise in usable))
             reason = f"it holds given {tags}, but not for all values; state that in `assume`"
             return undecided(reason, claim)
-    if unusable:
-        reason = f"it does not hold for all values, but may follow from ({unusable[0].tag})"
+    statement = claim.statement
+    unread = (
+        equation
+        for equation in (_unmarked(statement) if statement.is_identity else ())
+        if not _read(statement, equation).is_whole and is_on_the_letters_of(equation, statement)
+    )
+    if other_source := unusable[0] if unusable else next(unread, None):
+        reason = f"it does not hold for all values, but may follow from ({other_source.tag})"
         return undecided(reason, claim)
     return outcome

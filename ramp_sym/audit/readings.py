@@ -5,6 +5,7 @@ from itertools import combinations
 from ramp_sym.audit.cautions import cautions
 from ramp_sym.audit.doubts import Standing
 from ramp_sym.audit.equations import Outcome, judge_again, undecided
+from ramp_sym.audit.rounding import to_the_digits_shown
 from ramp_sym.proof.decide import Verdict
 
 _MOST_DOUBTS = 4  # of which every combination is tried
@@ -21,6 +22,8 @@ def on_every_reading(outcome: Outcome, seconds: float) -> Outcome:
     sizes = range(1, len(open_ones) + 1) if len(open_ones) <= _MOST_DOUBTS else (1, len(open_ones))
     for taken in (taken for size in sizes for taken in combinations(open_ones, size)):
         other = judge_again(first, seconds, *taken)
+        if is_refuted and other.verdict is Verdict.REFUTED:
+            other = to_the_digits_shown(other, seconds)
         if other.verdict in (outcome.verdict, Verdict.UNREADABLE):
             continue
         if may_stand and all(doubt.standing is Standing.EITHER for doubt in taken):

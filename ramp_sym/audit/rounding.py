@@ -1,6 +1,6 @@
 """A formula that fails only by the rounding of its numbers is right to the digits shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -8,7 +8,7 @@ from math import inf
 from typing import Any
 
 from flint import acb, arb
-from sympy import Expr, Symbol, expand
+from sympy import Add, Expr, Symbol, expand
 
 from ramp_sym.audit.equations import Outcome, judge, undecided
 from ramp_sym.audit.obligations import Claim
@@ -21,7 +21,7 @@ from ramp_sym.proof.balls.precision import precision
 from ramp_sym.proof.balls.values import value
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.decide import Decision, Verdict
-from ramp_sym.proof.evaluate import Point, Undefined
+from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.functions import symbol
 
 _POINTS = 8
@@ -30,6 +30,12 @@ _POINTS = 8
 def _lone_number(side: Node) -> Node | None:
     factors = side.children[0].children if len(side.children) == 1 else ()
     return factors[0] if [node.kind for node in factors] == ["number"] else None
+
+
+def is_rounded(side: Node) -> bool:
+    """Whether it is one number of three digits or more."""
+    number = _lone_number(side) if side.kind == "sum" else None
+    return number is not None and len(number.words[0].tex.replace(".", "").lstrip("0")) > 2
 
 
 def _may_be_rounded(statement: Statement) -> Iterator[Node]:
@@ -66,6 +72,26 @@ class _Rounded:
             return bool(value(expr, point, given).contains(0))
         return True
 
+    def may_vanish_at(self, expr: Expr, points: Sequence[Point]) -> bool:
+        return bool(expr.has(*self.texts)) and all(self.may_vanish(expr, p) for p in points)
+
+    def with_only(self, side: Node, expr: Expr) -> Expr:
+        """With the numbers that are not in this side taken as exact."""
+        own = {self.letters.get(node) for node in side.walk()}
+        return expr.xreplace({x: exact for x, exact in self.printed.items() if x not in own})
+
+    def is_near(self, difference: Expr, printed: Obligation[Any], points: Sequence[Point]) -> bool:
+        """Whether the sides differ no more than the numbers may: 1.01^365 magnifies an error."""
+        used = [text for x, text in self.texts.items() if difference.has(x)]
+        share = sum(float(self._half_unit(text)) / (float(text) or 1e-300) for text in used)
+        sides = [printed.branch.concrete(side) for side in (printed.printed, printed.expected)]
+        for evaluate in map(Evaluator, points):
+            with suppress(Undefined, NotEvaluable):
+                size = sum(abs(evaluate(term)) for side in sides for term in Add.make_args(side))
+                if abs(evaluate(sides[0]) - evaluate(sides[1])) > share * size + 1e-15 * size:
+                    return False
+        return True
+
     @staticmethod
     def _half_unit(text: str) -> str:
         return f"5e-{len(text.partition('.')[2]) + 1}"
@@ -89,6 +115,13 @@ class _Rounded:
         return replace(obligation, printed=next(sides), expected=next(sides))
 
 
+def _results(statement: Statement, obligation: Obligation[Any]) -> Node:
+    """Of the two sides of a link, the one that was computed from the other."""
+    side, before = (obligation.row.sides[obligation.side - step] for step in (0, 1))
+    is_reversed = statement.is_identity and _lone_number(before) and not _lone_number(side)
+    return before if is_reversed else side
+
+
 def to_the_digits_shown(outcome: Outcome, seconds: float) -> Outcome:
     claim = outcome.claim
     assert claim is not None
@@ -97,18 +130,20 @@ def to_the_digits_shown(outcome: Outcome, seconds: float) -> Outcome:
         return outcome
     rounded = _Rounded(nodes)
     loose = Claim(Statement(first.reader, first.equation, first.mark, numbers=rounded.letters))
-    exact, close = [], []
+    exact, close, is_certain = [], [], True
     for obligation in loose.obligations:
         difference, printed = (
             obligation.printed - obligation.expected,
             rounded.as_printed(obligation),
         )
-        points = islice(claim.territory.domain(printed).points(), _POINTS)
-        is_close = difference.has(*rounded.texts) and all(
-            rounded.may_vanish(difference, point) for point in points
-        )
+        points = list(islice(claim.territory.domain(printed).points(), _POINTS))
+        by_results = rounded.with_only(_results(first, obligation), difference)
+        is_plain = rounded.may_vanish_at(by_results, points)
+        is_near = rounded.is_near(difference, printed, points)
+        is_close = is_plain or (is_near and rounded.may_vanish_at(difference, points))
         if is_close and claim.territory.decide(printed).verdict is not Verdict.PROVED:
-            close.append(difference)
+            close.append(by_results if is_plain else difference)
+            is_certain &= is_plain and is_near
         else:
             exact.append(printed)
     if not close:
@@ -119,7 +154,7 @@ def to_the_digits_shown(outcome: Outcome, seconds: float) -> Outcome:
     texts = ", ".join(
         dict.fromkeys(t for x, t in rounded.texts.items() if any(d.has(x) for d in close))
     )
-    if not all(map(rounded.is_explained, close)):
+    if not (is_certain and all(map(rounded.is_explained, close))):
         return undecided(f"it is not exact, but the rounding of {texts} may explain that", claim)
     if reason := objection_to_rounding(claim, nodes):
         return undecided(reason, claim)

@@ -18,7 +18,7 @@ def base_of(node: Node) -> Node:
     return node.children[0] if node.kind == "power" else node
 
 
-def _before(following: Node | None) -> Use:
+def use_before(following: Node | None) -> Use:
     bracket = following and base_of(following)
     if bracket is None or bracket.kind != "bracket" or bracket.words[0].tex in "|.":
         return Use.ALONE
@@ -41,7 +41,7 @@ def uses_in(tree: Node) -> dict[str, set[Use]]:
     found: dict[str, set[Use]] = {}
     for factor, following in factors_in(tree):
         if (head := base_of(factor)).kind == "name":
-            found.setdefault(head.words[0].name, set()).add(_before(following))
+            found.setdefault(head.words[0].name, set()).add(use_before(following))
     return found
 
 
@@ -51,7 +51,7 @@ def arguments_of(tree: Node, name: str) -> set[str]:
         base_of(following)
         for factor, following in factors_in(tree)
         if following
-        and _before(following) is Use.CALL
+        and use_before(following) is Use.CALL
         and [word.name for word in base_of(factor).words] == [name]
     )
     lone = (side.lone_factor for bracket in brackets for side in bracket.children)

@@ -65,7 +65,9 @@ def apply(name: str, *arguments: Expr) -> Expr:
         if arguments[0].is_number:
             _check_exponent(arguments[0])
         for term in sympy.Add.make_args(arguments[0]):
-            if term.has(sympy.log):  # SymPy turns exp(n·log(2)) into 2**n
+            # SymPy turns exp(n·log(2)) into 2**n, but leaves the square of a logarithm alone.
+            factors = sympy.Mul.make_args(term)
+            if any(g.has(sympy.log) and not (g.is_Pow and g.exp.is_even) for g in factors):
                 _check_exponent(term.as_coeff_Mul()[0])
     return _real(getattr(sympy, name)(*arguments))
 

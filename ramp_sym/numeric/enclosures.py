@@ -107,6 +107,9 @@ class Enclosures:
             return self._sum(expr)
         if expr.is_Pow:
             return self._power(*expr.args)
+        if isinstance(expr, sympy.Max):
+            lows, highs = [self(g).low for g in expr.args], [self(g).high for g in expr.args]
+            return Range(extreme("greater", lows), extreme("greater", highs))
         if not (expr.is_Add or type(expr).__name__.lower() in (*FUNCTIONS, "divided", "expm1")):
             return self._anything(expr)
         parts = [self(part) for part in sorted(expr.args, key=sympy.default_sort_key)]

@@ -84,7 +84,10 @@ class Lowering:
         if isinstance(expr, Expm1):
             return arguments[0] * call("exprel", arguments[0])
         if expr.is_Atom:  # an infinite or imaginary number
-            raise InputError("a formula divides by zero, or has no real value", place="[define]")
+            raise InputError(
+                "a formula or one of its derivatives divides by zero, or has no real value",
+                place="[define]",
+            )
         name = type(expr).__name__.lower()
         if isinstance(expr, Arbitrary) or name not in FUNCTIONS:
             raise InputError(f"{shorten(str(expr.func))} has no formula that can be computed")

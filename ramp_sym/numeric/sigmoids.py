@@ -1,4 +1,4 @@
-"""Integrals of the usual steps and peaks, without quadrature.
+"""Integrals of the usual steps, peaks and waves, without quadrature.
 
 As a rate of decay, one of them would lie under three quadratures. Each integral is the length of
 its range times a mean value, in a form that holds for a slope of 0 and does not overflow.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy
@@ -61,6 +62,11 @@ def _mean_lorentzian(low: Node, high: Node) -> Node:
     return call("atan2", width, ONE + low * high) / width
 
 
+def _mean_wave(name: str, low: Node, high: Node) -> Node:
+    half = call("greater", _HALF * (high - low), _TINY)
+    return call(name, _mean_line(low, high)) * call("sin", half) / half
+
+
 def _mean_line(low: Node, high: Node) -> Node:
     return _HALF * (low + high)
 
@@ -98,6 +104,8 @@ def _shape(term: Expr, x: Symbol) -> _Shape | None:
     shape = None
     if isinstance(g, sympy.tanh):
         shape = _Shape(S.One, g.args[0], _mean_tanh)
+    elif isinstance(g, sympy.sin | sympy.cos):
+        shape = _Shape(S.One, g.args[0], partial(_mean_wave, type(g).__name__))
     elif g.is_Pow and g.exp == -2 and isinstance(g.base, sympy.cosh):
         shape = _Shape(S.One, g.base.args[0], _mean_sech_squared)
     elif g.is_Pow and g.exp == -1 and g.base.is_Add:
@@ -117,7 +125,7 @@ def _terms(expr: Expr, x: Symbol) -> list[Expr]:
 def integrated_sigmoids(
     integrand: Expr, x: Symbol, lower: Lowering, a: Node, b: Node
 ) -> tuple[Node, Expr]:
-    """The integral of the steps and peaks, with any line beside them; and the other terms."""
+    """The integral of those shapes, with any line beside them; and the other terms."""
     found = [(term, _shape(term, x)) for term in _terms(integrand, x)]
     shapes = [shape for _, shape in found if shape]
     if not shapes:

@@ -37,6 +37,8 @@ class Signs:
             return self._by_facts(expr)
         if isinstance(expr, sympy.exp | sympy.cosh | sympy.Abs | Divided | Logrel):
             return 1
+        if isinstance(expr, sympy.Max):
+            return 1 if 1 in map(self.sign, expr.args) else None
         if isinstance(expr, Expm1 | sympy.sinh | sympy.tanh | sympy.erf):
             return self.sign(expr.args[0])
         if isinstance(expr, Integral | Sum):
@@ -103,13 +105,15 @@ class Signs:
                 return None
             trend = self._common(factors)
             return trend and trend.times(self.sign(constant))
-        if isinstance(expr, Add | Divided):
+        if isinstance(expr, Add | Divided | sympy.Max):
             trend = self._common(tuple(part for part in expr.args if self.moves(part)))
             return trend or self._linear_trend(expr)
         return None
 
     def _linear_trend(self, expr: Expr) -> Trend | None:
-        if expr.has(sympy.Function, Integral, Sum) or self.moves(differentiate(expr, self.x)):
+        if expr.has(sympy.Function, sympy.Max, Integral, Sum) or self.moves(
+            differentiate(expr, self.x)
+        ):
             return None
         return Trend.RISES.times(self.sign(differentiate(expr, self.x)))
 

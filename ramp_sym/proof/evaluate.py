@@ -65,7 +65,7 @@ def _combined(operation: Callable[[Any, Any], Any], parts: list[Closure]) -> Clo
 
 
 def _power(base: float, exponent: float) -> float:
-    if base < 0:
+    if base < 0 and exponent % 1:
         raise Undefined("a power of a negative number")
     return float(base**exponent)
 

@@ -4,6 +4,7 @@ A row is the verdict, the clauses after `identity`, and equations of which the l
 """
 
 import pytest
+from gallery_oracle import GALLERY
 
 import ramp_sym
 
@@ -148,6 +149,51 @@ refuted     | | 0.1 + 0.2 = 0.4
 refuted     | | \frac{7}{2} = 3
 proved      | | \frac{1}{8} = 0.125
 undecided   | | e^{x/3} = e^{0.333x}
+refuted     | | 1000(1.05)^{10} = 1560.25
+undecided   | | 1000(1.05)^{10} = 1628.25
+approximate | | 1628.89 = 1000(1.05)^{10}
+refuted     | | 1.01^{365} = 200
+approximate | | \frac{365}{7} = 52.14 \text{ days}
+undecided   | | \log 2 = 0.301
+"""
+POINTS = r"""
+unreadable| | C(Q) = 50/Q + 2Q | Q^* = 7 | \frac{dC(Q^*)}{dQ} = 0
+unreadable| | g(x) = x^2 | \frac{d}{dx} g(1) = 0
+proved    | | \frac{\partial g(y)}{\partial x} = 0
+proved    | | u = x^2 | g(x) = x^3 | \frac{dg(u)}{dx} = 6x^5
+refuted   | | g(x) = x^2 | \frac{dg}{dx}(x) = 2x^2
+proved    | | g(x) = x^3 | \frac{d^2g}{dx^2}(3) = 18
+proved    | | y = x^2 | \frac{dy}{dx}(x + 1) = 2x^2 + 2x
+undecided | | y = x^2 | \frac{dy}{dx}(3) = 6x
+undecided | | g(x) = x^2 | \frac{dg}{dx}(x + 1) = 2x + 2
+undecided | | TC(Q) = A/Q + hQ | TC'(Q^*) = 0
+unreadable| | F(x) = x^2 | \int_0^1 x\,dF(x) = x^2
+undecided | | v = x^2 | \int_0^1 x\,dv = x
+unreadable| | x^2 = x, \quad x \in \{0, 1\}
+undecided | | \sum_{k=0}^n \frac{k}{k} = n + 1
+"""
+HABITS = r"""
+proved    | assume r > 0 | \ln (1 + r)^n = n \ln (1 + r)
+refuted   | assume r > 0 | \ln (1 + r)^n = (n + 1) \ln (1 + r)
+proved    | | \sin(x)^2 + \cos(x)^2 = 1
+undecided | | \exp(a)(b + c) = e^{ab + ac}
+proved    | | \log_2 8 + \log_{10} 100 + \log_e 1 = 5
+unreadable| | \log_3 9 = 2
+proved    | | 2.5e-3 = 0.0025
+refuted   | | 2(e - 1) = 2e-1
+proved    | | 2(a + b) = 2a + 2b \qquad (3)
+proved    | | 2(a + b) = 2a + 2b \quad \text{expanding}
+refuted   | | 2(a + b) = 2a + b \text{ units}
+proved    | | \bar{x} - \overline{x} = 0
+undecided | | K_t = K_0 e^{gt} | K_{t+1} - K_t e^g = 0
+undecided | | U = x^a y^b | xU_x - aU = 0
+proved    | | \Rightarrow q = 1 - p | p + q = 1
+undecided | | q = 1 - p | r = 1, \quad q = 2 - p | p + q = 1
+undecided | | q \stackrel{\text{def}}{=} 1 - p | p + q = 1
+undecided | | a, b > 0 | \sqrt{a^2 b^2} = ab
+refuted   | | \sqrt{a^2 b^2} = -ab, \quad a, b > 0
+undecided | | \frac{dI}{dt} + kI = -D | \frac{d}{dt}(e^{kt} I) = -D e^{kt}
+undecided | | Y = C + G | C = a + bY | \frac{dY}{dG} = \frac{1}{1 - b}
 """
 
 
@@ -164,7 +210,7 @@ def finding_of(clauses, *equations, **options):
 
 @pytest.mark.parametrize(
     "row",
-    rows(FUNCTIONS, DEFINITIONS, RANGES, ASSUMPTIONS, PREMISES, NOTATION, NUMBERS),
+    rows(FUNCTIONS, DEFINITIONS, RANGES, ASSUMPTIONS, PREMISES, NOTATION, NUMBERS, POINTS, HABITS),
     ids=lambda row: " | ".join(row[1:]),
 )
 def test_an_identity(row):
@@ -209,6 +255,87 @@ def test_a_sign_after_an_identity_is_a_claim(sign, verdict):
     assert audit.ok == (verdict == "proved")
 
 
+def test_a_wrong_number_is_corrected_to_its_own_digits():
+    fix = finding_of("identity", "1000(1.05)^{10} = 1560.25").correction
+    assert (fix.wrong_term, fix.right_term) == ("1560.25", f"{1000 * 1.05**10:.2f}")
+
+
+def test_a_correction_keeps_the_authors_letters():
+    assert finding_of("identity", r"\mathcal{L} - L = 0").correction.right_term.count("mathcal{L}")
+
+
+def test_a_name_that_could_be_a_product_is_pointed_out():
+    assert "new name" in finding_of("identity", "T = Q/D", "DT = 2Q = Q + Q").reason
+
+
+@pytest.mark.parametrize(
+    ("before", "after", "verdict"),
+    [
+        ("Let $T = Q/D$.", "", "undecided"),
+        (r"Let \(T = Q/D\). \[ x + y = y + x \] Then", "", "undecided"),
+        ("", "where $T = Q/D$.", "undecided"),
+        ("", "Next. Let $T = Q/D$.", "refuted"),
+        ("With $A = 0$,", "", "undecided"),
+        (r"With $A = 0$, \[ x + y = y + x \] In general,", "", "refuted"),
+        ("Let $T = 2Q/D$.", "", "refuted"),
+    ],
+)
+def test_a_premise_in_the_text(before, after, verdict):
+    text = f"{before}\n% ramp-sym: identity\n\\[ AD/Q = A/T \\] {after}"
+    assert ramp_sym.verify_text(text).equations[-1].verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("rows", "verdicts"),
+    [
+        (r"(a + b)^2 &= a^2 + 2ab \\ &\phantom{=} + b^2", ["proved"]),
+        (r"a^2 - b^2 &= (a + b) \\ &\quad (a - b)", ["proved"]),
+        (r"2(a + b) &= 2a + 2b \\ & (1 + c)", ["refuted"]),
+        (r"\sqrt{a^2} &= a, \\ & 0 < a", ["proved"]),
+        (r"2(a + b) &= 2a + 2b \\ & \text{as before}", ["proved", "skipped"]),
+    ],
+)
+def test_a_numbered_row_goes_on(rows, verdicts):
+    audit = ramp_sym.verify_text(f"% ramp-sym: identity\n\\begin{{align}} {rows} \\end{{align}}")
+    assert [equation.verdict for equation in audit.equations] == verdicts
+
+
+@pytest.mark.parametrize(
+    ("name", "body", "verdict"),
+    [
+        ("empheq", "{align} a &= b", "unreadable"),
+        ("numcases", "{y =} 1 & $x < 0$", "unreadable"),
+        ("ourmaths", "a^2 = b", "unreadable"),
+        ("figure", r"\includegraphics[width=3cm]{a_b} \caption{$x^2$}", "proved"),
+    ],
+)
+def test_a_mark_does_not_pass_over_a_display_that_is_not_read(name, body, verdict):
+    text = f"% ramp-sym: identity\n\\begin{{{name}}}{body}\\end{{{name}}} \\[ 1 + 1 = 2 \\]"
+    assert ramp_sym.verify_text(text).equations[0].verdict == verdict
+
+
+IN_A_MODEL_FILE = r"""
+proved    | t1 | t_1^*(T) = \frac{sT}{h + s}
+refuted   | t1 | t_1^*(T) = \frac{2A}{hDT}
+proved    | t1 | t_1^* = \frac{2A}{hDT^*}
+refuted   | objective | TC(T, t_1^*) = \frac{2A}{T}
+proved    | objective | TC(T, t_1^*) = \frac{A}{T} + \frac{DThs}{2(h + s)}
+proved    | objective | TC(T^*, t_1^*) = \frac{2A}{T^*}
+undecided | curvature T | \frac{d^2 TC(T, t_1^*)}{dT^2} = \frac{2A}{T^3}
+undecided | objective | TC(T) = \frac{A}{T} + \frac{DThs}{2(h + s)}
+refuted   | objective | TC(T) = \frac{A}{T} + \frac{DThs}{h + s}
+undecided | Q | Q = 1300 T
+undecided | Q | T = Q/D
+undecided | I | I(t)/D = t_1 - t
+"""
+
+
+@pytest.mark.parametrize("row", rows(IN_A_MODEL_FILE), ids=lambda row: row[-1])
+def test_a_claim_on_a_model_file(row):
+    found = finding_of(*row[1:], model=GALLERY / "backorders.toml")
+    assert found.verdict == row[0], found.reason
+
+
 CONSTANT = """
 model = { demand = "D", backlog = "1" }
 parameters = { D = 100, c1 = 3, c2 = 15, c3 = 5, c4 = 20, theta = 0.05, T = 0.5 }
@@ -220,6 +347,7 @@ refuted   | slope | {CONDITION} + 1 = 0
 refuted   | slope | \frac{{dTC}}{{dt_1}} = {CONDITION} = 0
 proved    | inventory | I(0) = \frac{{D}}{{\theta}} (e^{{\theta t_1}} - 1)
 proved    | inventory | I(T) = -D(T - t_1)
+undecided | inventory | I(t_1) = -D(t - t_1)
 refuted   | inventory | I(T) = \frac{{D}}{{\theta}} (e^{{\theta t_1}} - 1)
 proved    | order_level | I(0) = \frac{{D}}{{\theta}} (e^{{\theta t_1}} - 1)
 proved    | order_level | S = \int_0^{{t_1}} D(x) e^{{\theta x}}\,dx

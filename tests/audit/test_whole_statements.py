@@ -220,9 +220,9 @@ def test_a_root_is_echoed_as_a_mark_that_reads_the_same():
 def test_a_sum_over_cases_has_a_value(tmp_path):
     text = (DATA / "price-break.toml").read_text()
     (tmp_path / "m.toml").write_text(text.replace("h*Q/2", "sum(max(j*Q - q1, 0), j, 1, 5)"))
-    finding = check("Z", "Z = A", model=tmp_path / "m.toml")
+    finding = check("Z", "Z = Q", model=tmp_path / "m.toml")
     assert finding.verdict == "refuted"
-    assert float(finding.counterexample.printed) == finding.counterexample.parameters["A"]
+    assert float(finding.counterexample.printed) == finding.counterexample.parameters["Q"]
 
 
 def test_in_the_papers_model_a_slope_at_a_point_needs_when():

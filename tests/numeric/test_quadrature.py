@@ -54,6 +54,7 @@ SHAPES = {
     ),
     "moving exponent": ("(1 + z^2)^(-9 - t/10^30)", beta_peak(9)),
     "heavy tails, multiplied out": ("w^2/(w^2 + (t - c)^2)", math.atan),
+    "plain wave": ("2 + sin(6*z) - cos(z)", lambda z: 2 * z - math.cos(6 * z) / 6 - math.sin(z)),
     "wave": ("sin(6*z)^2", lambda z: z / 2 - math.sin(12 * z) / 24),
 }
 

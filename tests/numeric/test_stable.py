@@ -47,6 +47,7 @@ def divided(*nodes):
 
 
 CALLS = {
+    sympy.Max: max,
     Add: lambda *terms: sum(terms),
     sympy.Mul: lambda *factors: mp.fprod(factors),
     sympy.Pow: mp.power,
@@ -284,7 +285,7 @@ def test_plain_forms():
     assert stable((1 - exp(-r * u)) / r) == u * Divided(0, -r * u)
     assert stable(log(1 + b * u)) == b * u * Logrel(b * u)
     assert stable(decayed(k / (1 + m - u), s, T)) == ((1 + m - s) / (1 + m - T)) ** k
-    assert stable(integral((1 + b * x) ** -2, x, 0, T)) == T / (1 + b * T)
+    assert stable(integral((1 + b * x) ** -2, x, 0, T)) == T / sympy.Max(0, 1 + b * T)
 
 
 def test_a_true_pole_stays():

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from sympy import Expr, Symbol
 
 from ramp_sym.audit.left_side import LeftSide, lone_name
+from ramp_sym.audit.model_file.held import Held
 from ramp_sym.audit.model_file.quantities import Quantity
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.subject import Kind
@@ -38,6 +39,28 @@ def names_the_optimum(statement: Statement) -> bool:
     starred = {symbol(word.name[:-1]) for word in words if word.name.endswith("*")}
     is_starred = heading is not None and heading.name.endswith("*")
     return is_starred or not starred.isdisjoint(statement.subject.decisions)
+
+
+def left_free(statement: Statement) -> set[Symbol]:
+    """The decisions that stay variables beside a star: the T of TC(T, t_1^*) = … T …"""
+    words = map(lone_name, statement.label.arguments) if statement.label else ()
+    listed = {word.name for word in words if word and not word.name.endswith("*")}
+    nodes = (node for side in statement.formulas for node in side.walk() if node.kind == "name")
+    used = listed & {node.words[0].name for node in nodes}
+    return {symbol(statement.meant(name)) for name in used}
+
+
+def left_out(quantity: Quantity, printed: Expr) -> list[Symbol]:
+    """The continuous decisions that the quantity rests on, and the printed formula does not."""
+    model = quantity.model
+    solved = {*(level.name for level in model.levels), *(u.symbol.name for u in model.unknowns)}
+
+    def moving(formula: Expr) -> set[Symbol]:
+        behind = rests_on(model, [formula.replace(Held, lambda inner, *_: inner)])
+        return {x for x in model.continuous if x.name in behind or not behind.isdisjoint(solved)}
+
+    lacking = moving(quantity.formula) - moving(printed)
+    return [x for x in model.continuous if x in lacking]
 
 
 def renaming(statement: Statement) -> str:

@@ -9,6 +9,7 @@ from functools import cached_property
 
 from sympy import Expr, Integral, S, Sum, Symbol
 
+from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.marks import CURVATURE, SLOPE, Mark
 from ramp_sym.audit.model_file.borders import idle_rows, past_the_frame, wrong_end
 from ramp_sym.audit.model_file.branch import RegionBranch, as_doubt
@@ -16,6 +17,8 @@ from ramp_sym.audit.model_file.held import Held
 from ramp_sym.audit.model_file.labels import (
     Pin,
     Pins,
+    left_free,
+    left_out,
     names_the_optimum,
     renaming,
     unexplained_argument,
@@ -59,7 +62,8 @@ class Regions(Territory[RegionBranch]):
         self.mark, self.statement = claim.mark, claim.statement
         self.quantity, self.role = Quantity(self.model, self.mark), claim.statement.role
         self._is_optimum = self.quantity.is_decision or names_the_optimum(self.statement)
-        self.is_stationary = self._is_optimum or bool(self.mark.root)
+        self._stationary = self._optimal_decisions(claim)
+        self.is_stationary = self._is_optimum or bool(self.mark.root or self._stationary)
         self.formula = self.quantity.formula
         for x in (d.symbol.name for d in self.model.decisions if d.whole):
             if self.quantity.is_derivative and x in self.mark.arguments:
@@ -80,6 +84,24 @@ class Regions(Territory[RegionBranch]):
         self.frame, self.relations = tuple(self._frame()), (*claim.relations, *pinned)
         self.frame_ends = [limit._replace(operator="=") for limit in self.frame]
         self._decisions: dict[Comparison, Decision] = {}
+
+    def _optimal_decisions(self, claim: Claim) -> tuple[Symbol, ...]:
+        """Those in which the slope vanishes where the formula is meant."""
+        every, statement = tuple(self.model.continuous), self.statement
+        if self.mark.root:
+            return every
+        if self._is_optimum:
+            free = left_free(statement) - {self.quantity.formula}
+            return tuple(x for x in every if x not in free) or every
+        is_fixed = any(relation.operator == "=" for relation in claim.relations)
+        is_bounded = is_fixed or self.mark.when or len(claim.rows) > 1
+        if self.role.kind is not Kind.VALUE or is_bounded:
+            return ()
+        if lacking := left_out(self.quantity, claim.values[-1]):
+            other = f"{' and '.join(map(str, lacking))} at the optimum"
+            if statement.doubts(Doubt(other, "if so, star the left side", Standing.FIRST)):
+                return tuple(lacking)
+        return ()
 
     def as_meant(self, formula: Expr) -> Expr:
         """In Z(M) = A/T, the T on the right is not M. It becomes T', which has any value."""
@@ -117,9 +139,8 @@ class Regions(Territory[RegionBranch]):
             (x, low, high) if self.role.level and x == t else (x, S.Zero, 2 * high)
             for x in self.variables
         )
-        stationary = self.model.continuous if self.is_stationary else ()
         level = self.role.level if self.statement.is_ode else None
-        setting = variables, level, stationary, self._is_optimum
+        setting = variables, level, self._stationary, self._is_optimum
         given = (*(self.frame if framed else ()), *self.relations, *given)
         branches = []
         for choices in self.model.every_choice():
@@ -227,6 +248,9 @@ class Regions(Territory[RegionBranch]):
         """Why a formula that fails may be right for what its left side means."""
         for name, value, _ in (pin for pin in self.pins if not self._is_certain(pin, obligation)):
             return f"it fails if the left side means {name} = {value}; say what it means in `when`"
+        is_partly_optimal = 0 < len(self._stationary) < len(self.model.continuous)
+        if is_partly_optimal and self.quantity.is_derivative and self.mark.quantity != SLOPE:
+            return "it is not the partial derivative, but the starred decision may move with it"
         is_free = not self.is_stationary and all(r.operator != "=" for r in self.relations)
         if is_free and (name := unexplained_argument(self.statement)):
             return f"{name} on the left may be one value of a decision: give it in `when` or `root`"

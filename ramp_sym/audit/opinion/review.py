@@ -1,12 +1,12 @@
 """Whether the text, evaluated as it stands, bears out a verdict."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from functools import partial
 from itertools import islice
 from typing import Any
 
 from flint import acb
-from sympy import Rational
+from sympy import Rational, S
 
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.opinion.sides import Sides
@@ -14,6 +14,7 @@ from ramp_sym.audit.territory import Obligation
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.decide import Decision, Verdict
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
+from ramp_sym.proof.summation import whole_symbols
 
 _BITS = (14, 48, 128, 512, 2048, 10_000)
 _TIGHT = 2.0**-10  # of a value; where both may be 0, the square of this is the limit
@@ -162,13 +163,22 @@ def _on_each_part(claim: Claim, test: Test, rounded: Collection[Node] = ()) -> s
     )
 
 
+def _telling_points(claim: Claim, obligation: Obligation[Any]) -> Iterable[Point]:
+    """A sum with no terms hides a term that has no value."""
+    points = islice(claim.territory.domain(obligation).points(), _MOST_POINTS)
+    if not (counts := whole_symbols(obligation.printed) | whole_symbols(obligation.expected)):
+        return points
+    drawn = list(points)
+    return [p for p in drawn if all(p.values.get(n, S.One).is_positive for n in counts)] or drawn
+
+
 def _at_any_point(
     claim: Claim, obligation: Obligation[Any], test: Test, rounded: Collection[Node]
 ) -> str | None:
     """One point at which both sides have a value settles it."""
     territory, reason, unbounded = claim.territory, None, 0
     translated = not territory.equates_values(obligation)
-    for seed, point in enumerate(islice(territory.domain(obligation).points(), _MOST_POINTS)):
+    for seed, point in enumerate(_telling_points(claim, obligation)):
         try:
             sides = partial(Sides, claim, obligation, widened=rounded, seed=seed)
             at = partial(sides, translated=translated)

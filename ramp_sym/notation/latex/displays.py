@@ -8,15 +8,29 @@ from itertools import dropwhile, pairwise
 from string import ascii_lowercase, ascii_uppercase
 
 from ramp_sym.notation.latex.comments import declares
+from ramp_sym.notation.latex.prose import Inline, Prose, rest_of_sentence
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable, spelled
-from ramp_sym.notation.latex.vocabulary import CLOSERS, OPENERS, RELATIONS, SIGNS, SPACES, TIMES
+from ramp_sym.notation.latex.vocabulary import (
+    CLOSERS,
+    INVISIBLE,
+    OPENERS,
+    RELATIONS,
+    SIGNS,
+    SPACES,
+    TIMES,
+    UPRIGHT,
+)
 
 _ONE_NUMBER = ("equation", "multline", "displaymath", "dmath")
 _NUMBER_PER_ROW = ("align", "eqnarray", "gather", "flalign", "alignat", "IEEEeqnarray")
 DISPLAYS = frozenset(name + star for name in _ONE_NUMBER + _NUMBER_PER_ROW for star in ("", "*"))
 _WRAPPERS = re.compile(r"\\(begin|end)\{(split|aligned|gathered|multlined|array)\}")
 _OPERATORS = {*SIGNS, *TIMES, *RELATIONS, "/"}
-_SILENT = {"&", "{", "}", r"\left", r"\right", r"\displaystyle", *SPACES}
+_SILENT = {"&", "{", "}", r"\left", r"\right", r"\displaystyle", r"\mathrel", *SPACES}
+# Environments that display mathematics in a layout that is not read.
+_OTHER_DISPLAYS = re.compile(
+    r"\\begin\{(empheq|(sub)?numcases|subeqnarray|xx?alignat|dgroup|darray|dseries|math)\*?\}"
+)
 
 
 @dataclass(frozen=True)
@@ -26,6 +40,8 @@ class Display:
     tag: str
     marks: tuple[Token, ...]
     trouble: Unreadable | None = None
+    before: tuple[Inline, ...] = ()  # the relations in the text since the last display
+    after: tuple[Inline, ...] = ()  # and those in the rest of its sentence
 
 
 @dataclass
@@ -42,7 +58,15 @@ class _Row:
 
     @property
     def visible(self) -> list[str]:
-        return [token.text for token in self.tokens if token.text not in _SILENT]
+        stream, texts = Stream(self.tokens), []
+        with suppress(Unreadable):
+            while stream:
+                if (token := stream.take()).text in INVISIBLE:
+                    stream.accept("*")
+                    stream.argument(token)
+                elif token.text not in _SILENT:
+                    texts.append(token.text)
+        return texts
 
 
 class _Counter:
@@ -171,7 +195,11 @@ def _continues(above: _Row, row: _Row) -> bool:
         aligned = not {("&", "="), ("=", "&")}.isdisjoint(pairwise(texts))
         return not (starts and (aligned or bool(above.number) or before[-1] in ",.;"))
     stands_alone = "=" in line or row.follows_text or _relates_at_tab(row)
-    return not stands_alone and not above.number and not above.tag
+    # A numbered row may still go on: with a factor after the tab, or a range after its comma.
+    is_related = not RELATIONS.keys().isdisjoint(line)
+    is_indented = row.tokens[0].text == "&" and line[0] not in UPRIGHT
+    goes_on = before[-1] == "," if is_related else is_indented and before[-1] not in ",.;"
+    return not stands_alone and (goes_on or not (above.number or above.tag))
 
 
 def _relates_at_tab(row: _Row) -> bool:
@@ -214,6 +242,8 @@ def _closer(token: Token, stream: Stream) -> tuple[str, str] | None:
         if name.startswith(("alignat", "IEEEeqnarray")):
             stream.argument(token)
         return rf"\end{{{name}}}", name
+    if _OTHER_DISPLAYS.fullmatch(token.text):
+        return rf"\end{{{name}}}", "*"
     return None
 
 
@@ -247,10 +277,15 @@ def _doubt(tokens: Iterable[Token]) -> Unreadable | None:
     return next((Unreadable(token.doubt, token) for token in tokens if token.doubt), None)
 
 
+def _unread(opener: Token) -> Unreadable:
+    return Unreadable(f"{opener.text} is not read: use equation or align", opener)
+
+
 def find_displays(tokens: list[Token]) -> Iterator[Display]:
     stream, counter, inline = Stream(tokens), _Counter(), False
     has_preamble = any(token.text == r"\begin{document}" for token in tokens)
     marks = _read_preamble(stream, counter) if has_preamble else []
+    prose = Prose()
     lasting = None  # a doubt on a mark that holds for all that follows
     while stream:
         token = stream.take()
@@ -262,9 +297,15 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
         if found is None:
             inline ^= token.text == "$"
             marks += [token] * token.is_mark
+            claims = any(not declares(mark.text) for mark in marks)
+            if (opener := prose.observe(token, stream.peek())) and claims:
+                yield Display((opener,), opener, f"line {opener.line}", (*marks,), _unread(opener))
+                marks = []
             continue
         closer, name = found
         rows, inline = _rows(_body(stream, token, closer), token), False
+        before, prose = tuple(prose.relations), Prose()
+        after = rest_of_sentence(stream)
         one_equation = name.rstrip("*") not in _NUMBER_PER_ROW
         if not name.endswith("*") and name != "displaymath":
             if one_equation:
@@ -280,7 +321,8 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
                 trouble = next((row.trouble for row in group if row.trouble), None)
                 lasting = lasting or _doubt(mark for mark in marks if declares(mark.text))
                 trouble = _doubt((token, *marks, *body)) or trouble or lasting
-                yield Display(tuple(body), start, tag, tuple(marks), trouble)
-                marks = []
+                trouble = _unread(token) if _OTHER_DISPLAYS.fullmatch(token.text) else trouble
+                yield Display(tuple(body), start, tag, tuple(marks), trouble, before, after)
+                marks, before = [], ()
     if marks:
         yield Display((), marks[-1], "", tuple(marks))

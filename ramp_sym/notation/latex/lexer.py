@@ -62,11 +62,24 @@ class Lexer:
                     self._gap = text
             elif text == r"\textcolor":
                 stream.argument(stream.take())
+            elif text in words.STACKS:
+                self._unstack(stream.take())
+            elif text in words.INFERENCES and not (self.words or self.depth):
+                stream.take()
             elif text in ("&", "\\\\") and not self.in_table:
                 self._gap = r"\quad" if stream.take().text == "&" else self._gap
             else:
                 break
         return text
+
+    def _unstack(self, command: Token) -> None:
+        """What stands over a relation, as "def" does, is a remark. A question mark is none."""
+        remark, main = (self.stream.argument(command) for _ in range(2))
+        if spelled(main) not in words.RELATIONS or {"?", "!"} & {token.text for token in remark}:
+            raise Unreadable(f"{command.text} is not understood here", command)
+        if any(token.text in (*words.RELATIONS, r"\to", r"\rightarrow") for token in remark):
+            raise Unreadable("a condition over a relation is not read", command)
+        self.stream.push(main)
 
     def _inner(self, tokens: list[Token]) -> list[Word]:
         return Lexer(tokens, self.names, self.depth + 1).run()
@@ -114,7 +127,7 @@ class Lexer:
         elif text in (r"\partial", "∂"):
             self.words.append(Word("NAME", token, r"\partial", "d", font="partial"))
         elif text[1:] in words.FUNCTIONS:
-            self._emit("FUNCTION", token, text, words.FUNCTIONS[text[1:]])
+            self._function(token)
         elif _TABLES.fullmatch(text):
             self._table(token)
         elif text == ":" and self._next() == "=":
@@ -126,6 +139,15 @@ class Lexer:
         elif text not in ("$", r"\forall"):
             what = "a stray }" if text == "}" else f"{shorten(text)} is not understood here"
             raise Unreadable(what, token)
+
+    def _function(self, token: Token) -> None:
+        if token.text != r"\log" or self._next() != "_":
+            self._emit("FUNCTION", token, token.text, words.FUNCTIONS[token.text[1:]])
+            return
+        base = spelled(argument(self.stream, self.stream.take()))
+        if base not in ("2", "10", "e"):
+            raise Unreadable("a logarithm is read only to base 2, 10 or e", token)
+        self._emit("FUNCTION", token, rf"\log_{{{base}}}", "log" + base.strip("e"))
 
     def _number(self, first: Token) -> None:
         digits = first.text
@@ -257,7 +279,8 @@ class Lexer:
         if command.text in words.DECORATIONS:
             if letter(text) is None:
                 raise Unreadable(f"{command.text} is read only on one letter", command)
-            name = f"{letter(text)}{command.text[1:].removeprefix('wide')}"
+            accent = command.text[1:].removeprefix("wide").replace("overline", "bar")
+            name = f"{letter(text)}{accent}"
             self._name(command, name, f"{command.text}{{{text}}}", font="italic")
             return
         is_name = command.text == r"\mathrm" and len(text) > 2 and text in self.names

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -134,7 +134,9 @@ class Interpreter:
             case "cases":
                 return Cases.of(self._row(row, bound) for row in node.children)
             case "derivative" if node.children:
-                return self._derivative(node, self.value(node.children[0], bound), bound)
+                (operand,) = node.children
+                written = operand.children[0].children if len(operand.children) == 1 else ()
+                return self._derivative(node, self.value(operand, bound), written, bound)
             case "name":
                 meaning = self._name(node.words[0], bound)
                 if not isinstance(meaning, Operator):
@@ -202,6 +204,8 @@ class Interpreter:
                 raise Unreadable("this could be a mixed number or a product", node.at)
             factors.append(self._power(value, S.NegativeOne) if operator == "/" else value)
             operator, divided = "", operator == "/"
+            if node.kind == "integral" and nodes and _is_an_argument(nodes[0]):
+                raise Unreadable("an integral with respect to a function is not read", node.at)
             is_bare = node.kind == "integral" and len(node.children) == 2
             if is_bare and _mentions(nodes, node.words[-1].name):
                 raise Unreadable("put the differential after the integrand", node.at)
@@ -212,10 +216,11 @@ class Interpreter:
         if node.kind == "derivative" and not node.children and following:
             if len(following) > 2 or (len(following) == 2 and following[0].kind == "bracket"):
                 raise Unreadable("put what is differentiated in brackets", node.at)
+            factors = tuple(following)
             operand = self._application(following.pop(0), following, bound)
             if following:
                 raise Unreadable("put what is differentiated in brackets", node.at)
-            return self._derivative(node, operand, bound)
+            return self._derivative(node, operand, factors, bound)
         head = node.children[0] if node.kind == "power" else node
         if head.kind == "function":
             name = head.words[0].name
@@ -289,15 +294,19 @@ class Interpreter:
             raise Unreadable(f"a name in this sum is defined in terms of {index}", node.at)
         return Sum(term, (binding[index], *(self.value(end, bound) for end in ends)))
 
-    def _derivative(self, node: Node, operand: Expr, bound: Bound) -> Expr:
+    def _derivative(self, node: Node, operand: Expr, written: Sequence[Node], bound: Bound) -> Expr:
         for word in node.words:
             variable = self._name(word, bound)
             if isinstance(variable, Operator) or not variable.is_Symbol:
                 raise Unreadable(f"{word.tex} is not a variable", word.at)
-            if operand.is_Symbol and operand != variable and word is node.words[0]:
+            is_first = word is node.words[0]
+            if is_first and variable not in operand.free_symbols and _is_at_a_point(written, word):
+                cause = r"a derivative at a point? Write a prime, or \left. … \right|_{x = a}"
+                raise Unreadable(cause, node.at)
+            if operand.is_Symbol and operand != variable and is_first:
                 cause = f"{operand.name} is a symbol, not a function of {word.tex}"
                 raise Unreadable(cause, node.at)
-            if word is node.words[0] and word.font != "partial":
+            if is_first and word.font != "partial":
                 self.differentiated.append((operand, variable))
             operand = differentiate(operand, variable, node)
         return operand
@@ -344,7 +353,8 @@ class Interpreter:
 
     def _interval(self, value: Expr, node: Node, bound: Bound | None) -> list[Relation]:
         bracket = node.lone_factor
-        if bracket is None or bracket.kind != "bracket" or len(bracket.children) != 2:
+        is_pair = bracket is not None and bracket.kind == "bracket" and len(bracket.children) == 2
+        if bracket is None or not is_pair or bracket.words[0].tex not in "([":
             raise Unreadable("expected an interval here", node.at)
         low, high = (self.value(end, bound) for end in bracket.children)
         opener, closer = ("<=" if word.tex in "[]" else "<" for word in bracket.words)
@@ -353,6 +363,23 @@ class Interpreter:
 
 def _mentions(nodes: list[Node], name: str) -> bool:
     return any(word.name == name for node in nodes for n in node.walk() for word in n.words)
+
+
+def _is_at_a_point(operand: Sequence[Node], variable: Word) -> bool:
+    """Whether it is like the g(1) of dg(1)/dx. In ∂g(y)/∂x, y is just another variable."""
+    *letters, bracket = operand or (None,)
+    if bracket is None or bracket.kind != "bracket" or {n.kind for n in letters if n} != {"name"}:
+        return False
+    given = (side.lone_factor for side in bracket.children)
+    are_variables = all(n and n.kind == "name" and n.words[0].tex in "stuvxyz" for n in given)
+    is_partial = variable.font == "partial"
+    return not (_mentions([bracket], variable.name) or (is_partial and are_variables))
+
+
+def _is_an_argument(node: Node) -> bool:
+    """A bracket around one letter, which no product needs."""
+    inside = node.children[0].lone_factor if node.kind == "bracket" else None
+    return inside is not None and inside.kind == "name" and node.words[0].tex == "("
 
 
 def _check_reach_of_sums(total: Node, bound: Bound) -> None:

@@ -137,6 +137,27 @@ def _separate_conditions(words: list[Word]) -> list[Word]:
     return result
 
 
+def _without_own_number(words: list[Word]) -> list[Word]:
+    """A last (3) or (2.1) after a \\quad numbers the equation."""
+    kinds = [word.kind for word in words[-3:]]
+    is_number = kinds == ["OPEN", "NUMBER", "CLOSE"] and words[-3].gap in (*GAPS, r"\hfill")
+    before = words[-4] if len(words) > 3 else None
+    is_after_all = before is not None and (before.ends_operand or before.kind in _PUNCTUATION)
+    return words[:-3] if is_number and is_after_all else words
+
+
+def _with_shared_bounds(statement: Node) -> Node:
+    """a, b > 0 bounds both letters."""
+    chains = list(statement.children)
+    for place in reversed(range(len(chains) - 1)):
+        (side, *others), bound = chains[place].children, chains[place + 1]
+        ends = [node.lone_factor for node in (side, bound.children[0])]
+        are_letters = all(node and node.kind == "name" for node in ends)
+        if are_letters and not others and len(bound.words) == 1 and _is_inequality(bound.words[0]):
+            chains[place] = replace(bound, at=side.at, children=(side, bound.children[1]))
+    return replace(statement, children=tuple(chains))
+
+
 def _without_idle_punctuation(words: list[Word]) -> list[Word]:
     """Drop what ends a sentence or a row; in cases, make one cell border before the condition."""
     result: list[Word] = []
@@ -197,9 +218,8 @@ def parse(tokens: list[Token], names: Container[str] = (), indexed: Container[st
     among `indexed`.
     """
     _check_nesting(tokens)
-    words = _without_idle_punctuation(
-        _separate_conditions(mark_calculus(lex(tokens, names, indexed)))
-    )
+    words = mark_calculus(_without_own_number(lex(tokens, names, indexed)))
+    words = _without_idle_punctuation(_separate_conditions(words))
     parser = _parser().parse_interactive()
     for word in words:
         try:
@@ -220,4 +240,4 @@ def parse(tokens: list[Token], names: Container[str] = (), indexed: Container[st
         raise Unreadable("the formula ends too early", tokens[-1]) from None
     if _too_deep(tree, 4 * DEEPEST_NESTING):
         raise tokens[0].refusal(f"nested past the limit of {DEEPEST_NESTING} levels")
-    return tree
+    return _with_shared_bounds(tree)

@@ -31,7 +31,8 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
                 text += part if before and before.kind == "name" and part[0] == "(" else f" {part}"
             return text.strip()
         case "power":
-            return f"{parts[0]}^{{{parts[1]}}}"
+            is_starred = node.children[0].kind == "name" and "^" in parts[0]
+            return f"{{{parts[0]}}}^{{{parts[1]}}}" if is_starred else f"{parts[0]}^{{{parts[1]}}}"
         case "at":
             bar = "" if node.children[0].kind == "bracket" else r"\big|"
             return f"{parts[0]}{bar}_{{{own[0]} = {parts[1]}}}" + "".join(

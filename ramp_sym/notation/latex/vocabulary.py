@@ -44,6 +44,10 @@ NOISE = SPACES | _words(
 )
 INVISIBLE = _words(r"\hspace \vspace \mspace \phantom \hphantom \vphantom \color")
 TRANSPARENT = _words(r"\boxed \ensuremath \mathop \mathord \smash \lefteqn \shoveleft \shoveright")
+STACKS = _words(r"\stackrel \overset")
+INFERENCES = _words(
+    r"\Rightarrow \Longrightarrow \implies \therefore \Leftrightarrow \Longleftrightarrow \iff ⇒ ∴"
+)
 UPRIGHT = _words(r"\mathrm \text \textrm \textup \textnormal \operatorname \mbox \hbox")
 ITALIC = _words(r"\mathit \textit")
 DECORATIONS = _words(r"\bar \overline \hat \widehat \tilde \widetilde \mathcal \mathbf \boldsymbol")

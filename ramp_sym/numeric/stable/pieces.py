@@ -51,6 +51,7 @@ class Piece:
     variables: tuple[Expr, ...] = ()
     ranges: tuple[tuple[Expr, Expr], ...] = ()
     order: tuple[tuple[Expr, Expr], ...] = ()
+    degree: int = 0  # how many of the variables stand for a linear factor
 
     def times(self, factor: Expr) -> "Piece":
         return replace(self, coefficient=self.coefficient * factor)
@@ -154,7 +155,7 @@ def _polynomial(piece: Piece, base: Expr, count: Expr) -> Iterator[_Step]:
         yield piece.with_powers(Power(v, base, count)), ()
     else:
         for following, more in _inner_integral(piece, S.One, _y, S.Zero, base):
-            yield following, (*more, base ** (count - 1))
+            yield replace(following, degree=piece.degree + 1), (*more, base ** (count - 1))
 
 
 def _inner_integral(piece: Piece, integrand: Expr, x: Expr, a: Expr, b: Expr) -> Iterator[_Step]:
@@ -205,6 +206,14 @@ def _exponential(piece: Piece, argument: Expr) -> _Step:
     return _relative_powers(piece, exp(argument))
 
 
+def _may_cancel(total: Expr, variables: list[Expr]) -> bool:
+    """As w² - t² + 2·m·t - m² does next to m. Multiplying out its powers multiplies that loss."""
+    terms = [split(term, *variables) for term in Add.make_args(total)]
+    has_square = any(g.is_Pow and g.base in variables and g.exp.is_Integer for _, g in terms)
+    signs = {constant.could_extract_minus_sign() for constant, _ in terms}
+    return has_square and len(terms) > 2 and len(signs) > 1
+
+
 def _power(piece: Piece, base: Expr, exponent: Expr) -> _Step:
     variables = piece.variables_in(base)
     if not variables:
@@ -212,6 +221,8 @@ def _power(piece: Piece, base: Expr, exponent: Expr) -> _Step:
     if piece.variables_in(exponent):
         raise NoClosedForm
     if exponent.is_Integer and 0 < exponent <= _HIGHEST_ORDER:
+        if _may_cancel(base, variables):
+            raise NoClosedForm
         return piece, (base,) * int(exponent)
     if len(variables) == 1 and is_linear(base, piece.variables):
         divides = bool(exponent.is_Number and exponent <= -1)

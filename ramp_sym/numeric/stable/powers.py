@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from itertools import pairwise
 from math import factorial
 
-from sympy import Add, Dummy, Expr, Mul, Poly, S, default_sort_key, exp
+from sympy import Add, Dummy, Expr, Max, Mul, Poly, S, default_sort_key, exp
 
 from ramp_sym.numeric.stable.functions import Divided, Logrel
 from ramp_sym.numeric.stable.linear import (
@@ -37,8 +37,13 @@ def divided(nodes: Sequence[Expr]) -> Expr:
     return Divided(*sorted(nodes, key=default_sort_key))
 
 
-def power_integral(powers: list[Power], orderings: Orderings, low: Expr, high: Expr) -> Expr:
-    """The integral of a product of powers, over the simplices of a range."""
+def power_integral(
+    powers: list[Power], orderings: Orderings, low: Expr, high: Expr, degree: int
+) -> Expr:
+    """The integral of a product of powers, over the simplices of a range.
+
+    `degree` is that of the polynomial which some of the variables stand for.
+    """
     first = min(powers, key=lambda power: bool(power.exponent.is_Integer))
     v, form = first.variable, split(first.base, first.variable)[1]
     if not all(power.shares_root(form, v) for power in powers):
@@ -50,8 +55,10 @@ def power_integral(powers: list[Power], orderings: Orderings, low: Expr, high: E
         scale = Mul(*(put(p.base, p.variable, near) ** p.exponent for p in powers))
         return scale * _on_log_scale(form, v, orderings, low, high)
     # The base may be 0 at an end. Only the power rule allows that, and it has its own divisors.
+    # On a short range it cancels, which shows if a polynomial makes a narrow bump there.
     steps = (a - b for sums in orderings for a, b in pairwise(sums))
-    if known_slope(form, v).is_Number and all(apparent_sign(step) == 1 for step in steps):
+    is_plain = degree < 2 and known_slope(form, v).is_Number
+    if is_plain and all(apparent_sign(step) == 1 for step in steps):
         return _by_power_rule(first, powers, orderings, low, high)
     raise NoClosedForm
 
@@ -90,8 +97,13 @@ def _on_log_scale(form: Expr, v: Expr, orderings: Orderings, low: Expr, high: Ex
         else:  # a weight may hold 1/q, which the rate cancels
             scaled = [Mul(collected(node * rate), length, stretch, 1 / smaller) for node in nodes]
             value = stretch**order * divided(scaled)
-        terms.append(count * ratio**least * value)
+        terms.append(count * _if_positive(ratio, least < 0) ** least * value)
     return length**order * Add(*terms)
+
+
+def _if_positive(divisor: Expr, applies: bool = True) -> Expr:
+    """Or else 0: an integral that diverges is infinite, where its formula would go on."""
+    return Max(divisor, 0, evaluate=False) if applies and not divisor.is_positive else divisor
 
 
 def _lagrange_weights(nodes: Sequence[Expr]) -> list[Expr]:
@@ -128,6 +140,8 @@ def _by_power_rule(
             raise NoClosedForm
         for place in places:
             weight, share = _lagrange_weights(sums)[place], sums[place]
+            if len(places) == 1:
+                weight *= Mul(*(gap / _if_positive(gap) for gap in gaps))
             ends = at_high**share * at_low ** (sums[0] - share)
             terms.append(count * weight * ends)
     return scale * common_factors_outside(Add(*terms)) / rate ** (len(sums) - 1)

@@ -65,7 +65,9 @@ def _group_integral(piece: Piece, group: tuple[Expr, ...], exponent: Expr) -> Ex
         exponent = put(exponent, variable, S.Zero)
     weights = {v: 1 + Add(*(p.exponent for p in powers if p.variable == v)) for v in group}
     orderings = _orderings(piece, weights)
-    return exp(exponent) * power_integral(powers, orderings, *piece.range_of(group[0]))
+    return exp(exponent) * power_integral(
+        powers, orderings, *piece.range_of(group[0]), piece.degree
+    )
 
 
 def _integrated(piece: Piece, outside: Expr) -> Expr:

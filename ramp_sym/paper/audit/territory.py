@@ -52,6 +52,8 @@ class Branches(Orders):
         arguments = statement.label.arguments if statement.label else ()
         if len(arguments) != 1 or (time := statement.value(arguments[0])) == t:
             return ()
+        if any(t in free_symbols(statement.value(side)) for side in statement.formulas):
+            raise Unresolved("the left side is taken at one time, but the formula holds t")
         if time not in self.points:
             raise Unresolved("the left side is taken at a point: give that in `when`")
         return (Relation(t, "=", time),)
