@@ -109,11 +109,10 @@ def _telling_subscripts(statement: Statement) -> Iterator[Doubt]:
 
 def _stars(statement: Statement) -> Iterator[Doubt]:
     """After a formula in Q, a Q^* that nothing defines is no value like any other."""
-    known = set().union(*(letters_of(used.display.tokens) for used in statement.uses))
+    known = {_letter(f) for used in statement.uses for f, _ in factors_in(used.tree)}
     for node in (f for f, _ in factors_in(statement.tree) if _letter(f).endswith("*")):
         word = base_of(node).words[0]
-        stem = re.sub(r"[_\d*].*", "", word.name)
-        if stem in known and not statement.names.last_defining(word):
+        if word.name.rstrip("*") in known and not statement.names.last_defining(word):
             yield _may_block(f"{word.tex} as an optimum", "define it")
 
 

@@ -15,9 +15,8 @@ from ramp_sym.notation.names import canonical
 from ramp_sym.proof.order import Relation
 
 _VARIABLES = frozenset([*"stuvxyz", "tau", "xi"])
-_IN_WORDS = re.compile(
-    rf"[^=]*=(?:{'|'.join(map(re.escape, sorted(UPRIGHT)))})\{{[^=]*[A-Za-z]{{3}}[^=]*\}}[,.;]?"
-)
+_TEXT = rf"(?:{'|'.join(map(re.escape, sorted(UPRIGHT)))})\{{(?:[^{{}}$]|\$[^$]*\$)*\}}"
+_IN_WORDS = re.compile(rf"[^=]*=(?=[^{{]*\{{[^}}]*[A-Za-z]{{3}})(?:{_TEXT})+[,.;]?")
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,7 @@ proved    | | G(x, y) = x^2 y | \frac{\partial G}{\partial y} = x^2
 proved    | | Q = DT | T = \frac{Q}{D}
 refuted   | | Q = DT | T = \frac{Q}{2D}
 proved    | | e = 3 | e^2 = 9
+proved    | | u = \mathrm{e}^{a \cdot t} | u^2 = e^{2at}
 proved    | | e = 3 | \ln \mathrm{e} = 1
 proved    | | \theta = 2 | T = 3 | \theta T = 6
 undecided | | h = 2 | C = hQ | h = 3 | C = 3Q

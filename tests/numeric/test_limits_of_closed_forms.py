@@ -82,7 +82,7 @@ def test_an_exported_solver_has_no_value_for_infinite_stock(target, run, tmp_pat
 
 def test_a_narrow_peak_on_a_logarithmic_scale(tmp_path):
     (scenario := tmp_path / "peak.toml").write_text("""
-        model = { demand = "100 + exp(-(log(t/m)/w)^2)/(w*t)", backlog = "1" }
-        parameters = { c1 = 3, c2 = 15, c3 = 0, c4 = 0, theta = 0, T = 1, mu = 1, m = 0.37, w = 0.0002 }
+        model = { demand = "100 + exp(-(log(t/m)/w)^2)/(w*m)", backlog = "1" }
+        parameters = { c1 = 3, c2 = 9, c3 = 0, c4 = 0, theta = 0, T = 1, mu = 1, m = 0.3, w = 2e-4 }
     """)
     assert ramp_sym.solve(scenario).order_quantity == pytest.approx(100 + math.sqrt(math.pi))
