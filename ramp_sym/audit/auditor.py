@@ -43,6 +43,13 @@ def _skipped(equation: Equation, reason: str) -> _Checked:
     return _Checked(equation, None, Outcome(Decision(Verdict.SKIPPED, reason)))
 
 
+def _latex(equation: Equation) -> str:
+    try:
+        return unparse(equation.tree)
+    except (Unreadable, InputError):
+        return ""
+
+
 class _Auditor:
     def __init__(self, manuscript: Manuscript, seconds: float, signs: bool) -> None:
         self.subject, self.seconds, self.signs = manuscript.subject, seconds, signs
@@ -85,9 +92,10 @@ class _Auditor:
             likeness if checked.guess else None,
             outcome.decision.reason,
             at.column if outcome.trouble else None,
-            unparse(equation.tree) if outcome.claim else "",
+            _latex(equation),
             outcome.decision.conditions,
             typeset=self.subject.typesetter({}),
+            rests_on=tuple(e.tag for e in outcome.claim.statement.uses) if outcome.claim else (),
         )
         is_claimed = not checked.guess or outcome.verdict is Verdict.PROVED
         if self.signs and is_claimed and (sign := sign_claim(outcome, self.seconds)):
@@ -111,7 +119,9 @@ class _Auditor:
         )
         if not outcome.wrong_label:
             fix = correct(outcome, self.seconds, search=not sources)
-            finding = replace(finding, correction=fix)
+            finding = replace(
+                finding, correction=fix, wrong_line=fix.at.line if fix and fix.at else None
+            )
         with suppress(OutOfTime, *ALGEBRA_FAILURES), time_limit(self.seconds / 2):
             finding = replace(finding, difference=difference(claim.territory, failure))
             finding = _with_series_order(finding, outcome)

@@ -22,6 +22,7 @@ from ramp_sym.notation.latex.source import expand
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.unparse import unparse
+from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.budget import OutOfTime, time_left, time_limit
 from ramp_sym.proof.decide import Verdict
 from ramp_sym.proof.normal_form import to_expr
@@ -40,7 +41,8 @@ def _formula_tex(statement: Statement, sides: tuple[Node, ...], marked: Node | N
         sign = tex[0] if node.kind == "term" and node.words else ""
         return f"{sign} {HIGHLIGHT}{{{tex.removeprefix(sign).strip()}}}".strip()
 
-    formula = " = ".join(unparse(side, decorate) for side in sides)
+    signs = (Word("RELATION", statement.chain.at, sign, sign) for sign in statement.signs)
+    formula = unparse(replace(statement.chain, children=sides, words=tuple(signs)), decorate)
     if statement.is_condition and statement.ends_in_zero:
         formula += " = 0"
     return r", \quad ".join([formula, *map(unparse, statement.trailing)])
@@ -155,14 +157,16 @@ def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> C
             unparse(n).removeprefix("+ ") if n else "" for n in (edit.wrong, edit.right)
         )
         printed = _formula_tex(statement, statement.formulas, edit.wrong)
+        place = (edit.wrong or edit.old).at
         if after.verdict in (Verdict.PROVED, Verdict.APPROXIMATE):
-            return Correction(
-                formula, wrong, right, printed, _formula_tex(statement, sides, edit.right), local
-            )
+            corrected = _formula_tex(statement, sides, edit.right)
+            return Correction(formula, wrong, right, printed, corrected, local, place)
         # Another row or side may have a slip of its own.
         further = after.failure and rounds and _position(after) > _position(outcome)
         if further and (rest := _correct(after, local, rounds - 1)):
-            return replace(rest, wrong_term=wrong, right_term=right, printed_marked=printed)
+            return replace(
+                rest, wrong_term=wrong, right_term=right, printed_marked=printed, at=place
+            )
     return None
 
 
@@ -184,6 +188,9 @@ def _correct(outcome: Outcome, local: bool, rounds: int) -> Correction | None:
 
 def correct(outcome: Outcome, seconds: float, search: bool = True) -> Correction | None:
     """A local correction if one is found in time, else the derived formula."""
+    assert outcome.claim is not None and outcome.failure is not None
+    if outcome.claim.statement.signs[outcome.failure.side - 1 :][:1] not in ((), ("=",), ("~",)):
+        return None
     for local in (True, False) if search else (False,):
         with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds / 2):
             if correction := _correct(outcome, local, _MOST_WRONG_ROWS):

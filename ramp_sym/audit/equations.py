@@ -6,6 +6,7 @@ from typing import Any
 
 from ramp_sym.audit.definitions import BrokenDefinition
 from ramp_sym.audit.doubts import Doubt
+from ramp_sym.audit.inequalities import decide_inequality
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.opinion.review import objection
 from ramp_sym.audit.reader import Reader
@@ -21,6 +22,16 @@ from ramp_sym.proof.resolution import Unresolved
 
 # What SymPy raises on a formula that it cannot handle. One such formula must not end an audit.
 ALGEBRA_FAILURES = (ArithmeticError, MemoryError, RuntimeError, TypeError, ValueError, Unsupported)
+# Of the verdicts on the parts of a whole, the first here is that on the whole.
+GRAVITY = (
+    Verdict.REFUTED,
+    Verdict.UNREADABLE,
+    Verdict.UNDECIDED,
+    Verdict.CONSISTENT,
+    Verdict.APPROXIMATE,
+    Verdict.PROVED,
+    Verdict.SKIPPED,
+)
 
 
 @dataclass(frozen=True)
@@ -77,6 +88,21 @@ def discharge(
 
 def judge(claim: Claim) -> Outcome:
     """The prover's verdict, if the text itself bears it out."""
+    links = [n for n, sign in enumerate(claim.statement.signs, 1) if sign not in ("=", "~")]
+    if not links:
+        return _as_equalities(claim)
+    equalities = [o for o in claim.obligations if o.side not in links]
+    found = [replace(_as_equalities(claim.only(equalities)), claim=claim)] if equalities else []
+    found += (Outcome(d, claim, o) for d, o in (decide_inequality(claim, n) for n in links))
+    worst = min(found, key=lambda outcome: GRAVITY.index(outcome.verdict))
+    if worst.verdict is not Verdict.PROVED:
+        return worst
+    conditions = without_implied(c for outcome in found for c in outcome.decision.conditions)
+    joined = replace(worst, decision=replace(worst.decision, conditions=conditions))
+    return joined.noting(*(outcome.decision.reason for outcome in found))
+
+
+def _as_equalities(claim: Claim) -> Outcome:
     outcome = _by_algebra(claim)
     reason = objection(claim, outcome.decision, outcome.failure)
     return undecided(reason, claim) if reason else outcome

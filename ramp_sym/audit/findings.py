@@ -10,10 +10,12 @@ from typing import Any
 from sympy import Expr
 
 from ramp_sym.markup import markdown_table, markdown_text
+from ramp_sym.notation.latex.tokens import Token
 from ramp_sym.notation.typeset import Typesetter
 from ramp_sym.proof.decide import Verdict
 
 HIGHLIGHT = r"\underline"  # wraps the wrong term, and its replacement
+_PLACE = ("file", "line")
 
 
 @dataclass(frozen=True)
@@ -45,6 +47,7 @@ class Correction:
     printed_marked: str
     corrected_marked: str
     local: bool = True  # False if the whole formula had to be replaced
+    at: Token | None = field(default=None, repr=False, compare=False)  # where the wrong term starts
 
 
 @dataclass(frozen=True)
@@ -66,6 +69,10 @@ class EquationFinding:
     counterexample: Counterexample | None = None
     series_order: int | None = None  # the formula is right up to this power of the decay
     typeset: Callable[[Expr], str] = field(default_factory=Typesetter, repr=False, compare=False)
+    role: str | None = None  # "definition", "premise" or "claim", on a manuscript's own premises
+    rests_on: tuple[str, ...] = ()  # the tags of the earlier equations that the verdict uses
+    wrong_line: int | None = None  # of the wrong term, in an equation of several lines
+    is_inline: bool = False  # it stands in the text, and is listed only if it is checked
     sign: ClaimFinding | None = None  # on a last `> 0`; the audit lists it among its claims
 
     def __getstate__(self) -> dict[str, Any]:
@@ -78,7 +85,7 @@ class EquationFinding:
 
     @property
     def as_marked(self) -> bool:
-        if self.identified or self.verdict is Verdict.SKIPPED:
+        if self.identified or self.role or self.verdict is Verdict.SKIPPED:
             return True
         if self.sign and self.sign.verdict is Verdict.REFUTED:
             return self.erratum
@@ -105,6 +112,9 @@ class EquationFinding:
             "right_term": fix and fix.right_term,
             "counterexample": self.counterexample and asdict(self.counterexample),
             "series_order": self.series_order,
+            "role": self.role,
+            "rests_on": list(self.rests_on),
+            "wrong_line": self.wrong_line,
         }
 
     def _repr_markdown_(self) -> str:
@@ -129,16 +139,19 @@ class EquationFinding:
 @dataclass(frozen=True)
 class NumberFinding:
     name: str
-    printed: float
+    printed: float | str  # text, for a number in a manuscript's own example
     computed: float
     places: int  # the printed precision
+    file: str = field(default="", repr=False)
+    line: int | None = None
 
     @property
     def reproduced(self) -> bool:
-        return f"{self.computed:.{self.places}f}" == f"{self.printed:.{self.places}f}"
+        return f"{self.computed:.{self.places}f}" == f"{float(self.printed):.{self.places}f}"
 
     def as_dict(self) -> dict[str, Any]:
-        return asdict(self) | {"reproduced": self.reproduced}
+        own = {key: value for key, value in asdict(self).items() if self.line or key not in _PLACE}
+        return own | {"reproduced": self.reproduced}
 
 
 @dataclass(frozen=True)
@@ -171,6 +184,7 @@ class Audit:
     numbers: tuple[NumberFinding, ...] = ()
     claims: tuple[ClaimFinding, ...] = ()
     marked_copy: str = field(default="", repr=False)  # the text, with identified marks added
+    title: str = ""  # the manuscript's own, as plain text
 
     @property
     def ok(self) -> bool:

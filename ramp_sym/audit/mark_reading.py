@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 
 from sympy import Expr
 
-from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
+from ramp_sym.audit.given import Given
+from ramp_sym.audit.marks import IDENTITY, POSITIVE, SKIP, Context, Mark
 from ramp_sym.errors import InputError, shorten, suggestion
 from ramp_sym.notation.formula import FUNCTIONS, read_relations
 from ramp_sym.notation.latex.tokens import Token
@@ -85,8 +86,13 @@ def _conditions(text: str, context: Context, subject: Subject) -> tuple[Relation
     return subject.named_conditions(text) or tuple(
         relation
         for clause in listed(text)
+        if clause.strip() != POSITIVE
         for relation in read_relations(clause, lambda side: _formula(side, context, subject))
     )
+
+
+def _says_positive(text: str) -> bool:
+    return POSITIVE in (clause.strip() for clause in listed(text))
 
 
 def _with_aliases(text: str, context: Context, known: frozenset[str]) -> Context:
@@ -149,7 +155,9 @@ def read_marks(
                 if word in _DECLARATIONS and (rest or word not in subject.names):
                     context = _declare(word, rest, context, subject)
                 elif word == "assume" and not claims and (rest or word not in subject.names):
-                    context = replace(context, assumed=_conditions(rest, context, subject))
+                    given = Given(signed=frozenset() if _says_positive(rest) else None)
+                    assumed = _conditions(rest, context, subject)
+                    context = replace(context, assumed=assumed, given=given)
                 else:
                     first = first or comment
                     mark = _with_clause(mark, word, rest, context, subject)
@@ -163,7 +171,8 @@ def read_marks(
 def _with_clause(mark: Mark, word: str, rest: str, context: Context, subject: Subject) -> Mark:
     if rest or word not in subject.names:
         if word in ("when", "assume"):
-            return replace(mark, when=mark.when + _conditions(rest, context, subject))
+            when = mark.when + _conditions(rest, context, subject)
+            return replace(mark, when=when, positive=mark.positive or _says_positive(rest))
         if word == "root":
             return replace(mark, root=subject.read_root(rest))
         if subject.chooses(word):

@@ -8,12 +8,14 @@ from dataclasses import dataclass, field
 
 from sympy import Expr
 
+from ramp_sym.audit.given import Given
 from ramp_sym.audit.written import WrittenNames
 from ramp_sym.model.model import Choices
 from ramp_sym.notation.formula_text import formula_text
 from ramp_sym.proof.order import Relation
 
 IDENTITY, SKIP = "identity", "skip"
+POSITIVE = "positive"
 SLOPE, CURVATURE, HESSIAN, ODE = "slope", "curvature", "hessian", "ode"
 NAMED = "quantity"  # `quantity slope` is the model's own name, never the derivative
 
@@ -27,6 +29,7 @@ class Context:
     aliases: Mapping[str, str] = field(default_factory=dict)  # the author's name → the model's
     abbreviations: Mapping[str, Expr] = field(default_factory=dict)  # from `let`
     symbols: frozenset[str] = frozenset()  # declared to be plain numbers
+    given: Given = field(default_factory=Given)
     written: WrittenNames = field(default_factory=WrittenNames, compare=False, repr=False)
 
 
@@ -49,6 +52,7 @@ class Mark:
     root: str | None = None
     erratum: bool = False
     arguments: tuple[str, ...] = ()
+    positive: bool = False  # whether it says `assume positive`
 
     @property
     def name(self) -> str:
@@ -79,6 +83,8 @@ class Mark:
         clauses = [" ".join((self.quantity, *self.arguments)), self.choice_clause]
         if self.when:
             clauses.append(f"when {self.conditions}")
+        if self.positive:
+            clauses.append(f"assume {POSITIVE}")
         if self.root:
             clauses.append("root " + re.sub(r"^t(?:_|(?=\d))([^*\s]{2,})", r"t_{\1}", self.root))
         return "; ".join(filter(None, clauses))

@@ -9,8 +9,9 @@ from itertools import pairwise
 from typing import Any
 
 import sympy
-from sympy import Abs, Dummy, Expr, S
+from sympy import Abs, Dummy, Expr, S, Symbol
 
+from ramp_sym.audit.given import may_be_negative
 from ramp_sym.audit.marks import IDENTITY
 from ramp_sym.audit.orders import Orders, free_points
 from ramp_sym.audit.statement import Statement
@@ -19,6 +20,7 @@ from ramp_sym.audit.territory import Obligation, Row, Side, Territory
 from ramp_sym.audit.whole_letters import whole_letters
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved
 
@@ -46,6 +48,8 @@ class Claim:
         self.statement, self.mark, self.subject = statement, statement.mark, statement.subject
         self.rows = list(self._rows(Row(statement.formulas)))
         self.values = [statement.value(side) for row in self.rows for side in row.sides]
+        self.given = statement.equation.context.given
+        given = (*given, *self.given.relations)
         stated = (*statement.assumed, *statement.conditions, *statement.names.ranges, *given)
         self.relations = tuple(part for relation in stated for part in _without_bars(relation))
         for low, sign, high in statement.names.ranges:
@@ -66,7 +70,22 @@ class Claim:
         if self.mark.quantity != IDENTITY:
             return self.subject.territory(self)
         points = free_points(self.values, self.every_relation)
-        return Orders(points, self.relations, whole=whole_letters(self.statement))
+        whole, positive = whole_letters(self.statement), self._positive()
+        signs = tuple(Relation(S.Zero, "<", x) for x in points if x in positive)
+        if signs and S.Zero not in points:
+            points = [S.Zero, *points]
+        is_exact = self.given.cut is None
+        return Orders(points, (*self.relations, *signs), (), whole, positive, is_exact)
+
+    def _positive(self) -> frozenset[Symbol]:
+        """The letters that are positive without a word."""
+        signed = frozenset() if self.mark.positive else self.given.signed
+        if signed is None:
+            return frozenset()
+        relations = self.every_relation
+        formulas = (*self.values, *(end for r in relations for end in (r.low, r.high)))
+        letters = frozenset().union(*map(free_symbols, formulas)) - may_be_negative(relations)
+        return frozenset(x for x in letters if x.name not in signed)
 
     def only(self, obligations: list[Obligation[Any]]) -> Claim:
         """The same claim, with these in place of its own."""
@@ -98,7 +117,11 @@ class Claim:
             other = S.Zero if statement.role.kind is Kind.UNKNOWN else None
             return [Side(len(values) - 1, values[0] - sum(values[1:]), other)]
         if statement.is_condition or self.mark.quantity == IDENTITY:
-            return [Side(i + 1, right, left) for i, (left, right) in enumerate(pairwise(values))]
+            cut = self.given.cut
+            return [
+                Side(i + 1, right, cut(left) if cut and statement.signs[i] == "~" else left)
+                for i, (left, right) in enumerate(pairwise(values))
+            ]
         return [Side(place, value, None) for place, value in enumerate(values)]
 
     def _change(self, values: list[Expr], first: Node) -> Expr:

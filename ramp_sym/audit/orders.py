@@ -101,7 +101,11 @@ class Orders(Territory[Ordered]):
         relations: tuple[Relation, ...],
         frame: tuple[Relation, ...] = (),
         whole: frozenset[Symbol] = frozenset(),
+        positive: frozenset[Symbol] = frozenset(),
+        is_exact: bool = True,
     ) -> None:
+        """Unless `is_exact`, a side is set against a series that was cut short."""
+        self.positive, self._is_exact = positive, is_exact
         self.points, self.relations, self.frame, self.whole = points, relations, frame, whole
         self._domains: dict[Obligation[Ordered], Domain] = {}
 
@@ -177,7 +181,10 @@ class Orders(Territory[Ordered]):
         self, chain: Chain, values: Mapping[Expr, Expr], conditions: tuple[Relation, ...]
     ) -> Iterator[Ordered]:
         positive = (p for p in chain.points if p.is_Symbol and chain.compare(p, S.Zero) == 1)
-        yield Ordered(chain, values, conditions, frozenset(positive))
+        yield Ordered(chain, values, conditions, self.positive.union(positive))
+
+    def equates_values(self, obligation: Obligation[Ordered]) -> bool:
+        return self._is_exact
 
     def quantity(self, branch: Ordered) -> Expr:
         """What a side must equal that is compared with no other."""
@@ -206,6 +213,7 @@ class Orders(Territory[Ordered]):
             branch.conditions,
             {name: value for name, value in branch.values.items() if name.is_Symbol},
             self.whole.union(*map(whole_symbols, formulas)),
+            self.positive,
         )
 
     def domain(self, obligation: Obligation[Ordered]) -> Domain:

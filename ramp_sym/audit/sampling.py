@@ -54,10 +54,12 @@ class Sampler:
     conditions: Sequence[Relation] = ()
     fixed: Mapping[Expr, Expr] | None = None
     whole: frozenset[Symbol] = frozenset()
+    positive: frozenset[Symbol] = frozenset()
 
     def __call__(self, random: Random) -> Point | None:
         chain, variant = random.choice(self.chains), random.randrange(VARIANTS)
         values, scale = self.values(random)
+        values |= {name: abs(values[name]) for name in self.positive & values.keys()}
         self._place(chain, values, scale, random)
         values |= {name: (3 * values[name]).round() for name in self.whole & values.keys()}
         for name, value in (self.fixed or {}).items():
@@ -68,7 +70,8 @@ class Sampler:
         try:
             for point in self.adjusted(Point(values, self.bodies(variant))):
                 evaluate = Evaluator(point)
-                relations = (*order, *self.conditions)
+                signs = (Relation(S.Zero, "<", x) for x in self.positive & values.keys())
+                relations = (*order, *signs, *self.conditions)
                 if all(_meets(evaluate, r) for r in relations) and self.admits(evaluate):
                     return point
         except (Undefined, NotEvaluable):

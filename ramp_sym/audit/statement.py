@@ -139,7 +139,7 @@ class Statement:
             return False
         heading = self.equation.heading
         if self.is_identity:
-            return heading is not None
+            return heading is not None and self.chain.words[0].name in ("=", "~")
         if heading and self.role.kind in (Kind.FIRST_ORDER, Kind.UNKNOWN):
             name = self.meant(heading.name)
             return name not in self.subject.names or (
@@ -214,7 +214,7 @@ class Statement:
         sides = self.chain.children
         if len(sides) < 2 or not is_zero(sides[-1]) or (self.is_ode and len(sides) == 2):
             return False
-        if not self._solved:
+        if not self._solved or (self.is_identity and len(sides) == 2):
             return False
         if self.role.kind is Kind.UNKNOWN:
             return len(sides) - self.has_label == 2 or self.chain.words[-1].name not in "=~"
@@ -254,11 +254,17 @@ class Statement:
         if self.ends_in_zero:
             del sides[-1], signs[-1]
         for sign in signs:
-            if sign.name not in ("=", "~"):
+            if sign.name not in ("=", "~") and not (self.is_identity and sign.name != "in"):
                 raise Unreadable("an inequality between formulas is not checked", sign.at)
         if len(sides) < (2 if self.is_identity or self.is_ode else 1 + self.has_label):
             raise Unreadable("there is no formula to compare", self.chain.at)
         return tuple(sides[self.has_label :])
+
+    @property
+    def signs(self) -> tuple[str, ...]:
+        """The relation between each of the formulas and the next."""
+        names = [word.name for word in self.chain.words]
+        return tuple(names[self.has_label :][: len(self.formulas) - 1])
 
     @property
     def is_approximate(self) -> bool:

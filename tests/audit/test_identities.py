@@ -62,7 +62,6 @@ e^a^b = e^{ab}
 \sum_i i = 1
 a \pm b = a + b
 a + \text{some words} = a
-a \le a + 1
 a = a, \quad b = c
 a = a \quad b = b
 a = a \qquad x - y > 0

@@ -70,13 +70,16 @@ def objection_to_sign(
     decision: Decision,
     failure: Obligation[Any] | None,
     allowed: Collection[int],
-    is_right: bool,
+    is_right: bool | None,
 ) -> str | None:
-    """The same for a sign: of the printed formula if that `is_right`, else of what it should be."""
+    """The same for a sign: of the printed formula if that `is_right`, else of what it should be.
+
+    With None, it is the sign of one side of an inequality less the side after it.
+    """
 
     def has_one_of(signs: Collection[int]) -> Test:
         def test(printed: acb, other: acb) -> bool | None:
-            value = (printed if is_right else other).real
+            value = {True: printed, False: other, None: other - printed}[is_right].real
             if value.contains(0):
                 return (0 in signs and value.rad() < _TIGHT**2) or None
             return (1 if value > 0 else -1) in signs
