@@ -43,11 +43,10 @@ def _skipped(equation: Equation, reason: str) -> _Checked:
     return _Checked(equation, None, Outcome(Decision(Verdict.SKIPPED, reason)))
 
 
-def _latex(equation: Equation) -> str:
-    try:
+def _latex(equation: Equation, seconds: float) -> str:
+    with suppress(Unreadable, InputError, OutOfTime), time_limit(seconds):
         return unparse(equation.tree)
-    except (Unreadable, InputError):
-        return ""
+    return ""
 
 
 class _Auditor:
@@ -92,7 +91,7 @@ class _Auditor:
             likeness if checked.guess else None,
             outcome.decision.reason,
             at.column if outcome.trouble else None,
-            _latex(equation),
+            _latex(equation, self.seconds),
             outcome.decision.conditions,
             typeset=self.subject.typesetter({}),
             rests_on=tuple(e.tag for e in outcome.claim.statement.uses) if outcome.claim else (),
