@@ -112,7 +112,8 @@ def _stars(statement: Statement) -> Iterator[Doubt]:
     known = {_letter(f) for used in statement.uses for f, _ in factors_in(used.tree)}
     for node in (f for f, _ in factors_in(statement.tree) if _letter(f).endswith("*")):
         word = base_of(node).words[0]
-        if word.name.rstrip("*") in known and not statement.names.last_defining(word):
+        is_given = word.name in statement.equation.context.given.values
+        if word.name.rstrip("*") in known and not is_given and not statement.names.last_defining(word):
             yield _may_block(f"{word.tex} as an optimum", "define it")
 
 

@@ -55,7 +55,7 @@ def _reread(claim: Claim, tex: str) -> Claim:
     display = replace(
         old.equation.display, tokens=tuple(expand(label + tex, old.chain.at.file, None))
     )
-    return Claim(Statement(old.reader, replace(old.equation, display=display), old.mark))
+    return Claim(Statement(old.reader, replace(old.equation, display=display, parsed=None), old.mark))
 
 
 def _change(edit: Edit) -> int:

@@ -18,13 +18,15 @@ from ramp_sym.audit.usage import Use, uses_in
 from ramp_sym.audit.written import WrittenNames, variants_beside_letters
 from ramp_sym.errors import InputError, suggestion
 from ramp_sym.notation.latex.displays import Display, find_displays
+from ramp_sym.notation.latex.parts import parts_of
+from ramp_sym.notation.latex.prose import Inline
 from ramp_sym.notation.latex.source import LARGEST_FILE, expand
 from ramp_sym.notation.latex.syntax import Node, parse
 from ramp_sym.notation.latex.tokens import Token, Unreadable
 from ramp_sym.notation.text import read_text
 
 MOST_EQUATIONS = 5000
-_Entry = tuple[Display, Mark | None, Context]
+_Entry = tuple[Display, Mark | None, Context, int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +38,8 @@ class Equation:
     heading: Heading | None
     names: frozenset[str]
     known: frozenset[str]
+    group: int = 0  # the statements of one display share it
+    parsed: Node | None = None  # in place of the display's text
 
     @property
     def tag(self) -> str:
@@ -48,6 +52,8 @@ class Equation:
     @cached_property
     def tree(self) -> Node:
         """Raises `Unreadable`."""
+        if self.parsed:
+            return self.parsed
         if self.display.trouble:
             raise self.display.trouble
         return parse(list(self.display.tokens), self.names, self.known)
@@ -59,6 +65,7 @@ class Manuscript:
     text: str
     equations: tuple[Equation, ...]
     subject: Subject
+    epilogue: tuple[Inline, ...] = ()  # the relations in the text after the last display
 
     @cached_property
     def every_definition(self) -> dict[str, list[Equation]]:
@@ -158,7 +165,7 @@ def _headings(
     entries: Sequence[_Entry], names: frozenset[str], known: frozenset[str]
 ) -> Iterator[Heading | None]:
     glossary = Glossary(names, known)
-    for display, mark, context in entries:
+    for display, mark, context, _ in entries:
         heading = heading_of(display, names, known)
         if heading and mark and mark.quantity == IDENTITY:
             is_new = glossary.is_new(heading, display, (*context.assumed, *mark.when))
@@ -179,25 +186,41 @@ def read_manuscript(
     names = subject.spelt_out | variants
     entries: list[_Entry] = []
     context = Context(subject.functions, written=WrittenNames(displays, names, known))
-    for display in displays:
+    for group, display in enumerate(displays):
         read = partial(_claim, display, context, subject)
         mark, context = read(obeyed_marks(display.marks, read))
         if not display.tokens:
             continue
         if mark and mark.quantity == HESSIAN:
             display = _with_named_determinant(display)
-        entries.append((display, mark, context))
+        entries += ((part, own, context, group) for part, own in _statements(display, mark))
         if len(entries) > MOST_EQUATIONS:
             raise InputError(f"more than the limit of {MOST_EQUATIONS} equations", source=source)
     headings = list(_headings(entries, names, known))
     defined = variants | {heading.name for heading in headings if heading}
-    equations = (
-        Equation(index, display, mark, context, heading, _names(defined, context, subject), known)
-        for index, ((display, mark, context), heading) in enumerate(
+    equations = tuple(
+        Equation(
+            index, display, mark, context, heading, _names(defined, context, subject), known, group
+        )
+        for index, ((display, mark, context, group), heading) in enumerate(
             zip(entries, headings, strict=True)
         )
     )
-    return Manuscript(source, text, tuple(equations), subject)
+    epilogue = displays[-1].before if displays and not displays[-1].tokens else ()
+    return Manuscript(source, text, equations, subject, epilogue)
+
+
+def _statements(display: Display, mark: Mark | None) -> Iterator[tuple[Display, Mark | None]]:
+    """Each statement of an identity is checked, but for one that an arrow makes a premise."""
+    if mark is None or mark.quantity != IDENTITY:
+        yield display, mark
+        return
+    parts = parts_of(display)
+    for part, following in zip(parts, (*parts[1:], None), strict=True):
+        is_hedged = part.is_hedged and not part.display.trouble
+        hedge = Unreadable("the words beside it may restrict it", part.display.tokens[-1])
+        own = replace(part.display, trouble=hedge) if is_hedged else part.display
+        yield own, None if following and following.follows else mark
 
 
 def _names(defined: frozenset[str], context: Context, subject: Subject) -> frozenset[str]:

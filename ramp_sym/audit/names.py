@@ -76,6 +76,9 @@ class Names:
         if statement.role.level and word.name == statement.unknown_function:
             level = arbitrary(statement.role.level, word.primes)
             return Modelled(Operator(lambda given: _one(level, given, word), alone=level(t)))
+        if (given := context.given.values.get(name)) and word.name not in statement.formals:
+            is_plain = not (given.formals or word.primes)
+            return Modelled(given.body if is_plain else given.operator(word, ()))
         if not word.primes:
             if word.name in statement.formals and name not in subject.numbers:
                 return Letter(statement.formals[word.name])
@@ -207,6 +210,9 @@ class Names:
 
     def _defined_since(self, names: set[str], source: Equation) -> Iterator[tuple[str, Definition]]:
         for name in sorted(names - self.statement.formals.keys()):
+            if given := self.equation.context.given.values.get(name):
+                yield name, given
+                continue
             word = self.word(name)
             latest = self.last_defining(word)
             defined = self._own(name, word) if latest and latest.index > source.index else None

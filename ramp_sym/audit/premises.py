@@ -75,7 +75,7 @@ def _read(statement: Statement, equation: Equation) -> _Reading:
 
 
 def _in_the_text(equation: Equation, formulas: Iterable[Inline]) -> Iterator[Equation]:
-    for tokens in formulas:
+    for tokens, _ in formulas:
         display = Display(tokens, tokens[0], f"line {tokens[0].line}", ())
         yield replace(equation, display=display, mark=None, heading=None)
 

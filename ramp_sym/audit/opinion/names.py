@@ -93,6 +93,8 @@ class Reading:
         sense = source.sense(word)
         if source is claim or not isinstance(sense, Letter | FreeFunction):
             return sense
+        if word.name in claim.equation.context.given.values and word.name not in source.formals:
+            return claim.sense(word)
         latest = claim.names.last_defining(word)
         if latest is None or latest.index <= source.equation.index or word.name in source.formals:
             return sense

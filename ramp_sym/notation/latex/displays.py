@@ -8,7 +8,7 @@ from itertools import dropwhile, pairwise
 from string import ascii_lowercase, ascii_uppercase
 
 from ramp_sym.notation.latex.comments import declares
-from ramp_sym.notation.latex.prose import Inline, Prose, rest_of_sentence
+from ramp_sym.notation.latex.prose import PARAGRAPH, Inline, Prose, rest_of_sentence
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable, spelled
 from ramp_sym.notation.latex.vocabulary import (
     CLOSERS,
@@ -25,8 +25,9 @@ _ONE_NUMBER = ("equation", "multline", "displaymath", "dmath")
 _NUMBER_PER_ROW = ("align", "eqnarray", "gather", "flalign", "alignat", "IEEEeqnarray")
 DISPLAYS = frozenset(name + star for name in _ONE_NUMBER + _NUMBER_PER_ROW for star in ("", "*"))
 _WRAPPERS = re.compile(r"\\(begin|end)\{(split|aligned|gathered|multlined|array)\}")
+LINE_BREAK = r"\cr"
 _OPERATORS = {*SIGNS, *TIMES, *RELATIONS, "/"}
-_SILENT = {"&", "{", "}", r"\left", r"\right", r"\displaystyle", r"\mathrel", *SPACES}
+_SILENT = {"&", LINE_BREAK, "{", "}", r"\left", r"\right", r"\displaystyle", r"\mathrel", *SPACES}
 # Environments that display mathematics in a layout that is not read.
 _OTHER_DISPLAYS = re.compile(
     r"\\begin\{(empheq|(sub)?numcases|subeqnarray|xx?alignat|dgroup|darray|dseries|math)\*?\}"
@@ -42,6 +43,8 @@ class Display:
     trouble: Unreadable | None = None
     before: tuple[Inline, ...] = ()  # the relations in the text since the last display
     after: tuple[Inline, ...] = ()  # and those in the rest of its sentence
+    lead: str = ""  # the text before it; none for a later row
+    lines: tuple[Token, ...] = ()  # its tokens, with a `LINE_BREAK` after each row
 
 
 @dataclass
@@ -228,6 +231,7 @@ def _joined(rows: list[_Row]) -> list[Token]:
         for row in group:
             # What indents a line is not a gap between two statements.
             tokens += dropwhile(lambda token: token.text in ("&", *SPACES), row.tokens)
+            tokens.append(row.start._replace(text=LINE_BREAK))
     return tokens
 
 
@@ -247,17 +251,34 @@ def _closer(token: Token, stream: Stream) -> tuple[str, str] | None:
     return None
 
 
-def _body(stream: Stream, opener: Token, closer: str) -> list[Token]:
+def _body(stream: Stream, opener: Token, closer: str) -> tuple[list[Token], Unreadable | None]:
     """Braces need not balance here, so that one bad equation cannot swallow the next."""
     body: list[Token] = []
-    while stream:
+    while stream and stream.peek() != (PARAGRAPH if closer == "$" else opener.text):
         token = stream.take()
         if token.text == closer and (closer != "$" or stream.accept("$")):
-            return body
-        if token.text == opener.text != "$":
-            break
+            return body, None
         body.append(token)
-    raise opener.refusal(f"{opener.text} is never closed")
+    ends = (i for i, token in enumerate(body) if _ends_an_open_display(token.text))
+    end = next(ends, len(body))
+    stream.push(body[end:])
+    cause = f"{opener.text * (2 if closer == '$' else 1)} is never closed"
+    opener.warn(cause)
+    return body[:end] or [opener], Unreadable(cause, opener)
+
+
+def _ends_an_open_display(text: str) -> bool:
+    name = text.removeprefix(r"\begin{").removesuffix("}")
+    return text in (PARAGRAPH, r"\[") or text[0] == "%" or name in DISPLAYS
+
+
+def _unwrapped(name: str, body: list[Token]) -> tuple[str, list[Token]]:
+    """MathJax allows an `align` inside $$."""
+    inside = [token for token in body if not token.is_mark]
+    inner = inside[0].text.removeprefix(r"\begin{").removesuffix("}") if inside else ""
+    if name != "*" or inner not in DISPLAYS or inside[-1].text != rf"\end{{{inner}}}":
+        return name, body
+    return inner, [token for token in body if token is not inside[0] and token is not inside[-1]]
 
 
 def _read_preamble(stream: Stream, counter: _Counter) -> list[Token]:
@@ -282,7 +303,7 @@ def _unread(opener: Token) -> Unreadable:
 
 
 def find_displays(tokens: list[Token]) -> Iterator[Display]:
-    stream, counter, inline = Stream(tokens), _Counter(), False
+    stream, counter = Stream(tokens), _Counter()
     has_preamble = any(token.text == r"\begin{document}" for token in tokens)
     marks = _read_preamble(stream, counter) if has_preamble else []
     prose = Prose()
@@ -290,12 +311,11 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
     while stream:
         token = stream.take()
         try:
-            found = None if inline and token.text == "$" else _closer(token, stream)
+            found = None if prose.is_in_formula and token.text == "$" else _closer(token, stream)
             counter.observe(token, stream)
         except Unreadable as error:
             raise token.refusal(error.cause) from None
         if found is None:
-            inline ^= token.text == "$"
             marks += [token] * token.is_mark
             claims = any(not declares(mark.text) for mark in marks)
             if (opener := prose.observe(token, stream.peek())) and claims:
@@ -303,8 +323,12 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
                 marks = []
             continue
         closer, name = found
-        rows, inline = _rows(_body(stream, token, closer), token), False
-        before, prose = tuple(prose.relations), Prose()
+        body, unclosed = _body(stream, token, closer)
+        name, body = _unwrapped(name, body)
+        rows = _rows(body, token)
+        rows[0].trouble = unclosed or rows[0].trouble
+        prose.close()
+        before, lead, prose = tuple(prose.relations), prose.lead, Prose()
         after = rest_of_sentence(stream)
         one_equation = name.rstrip("*") not in _NUMBER_PER_ROW
         if not name.endswith("*") and name != "displaymath":
@@ -314,7 +338,8 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
                 row.number = counter.step() if row.numbered and not row.tag else ""
         for index, group in enumerate([rows] if one_equation else _statements(rows)):
             marks += [mark for row in group for mark in row.marks]
-            if body := _joined(group):
+            lines = _joined(group)
+            if body := [token for token in lines if token.text != LINE_BREAK]:
                 start = body[0] if index else token
                 names = (getattr(row, kind) for kind in ("tag", "label", "number") for row in group)
                 tag = next(filter(None, names), f"line {start.line}")
@@ -322,7 +347,8 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
                 lasting = lasting or _doubt(mark for mark in marks if declares(mark.text))
                 trouble = _doubt((token, *marks, *body)) or trouble or lasting
                 trouble = _unread(token) if _OTHER_DISPLAYS.fullmatch(token.text) else trouble
-                yield Display(tuple(body), start, tag, tuple(marks), trouble, before, after)
-                marks, before = [], ()
-    if marks:
-        yield Display((), marks[-1], "", tuple(marks))
+                yield Display(tuple(body), start, tag, tuple(marks), trouble, before, after, lead, (*lines,))
+                marks, before, lead = [], (), ""
+    if marks or prose.relations:
+        last = marks[-1] if marks else prose.relations[-1].tokens[0]
+        yield Display((), last, "", tuple(marks), before=tuple(prose.relations))

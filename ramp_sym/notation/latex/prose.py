@@ -1,36 +1,69 @@
 """The text between displays: the relations in it, and mathematics that no dollar sign opens."""
 
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from ramp_sym.notation.latex.tokens import Stream, Token
+from ramp_sym.notation.latex.tokens import Stream, Token, spelled
 from ramp_sym.notation.latex.vocabulary import RELATIONS
 
-Inline = tuple[Token, ...]
+PARAGRAPH = " "  # the token that an empty line leaves
 _LONGEST_SENTENCE = 400  # tokens
+
+
+class Inline(NamedTuple):
+    """A relation between dollar signs, and the text that leads up to it."""
+
+    tokens: tuple[Token, ...]
+    lead: str = ""
 
 
 @dataclass
 class Prose:
     relations: list[Inline] = field(default_factory=list)
+    _text: list[Token] = field(default_factory=list)
     _formula: list[Token] | None = None
+    _opener: Token | None = None
     _environments: list[Token] = field(default_factory=list)
 
     @property
     def is_in_formula(self) -> bool:
         return self._formula is not None
 
+    @property
+    def lead(self) -> str:
+        """The last of the text so far. A relation in it is a lone $."""
+        return spelled(self._text[-_LONGEST_SENTENCE:])
+
+    def close(self) -> None:
+        """A paragraph or a display ends any formula that is open."""
+        if self._formula is not None and self._opener is not None:
+            self._opener.warn(f"{self._opener.text} is never closed")
+        self._formula = None
+
     def observe(self, token: Token, following: str) -> Token | None:
         """The environment, if the token shows that an unknown one displays mathematics."""
         text = token.text
+        if token.is_mark:
+            return None
         if self._formula is None and text in ("$", r"\("):
-            self._formula = []
+            self._formula, self._opener = [], token
         elif self._formula is not None and text in ("$", r"\)"):
-            if any(part.text in RELATIONS for part in self._formula):
-                self.relations.append(tuple(self._formula))
-            self._formula = None
-        elif self._formula is not None:
-            self._formula += [] if token.is_mark else [token]
-        elif text.startswith(r"\begin{"):
+            formula, self._formula = self._formula, None
+            if any(part.text in RELATIONS for part in formula):
+                self.relations.append(Inline(tuple(formula), self.lead))
+                formula = []
+            self._text += [token._replace(text="$", spaced=True), *formula]
+        elif self._formula is not None and text != PARAGRAPH:
+            self._formula.append(token)
+        else:
+            self.close()
+            self._text.append(token)
+            return self._in_environment(token, following)
+        return None
+
+    def _in_environment(self, token: Token, following: str) -> Token | None:
+        text = token.text
+        if text.startswith(r"\begin{"):
             self._environments.append(token)
         elif text.startswith(r"\end{"):
             del self._environments[-1:]
@@ -43,10 +76,10 @@ class Prose:
 def rest_of_sentence(stream: Stream) -> tuple[Inline, ...]:
     """The relations up to the next full stop, as in "where $T = Q/D$". Nothing is taken."""
     prose, taken = Prose(), list[Token]()
-    while stream and len(taken) < _LONGEST_SENTENCE:
+    while stream and len(taken) < _LONGEST_SENTENCE and stream.peek() != PARAGRAPH:
         text = stream.peek()
         is_display = text.startswith((r"\[", r"\begin{")) or text == "$" == stream.peek(1)
-        if not prose.is_in_formula and (is_display or text in (".", r"\par")):
+        if not prose.is_in_formula and (is_display or text == "."):
             break
         taken.append(stream.take())
         prose.observe(taken[-1], "")
