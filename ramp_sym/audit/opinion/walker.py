@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from flint import acb, arb, fmpq
 from sympy import Rational
 
-from ramp_sym.audit.opinion import terms
+from ramp_sym.audit.opinion import analysis, terms
 from ramp_sym.audit.opinion.terms import Condition, Term
-from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.notation.latex.syntax import OPEN_ENDED, Node
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.balls.arithmetic import ELEMENTARY
 from ramp_sym.proof.evaluate import NotEvaluable
@@ -84,7 +84,7 @@ def _base(node: Node) -> Node:
 
 
 def _ends_bare_argument(node: Node) -> bool:
-    return _base(node).kind in ("function", "operator", "integral", "summation")
+    return _base(node).kind in ("function", "operator", "integral", "antiderivative", *OPEN_ENDED)
 
 
 def difference(left: Term, right: Term) -> Term:
@@ -131,6 +131,8 @@ class Walker:
                 return terms.unary(terms.absolute, inside) if node.words[0].tex == "|" else inside
             case "integral" | "summation":
                 return self._accumulated(node, scope)
+            case "limit" | "infinity" | "product" | "antiderivative":
+                return analysis.term(self, node, scope)
             case "derivative" if node.children:
                 return self._derivative(node.words, partial(self.term, node.children[0]), scope)
             case "at":

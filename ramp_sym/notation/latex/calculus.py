@@ -7,6 +7,7 @@ from ramp_sym.notation.latex.word import Word
 
 _OPENS = ("OPEN", "_BEGIN", "CASES")
 _CLOSES = ("CLOSE", "_END", "_CASES_END")
+_INTEGRALS = ("INTEGRAL", "ANTIDERIVATIVE")
 _TERM_ENDS = ("SIGN", "RELATION", "COMMA", "LINK", "STOP", "_CELL", "_ROW")
 
 
@@ -113,7 +114,8 @@ def _candidates(words: list[Word], start: int) -> list[int]:
 
 
 def _close_integral(words: list[Word], index: int) -> None:
-    start = closing(words, closing(words, index + 1) + 1) + 1
+    has_limits = words[index].kind == "INTEGRAL"
+    start = (closing(words, closing(words, index + 1) + 1) if has_limits else index) + 1
     found = _candidates(words, start)
     if not found:
         fractions = [i for i in range(start, len(words)) if words[i].kind == "FRACTION"]
@@ -129,7 +131,7 @@ def _close_integral(words: list[Word], index: int) -> None:
         depth += (word.kind in _CLOSES) - (word.kind in _OPENS)
         if depth < 0:
             break
-        waiting += depth == 0 and word.kind == "INTEGRAL"
+        waiting += depth == 0 and word.kind in _INTEGRALS
     if len(found) > waiting + 1:
         upright = [i for i in found if words[i].font == "upright"]
         found = upright or [i for i in found if words[i].gap]
@@ -140,11 +142,15 @@ def _close_integral(words: list[Word], index: int) -> None:
     if words[index].name not in ("", words[at + 1].name):
         raise Unreadable("the limit and the differential name different variables", words[at].at)
     words[at : at + 2] = [replace(words[at + 1], kind="DIFFERENTIAL")]
+    if at == start and not has_limits:
+        if at + 1 < len(words) and words[at + 1].starts_operand:
+            raise Unreadable("put the differential after the integrand", words[at].at)
+        words.insert(at, Word("NUMBER", words[at].at, "1"))
 
 
 def mark_calculus(words: list[Word]) -> list[Word]:
     words = _find_derivatives(words)
-    for index in reversed([i for i, word in enumerate(words) if word.kind == "INTEGRAL"]):
+    for index in reversed([i for i, word in enumerate(words) if word.kind in _INTEGRALS]):
         _close_integral(words, index)  # the innermost first; later indices no longer matter
     variables = {word.name: word for word in words if word.kind == "DIFFERENTIAL"}
     for index, word in enumerate(words):

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Container
+from dataclasses import replace
 
 from ramp_sym.errors import shorten
 from ramp_sym.notation.latex import vocabulary as words
@@ -117,7 +118,13 @@ class Lexer:
         elif text in (r"\int", "∫"):
             self._integral(token)
         elif text in (r"\sum", "∑"):
-            self._summation(token)
+            self._indexed(token, "SUMMATION", "a sum")
+        elif text in (r"\prod", "∏"):
+            self._indexed(token, "PRODUCT", "a product")
+        elif text == r"\lim":
+            self._limit(token)
+        elif text in (r"\infty", "∞"):
+            self._emit("INFINITY", token, r"\infty")
         elif text in ("^", "²", "³"):
             self._emit("_POWER", token)
             digit = unicodedata.normalize("NFKC", text)
@@ -240,16 +247,37 @@ class Lexer:
             raise Unreadable(f"{what} needs both limits", sign)
         return limits
 
-    def _summation(self, sign: Token) -> None:
-        limits = self._limits(sign, "a sum")
+    def _limit(self, sign: Token) -> None:
+        below = argument(self.stream, self.stream.take()) if self._next() == "_" else []
+        below = [token for token in below if token.text not in words.NOISE]
+        cut = next((i for i, token in enumerate(below) if token.text in words.ARROWS), 0)
+        variable = self._inner(below[:cut])
+        if [word.kind for word in variable] != ["NAME"]:
+            raise Unreadable(r"a limit must name its variable, as in _{x \to 0}", sign)
+        target, side = below[cut + 1 :], words.ARROWS[below[cut].text]
+        if mark := re.search(r"\^?[+-]$|\^\{[+-]\}$", "".join(token.text for token in target)):
+            if side not in ("", mark[0].strip("^{}")):
+                raise Unreadable("the arrow and the sign name different sides", sign)
+            target, side = target[: -len(mark[0])], mark[0].strip("^{}")
+        self.words.append(replace(variable[0], kind="LIMIT", at=sign, gap=self._gap))
+        self._gap = ""
+        if side:
+            self._emit("SIDE", sign, side, side)
+        self._emit_argument(sign, target)
+
+    def _indexed(self, sign: Token, kind: str, what: str) -> None:
+        limits = self._limits(sign, what)
         lower = [token for token in limits["_"] if token.text not in words.NOISE]
         if len(lower) < 3 or not (index := letter(lower[0].text)) or lower[1].text != "=":
-            raise Unreadable("a sum must name its index, as in _{j = 0}", sign)
-        self._emit("SUMMATION", sign, letter_tex(index), index)
+            raise Unreadable(f"{what} must name its index, as in _{{j = 0}}", sign)
+        self._emit(kind, sign, letter_tex(index), index)
         self._emit_argument(sign, lower[2:])
         self._emit_argument(sign, limits["^"])
 
     def _integral(self, sign: Token) -> None:
+        if self._next() not in ("_", "^"):
+            self._emit("ANTIDERIVATIVE", sign)
+            return
         limits = self._limits(sign, "an integral")
         named = (
             letter(limits["_"][0].text) if limits["_"][1:2] and limits["_"][1].text == "=" else ""
@@ -297,6 +325,8 @@ class Lexer:
         elif re.fullmatch("d ?[a-z]", text) and command.text in words.UPRIGHT:  # \mathrm{dt}
             self._name(command, "d", "d", "upright")
             self._name(command, text[-1], text[-1])
+        elif text == "lim" and not is_name:
+            self._limit(command)
         elif text in words.OPERATOR_NAMES and command.text in words.UPRIGHT and not is_name:
             self._emit("FUNCTION", command, rf"\operatorname{{{text}}}", text)
         elif text in words.FUNCTIONS and not is_name:

@@ -12,7 +12,8 @@ from sympy import Add, Dummy, Expr, Ge, Gt, Integral, Mul, Ne, S, Sum
 from sympy.core.relational import Relational
 
 from ramp_sym.notation.arithmetic import OutOfRange, apply, number, power
-from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.notation.latex import analysis
+from ramp_sym.notation.latex.syntax import OPEN_ENDED, Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.vocabulary import PARTNERS
 from ramp_sym.notation.latex.word import Word
@@ -127,8 +128,10 @@ class Interpreter:
                 return self._integral(node, bound)
             case "summation" if len(node.children) == 3:
                 return self._summation(node, bound)
-            case "summation":
-                raise Unreadable("this sum has nothing to add up", node.at)
+            case "summation" | "product" | "limit" if len(node.children) < _arity(node):
+                raise Unreadable(OPEN_ENDED[node.kind], node.at)
+            case "limit" | "infinity" | "product" | "antiderivative":
+                return analysis.value(self, node, bound)
             case "at":
                 return self._evaluated(node, bound)
             case "cases":
@@ -204,7 +207,7 @@ class Interpreter:
                 raise Unreadable("this could be a mixed number or a product", node.at)
             factors.append(self._power(value, S.NegativeOne) if operator == "/" else value)
             operator, divided = "", operator == "/"
-            if node.kind == "integral" and nodes and _is_an_argument(nodes[0]):
+            if node.kind in ("integral", "antiderivative") and nodes and _is_an_argument(nodes[0]):
                 raise Unreadable("an integral with respect to a function is not read", node.at)
             is_bare = node.kind == "integral" and len(node.children) == 2
             if is_bare and _mentions(nodes, node.words[-1].name):
@@ -361,6 +364,10 @@ class Interpreter:
         return [Relation(low, opener, value), Relation(value, closer, high)]
 
 
+def _arity(open_ended: Node) -> int:
+    return 2 if open_ended.kind == "limit" else 3
+
+
 def _mentions(nodes: list[Node], name: str) -> bool:
     return any(word.name == name for node in nodes for n in node.walk() for word in n.words)
 
@@ -385,22 +392,25 @@ def _is_an_argument(node: Node) -> bool:
 def _check_reach_of_sums(total: Node, bound: Bound) -> None:
     """A Σ ends at the next sign. Its index after that shows that the author meant otherwise."""
     for place, term in enumerate(total.children[:-1]):
-        if (last := term.children[-1]).kind == "summation" and last.words[0].name not in bound:
+        if (last := term.children[-1]).kind in OPEN_ENDED and last.words[0].name not in bound:
             for later in total.children[place + 1 :]:
                 if _is_free(last.words[0].name, later):
-                    raise Unreadable("put what is summed in brackets", later.at)
+                    what = "is summed" if last.kind == "summation" else f"the {last.kind} is of"
+                    raise Unreadable(f"put what {what} in brackets", later.at)
 
 
 def _is_free(name: str, node: Node) -> bool:
     if node.kind == "name":
         return node.words[0].name == name
-    binds = node.kind in ("summation", "integral") and node.words[-1].name == name
-    return any(_is_free(name, child) for child in (node.children[:2] if binds else node.children))
+    binder = node.words[-1 if node.kind == "integral" else 0] if node.words else None
+    binds = binder and node.kind in (*OPEN_ENDED, "integral") and binder.name == name
+    outside = node.children[: _arity(node) - 1] if binds else node.children
+    return any(_is_free(name, child) for child in outside)
 
 
 def _starts_anew(node: Node) -> bool:
     head = node.children[0] if node.kind == "power" else node
-    return head.kind in ("function", "operator", "integral", "summation")
+    return head.kind in ("function", "operator", "integral", "antiderivative", *OPEN_ENDED)
 
 
 def _is_mixed_number(before: Expr, fraction: Node) -> bool:

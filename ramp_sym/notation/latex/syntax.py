@@ -18,6 +18,11 @@ from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import canonical
 
 LONGEST_EQUATION = 20_000
+OPEN_ENDED = {  # what takes the rest of its term, and the complaint if there is none
+    "summation": "this sum has nothing to add up",
+    "product": "this product has nothing to multiply",
+    "limit": "this limit is of nothing",
+}
 _PUNCTUATION = ("COMMA", "STOP", "LINK")
 
 
@@ -73,14 +78,14 @@ class _Builder(lark.Transformer):  # type: ignore[type-arg]
 
 
 def _with_summands(factors: list[Node]) -> tuple[Node, ...]:
-    """A Σ takes the rest of its term."""
+    """A Σ, a Π or a limit takes the rest of its term."""
     for index, sign in enumerate(factors):
-        if sign.kind == "summation":
+        if sign.kind in OPEN_ENDED:
             following = _with_summands(factors[index + 1 :])
             if not following or following[0].kind == "operator":
-                raise Unreadable("this sum has nothing to add up", sign.at)
+                raise Unreadable(OPEN_ENDED[sign.kind], sign.at)
             term = Node("term", following[0].at, following)
-            if any(node.kind == "cases" for node in term.walk()):
+            if sign.kind != "limit" and any(node.kind == "cases" for node in term.walk()):
                 raise Unreadable("a sum over cases is not supported", sign.at)
             summand = Node("sum", term.at, (term,))
             return *factors[:index], replace(sign, children=(*sign.children, summand))

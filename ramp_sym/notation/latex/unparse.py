@@ -6,7 +6,7 @@ from collections.abc import Callable
 from ramp_sym.notation.latex.syntax import Node
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "in": r"\in", "~": r"\approx"}
-_TALL = ("fraction", "integral", "summation", "derivative", "cases")
+_TALL = ("fraction", "integral", "antiderivative", "summation", "product", "derivative", "cases")
 
 
 def unparse(node: Node, decorate: Callable[[Node, str], str] = lambda _, tex: tex) -> str:
@@ -49,8 +49,14 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
             return r"\sqrt" + ("" if parts[0] == "2" else f"[{parts[0]}]") + f"{{{parts[1]}}}"
         case "integral":
             return rf"\int_{{{parts[0]}}}^{{{parts[1]}}} {''.join(parts[2:])} \,d{own[-1]}"
-        case "summation":
-            return rf"\sum_{{{own[0]} = {parts[0]}}}^{{{parts[1]}}} {''.join(parts[2:])}"
+        case "antiderivative":
+            return rf"\int {parts[0]} \,d{own[-1]}"
+        case "summation" | "product":
+            sign = r"\sum" if node.kind == "summation" else r"\prod"
+            return rf"{sign}_{{{own[0]} = {parts[0]}}}^{{{parts[1]}}} {''.join(parts[2:])}"
+        case "limit":
+            side = "".join(f"^{{{sign}}}" for sign in own[1:])
+            return rf"\lim_{{{own[0]} \to {parts[0]}{side}}} {''.join(parts[1:])}"
         case "derivative":
             order = f"^{len(own)}" if len(own) > 1 else ""
             below = f"d{own[0]}{order}" if len(set(own)) == 1 else " ".join(f"d{v}" for v in own)

@@ -52,6 +52,9 @@ UPRIGHT = _words(r"\mathrm \text \textrm \textup \textnormal \operatorname \mbox
 ITALIC = _words(r"\mathit \textit")
 DECORATIONS = _words(r"\bar \overline \hat \widehat \tilde \widetilde \mathcal \mathbf \boldsymbol")
 FRACTIONS = _words(r"\frac \dfrac \tfrac \cfrac \nicefrac")
+ARROWS = {r"\downarrow": "+", r"\searrow": "+", r"\uparrow": "-", r"\nearrow": "-"} | dict.fromkeys(
+    (r"\to", r"\rightarrow", r"\longrightarrow", "→"), ""
+)  # of a limit, each with the side that it comes from
 PRIMES = {"'": 1, r"\prime": 1, "′": 1, "’": 1, "″": 2}
 
 FUNCTIONS = _table(log="ln log", atan="arctan", Max="max", Min="min") | {

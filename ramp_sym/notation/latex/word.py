@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from ramp_sym.notation.latex.tokens import Token
 
-_OPERAND_ENDS = ("NAME", "NUMBER", "CLOSE", "_END", "DIFFERENTIAL", "_CASES_END")
+_OPERAND_ENDS = ("NAME", "NUMBER", "CLOSE", "_END", "DIFFERENTIAL", "_CASES_END", "INFINITY")
 _OPERAND_STARTS = (
     "NAME",
     "NUMBER",
@@ -13,7 +13,11 @@ _OPERAND_STARTS = (
     "FRACTION",
     "ROOT",
     "INTEGRAL",
+    "ANTIDERIVATIVE",
     "SUMMATION",
+    "PRODUCT",
+    "LIMIT",
+    "INFINITY",
     "DERIVATIVE",
 )
 
