@@ -1,5 +1,6 @@
 """Check every equation of a manuscript, and explain those that fail."""
 
+import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -14,9 +15,11 @@ from ramp_sym.audit.identify import Guess
 from ramp_sym.audit.manuscript import Equation, Manuscript
 from ramp_sym.audit.marked_copy import marked_copy
 from ramp_sym.audit.marks import SKIP, Mark
+from ramp_sym.audit.merging import merged
 from ramp_sym.audit.reader import Reader
 from ramp_sym.audit.series import agreeing_order
 from ramp_sym.audit.sign_claims import sign_claim
+from ramp_sym.audit.unread import letters_of
 from ramp_sym.audit.witness import counterexample
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
@@ -29,6 +32,11 @@ from ramp_sym.proof.resolution import Unresolved
 
 _WORTH_A_REPAIR, _WORTH_NAMING, _NEARLY_ALL = 0.15, 0.6, 0.9  # likeness to the closest quantity
 _GAVE_UP = "not identified: the algebra failed, or ran out of time"
+_NO_DISPLAY = "nothing to check: it has no displayed equation"
+
+
+class NothingToCheck(InputError):
+    pass
 
 
 @dataclass(frozen=True)
@@ -206,10 +214,58 @@ def audit_manuscript(
     equations = manuscript.equations
     if not seconds > 0:
         raise InputError("the time limit must be positive")
-    if not equations:
-        raise InputError("nothing to check: it has no displayed equation", source=manuscript.source)
+    is_unmarked = not any(e.mark and e.mark.quantity != SKIP for e in equations)
     is_asked_for = identify or manuscript.subject.is_named
-    identify = identify or not any(equation.mark for equation in equations)
+    if is_unmarked and not is_asked_for:
+        return _with_no_word(manuscript, seconds, progress)
+    if not equations:
+        raise InputError(_NO_DISPLAY, source=manuscript.source)
+    return _against_the_model(
+        manuscript, identify or is_unmarked, is_asked_for, seconds, progress, signs
+    )
+
+
+def _may_be_of_the_model(manuscript: Manuscript) -> bool:
+    """Whether most equations have no letters but those of the model, and of the text's names."""
+    subject = manuscript.subject
+    names = (*subject.names, *manuscript.every_definition, *"dexyzusv")
+    known = {part for name in names for part in (*name, *re.findall("[A-Za-z]+", name))}
+    own = sum(letters_of(e.display.tokens) <= known for e in manuscript.equations)
+    return 2 * own > len(manuscript.equations)
+
+
+def _with_no_word(manuscript: Manuscript, seconds: float, progress: Progress) -> Audit:
+    """On its own premises, unless most of it is proved in the default model."""
+    from ramp_sym.audit.argument.auditing import audit_argument
+
+    identified = None
+    if _may_be_of_the_model(manuscript):
+        with suppress(NothingToCheck):
+            identified = _against_the_model(manuscript, True, False, seconds, progress, True)
+            if 2 * sum(e.verdict is Verdict.PROVED for e in identified.equations) > len(
+                identified.equations
+            ):
+                return identified
+    own = audit_argument(manuscript, seconds, progress)
+    if own.numbers or any(finding.verdict is not Verdict.SKIPPED for finding in own.equations):
+        return own
+    if identified is None:
+        cause = "nothing to check: it has definitions and premises, but no claim"
+        raise NothingToCheck(
+            cause if manuscript.equations else _NO_DISPLAY, source=manuscript.source
+        )
+    return identified
+
+
+def _against_the_model(
+    manuscript: Manuscript,
+    identify: bool,
+    is_asked_for: bool,
+    seconds: float,
+    progress: Progress,
+    signs: bool,
+) -> Audit:
+    equations = manuscript.equations
     auditor, results = _Auditor(manuscript, seconds, signs), []
     for equation in equations:
         results.append(auditor.check(equation, identify))
@@ -224,6 +280,7 @@ def audit_manuscript(
     ):
         first = findings[0]
         cause = f"nothing to check: no equation is marked, and ({first.tag}) is {first.reason}"
-        raise InputError(cause, source=manuscript.source)
+        raise NothingToCheck(cause, source=manuscript.source)
     claims = tuple(finding.sign for finding in findings if finding.sign)
-    return Audit(manuscript.source, findings, (), claims, marked_copy(manuscript, findings))
+    whole = merged(zip((equation.group for equation in equations), findings, strict=True))
+    return Audit(manuscript.source, whole, (), claims, marked_copy(manuscript, findings))

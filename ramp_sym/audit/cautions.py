@@ -113,7 +113,11 @@ def _stars(statement: Statement) -> Iterator[Doubt]:
     for node in (f for f, _ in factors_in(statement.tree) if _letter(f).endswith("*")):
         word = base_of(node).words[0]
         is_given = word.name in statement.equation.context.given.values
-        if word.name.rstrip("*") in known and not is_given and not statement.names.last_defining(word):
+        if (
+            word.name.rstrip("*") in known
+            and not is_given
+            and not statement.names.last_defining(word)
+        ):
             yield _may_block(f"{word.tex} as an optimum", "define it")
 
 

@@ -1,6 +1,6 @@
 """The smallest change that makes a refuted formula right, proved from its own LaTeX."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from difflib import SequenceMatcher
@@ -55,7 +55,9 @@ def _reread(claim: Claim, tex: str) -> Claim:
     display = replace(
         old.equation.display, tokens=tuple(expand(label + tex, old.chain.at.file, None))
     )
-    return Claim(Statement(old.reader, replace(old.equation, display=display, parsed=None), old.mark))
+    return Claim(
+        Statement(old.reader, replace(old.equation, display=display, parsed=None), old.mark)
+    )
 
 
 def _change(edit: Edit) -> int:
@@ -168,6 +170,10 @@ def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> C
                 rest, wrong_term=wrong, right_term=right, printed_marked=printed, at=place
             )
     return None
+
+
+def first_that_holds(outcome: Outcome, edits: Iterable[Edit]) -> Correction | None:
+    return _try(outcome, iter(edits), True, _MOST_WRONG_ROWS)
 
 
 def _position(outcome: Outcome) -> tuple[int, int]:

@@ -29,7 +29,7 @@ from ramp_sym.proof.normal_form import to_expr
 from ramp_sym.proof.polynomial import ZERO, Poly, Unsupported, cancelled, divide_exactly
 from ramp_sym.proof.resolution import Unresolved
 
-_NO_LUCK = (Unreadable, Unresolved, Unsupported, Undefined, NotEvaluable)
+NO_LUCK = (Unreadable, Unresolved, Unsupported, Undefined, NotEvaluable)
 
 
 @dataclass(frozen=True)
@@ -43,18 +43,20 @@ class Edit:
     size: int  # roughly, the characters that change
 
 
-def _signed(term: Node, negative: bool, leading: bool) -> Node:
+def signed(term: Node, negative: bool, leading: bool) -> Node:
     sign = "-" if negative else "" if leading else "+"
     return replace(term, words=(Word("SIGN", term.at, sign, sign),) if sign else ())
 
 
 def _sum_of(parent: Node, terms: list[Node]) -> Node:
     if terms[0].words and not terms[0].negative:
-        terms = [_signed(terms[0], False, True), *terms[1:]]
+        terms = [signed(terms[0], False, True), *terms[1:]]
     return replace(parent, children=tuple(terms))
 
 
-def _terms(node: Node, linear: bool, functions: Container[str] = ()) -> Iterator[tuple[Node, Node]]:
+def terms_in(
+    node: Node, linear: bool, functions: Container[str] = ()
+) -> Iterator[tuple[Node, Node]]:
     """(sum, term) pairs; if `linear`, not those in exponents, limits, denominators or arguments."""
     inner = node.children
     if node.kind == "sum":
@@ -67,7 +69,7 @@ def _terms(node: Node, linear: bool, functions: Container[str] = ()) -> Iterator
     elif linear:
         inner = {"integral": inner[2:], "fraction": inner[:1], "power": ()}.get(node.kind, inner)
     for child in inner:
-        yield from _terms(child, linear, functions)
+        yield from terms_in(child, linear, functions)
 
 
 def _decorated(statement: Statement) -> dict[str, str]:
@@ -99,7 +101,7 @@ class Editor:
         self.typeset = claim.subject.typesetter(own)
 
     def _linear_terms(self) -> Iterator[tuple[Node, Node]]:
-        return _terms(self.side, linear=True, functions={"exp", *self.claim.subject.functions})
+        return terms_in(self.side, linear=True, functions={"exp", *self.claim.subject.functions})
 
     def tree(self, expr: Expr) -> Node:
         """An expression as a sum in the author's letters."""
@@ -134,7 +136,7 @@ class Editor:
         """What each term adds to the formula."""
         shares = {}
         for parent, term in self._linear_terms():
-            with suppress(*_NO_LUCK):
+            with suppress(*NO_LUCK):
                 shares[term] = self._weight(parent, term)
         return shares
 
@@ -158,13 +160,13 @@ class Editor:
                 if factor is None or (not factor.is_number and self._undoes_a_term(wanted, term)):
                     continue
                 yield self._rescaled(parent, term, factor)
-            except _NO_LUCK:
+            except NO_LUCK:
                 continue
 
     def _rescaled(self, parent: Node, term: Node, factor: Expr) -> Edit:
         leading, nodes = term is parent.children[0], term.children
         if factor == -1:
-            flipped = _signed(term, not term.negative, leading)
+            flipped = signed(term, not term.negative, leading)
             return Edit(term, flipped, term, flipped, 1)
         interpreter = self.claim.statement.interpreter
         scope = interpreter.scopes()[term]
@@ -180,7 +182,7 @@ class Editor:
         head = _with_one_exponential(self.claim.subject.finished(head))
         negative = head.could_extract_minus_sign() and not head.is_Add
         front = self._factors(-head if negative else head, nodes[count:])
-        new = _signed(
+        new = signed(
             replace(term, children=front + nodes[count:]), term.negative != negative, leading
         )
         size = (
@@ -206,8 +208,12 @@ class Editor:
         tree = self.tree(expr)
         if not expr.is_Add:
             return tree.children[0].children
+        return (self.bracketed(tree),)
+
+    @staticmethod
+    def bracketed(tree: Node) -> Node:
         ends = tuple(Word(kind, tree.at, tex) for kind, tex in (("OPEN", "("), ("CLOSE", ")")))
-        return (Node("bracket", tree.at, (tree,), ends),)
+        return Node("bracket", tree.at, (tree,), ends)
 
     def additions(self) -> Iterator[Edit]:
         """Terms that are missing from a sum."""
@@ -218,7 +224,7 @@ class Editor:
                 missing = divide_exactly(-self.excess, weight, most_terms=4) if weight else None
                 if missing and not self._undoes_a_term(-self.excess, parent):
                     terms = [
-                        _signed(n, n.negative, False)
+                        signed(n, n.negative, False)
                         for n in self.tree(_with_one_exponential(to_expr(missing))).children
                     ]
                     new = replace(parent, children=(*parent.children, *terms))
@@ -226,7 +232,7 @@ class Editor:
                     if is_zero(parent):
                         wrong, new = parent, (added := _sum_of(parent, terms))
                     yield Edit(parent, new, wrong, added, 6 + sum(len(unparse(n)) for n in terms))
-            except _NO_LUCK:
+            except NO_LUCK:
                 continue
 
     @property
@@ -241,7 +247,7 @@ class Editor:
         factors = self.side.children[0].children if len(self.side.children) == 1 else ()
         if [node.kind for node in factors] != ["number"] or self.expected.is_Integer:
             return
-        with suppress(*_NO_LUCK):
+        with suppress(*NO_LUCK):
             if not self.expected.free_symbols and (value := Evaluator(Point({}))(self.expected)):
                 shown = len(factors[0].words[0].tex.partition(".")[2])
                 places = max(shown, 2 - floor(log10(abs(value))))
@@ -259,8 +265,8 @@ class Editor:
                 for argument in self._arguments(scopes[inner]):
                     other = self.tree(argument)
                     yield Edit(inner, other, inner, other, 4)
-        for parent, term in _terms(self.side, linear=False):
-            flipped = _signed(term, not term.negative, term is parent.children[0])
+        for parent, term in terms_in(self.side, linear=False):
+            flipped = signed(term, not term.negative, term is parent.children[0])
             yield Edit(term, flipped, term, flipped, 1)
             for index, node in enumerate(term.children):
                 for other in self._alternatives(node, scopes.get(term, {})):
@@ -315,7 +321,7 @@ class Editor:
                 miss = abs(evaluate(self.failure.printed) - target)
                 if abs(evaluate(self.value(edit.old, edit.new)) - target) < 1e-4 * miss:
                     yield edit
-            except _NO_LUCK:
+            except NO_LUCK:
                 continue
 
 

@@ -104,7 +104,9 @@ def eliminations(equations: Sequence[Expr], kept: Collection[Symbol]) -> Iterato
     if vanishes(first):
         yield from eliminations(rest, kept)
         return
-    options = [(x, linear_solution(first, x)) for x in sorted(free_symbols(first) - {*kept}, key=str)]
+    options = [
+        (x, linear_solution(first, x)) for x in sorted(free_symbols(first) - {*kept}, key=str)
+    ]
     linear = [(x, value) for x, value in options if value is not None and value != 0]
     for x, value in sorted(linear, key=lambda pair: pair[1].count_ops())[:3]:
         for others in eliminations([substitute(g, {x: value}) for g in rest], kept):

@@ -19,11 +19,14 @@ _POSITS = _any_of(
     r"condition constraint continu(?:ous|ity) balanc equat(?:e|ing) set(?:ting)?\b put(?:ting)?\b "
     r"case instead now\b where\b with\b given\b govern obey satisf solve\b"
 )
+_REQUIRES = _any_of(r"requir must\b condition constraint continu balanc equat(?:e|ing) satisf")
 _NEW_CASE = _any_of(
     r"case instead now\b suppos if\b when\b without consider exercise problem example "
     r"(?:sub)*section chapter paragraph item\b frame regime scenario"
 )
-_NEW_SUBJECT = re.compile(r"\\(?:begin\{(?:exercise|problem|question)|chapter)|\b(Exercise|Problem) ?\d")
+_NEW_SUBJECT = re.compile(
+    r"\\(?:begin\{(?:exercise|problem|question)|chapter)|\b(Exercise|Problem) ?\d"
+)
 _CUTS = _any_of(r"neglect approximat series Taylor Maclaurin small truncat ignor higher")
 _OPTIMISES = _any_of(r"optim minim maxim best least zero vanish stationary first.order EOQ")
 _VARIES = _any_of(r"doubl halv increas decreas instead rais lower chang")
@@ -34,7 +37,8 @@ _SENTENCE_END = re.compile(r"(?<![ .(][a-z])(?<!Eq)(?<!Eqs)[.?!]\s+(?=[A-Z\\])")
 @dataclass(frozen=True)
 class Cues:
     lead: str = ""  # the text since the last display
-    follows: bool = False  # an arrow stands before it, or it is the next row of one display
+    follows: bool = False  # an arrow stands before it
+    is_continued: bool = False  # the words have led to another statement already
 
     @property
     def sentence(self) -> str:
@@ -52,6 +56,14 @@ class Cues:
     @property
     def posits(self) -> bool:
         return not self.follows and self._last(_POSITS) > self._last(_INFERS)
+
+    @property
+    def requires(self) -> bool:
+        return not self.follows and bool(_REQUIRES.search(self.sentence)) and not self.infers
+
+    @property
+    def differentiates(self) -> bool:
+        return bool(re.search("ifferentiating|derivative", self.sentence))
 
     @property
     def opens_a_case(self) -> bool:

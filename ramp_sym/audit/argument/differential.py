@@ -104,6 +104,11 @@ class Differentials:
     def of(self, name: str) -> list[Piece]:
         return [piece for piece in self.pieces if piece.name == name]
 
+    def conditions_on(self, name: str) -> list[Boundary]:
+        return [
+            b for b in self.boundaries if {call.stem for call in calls_in(b.residual)} == {name}
+        ]
+
     def add(self, new: Sequence[Piece]) -> None:
         """An equation on a range that has one already, or for a function that is solved, is of a
         new model. The old conditions on that function then lapse.
@@ -142,7 +147,10 @@ class Differentials:
         """Points with the value there: by a condition, and else by continuity."""
         for residual, equation in reversed(self.boundaries):
             for call in sorted(calls_in(residual), key=str):
-                if piece in self._holding(call) and (value := _isolated(residual, call)) is not None:
+                if (
+                    piece in self._holding(call)
+                    and (value := _isolated(residual, call)) is not None
+                ):
                     yield call.args[0], value, equation.tag
         for other in self.pieces:
             is_kin = other.name.rstrip("0123456789") == piece.name.rstrip("0123456789")

@@ -9,7 +9,7 @@ from enum import Enum, auto
 from functools import lru_cache
 from typing import NamedTuple
 
-from sympy import Expr, Symbol
+from sympy import Dummy, Expr, Symbol
 
 from ramp_sym.audit.definitions import Definition
 from ramp_sym.audit.given import Given, may_be_negative
@@ -77,6 +77,13 @@ class Ledger:
         self.unread: list[Equation] = []
         self.differing: dict[View, dict[str, str]] = {view: {} for view in View}  # name → tag
         self.unsettled: set[str] = set()  # tags
+        self.approximations: set[str] = set()  # tags
+
+    @property
+    def views(self) -> list[View]:
+        """Those in which something differs."""
+        used = {condition.view for condition in self.conditions}
+        return [v for v in View if v is View.EXACT or self.differing[v] or v in used]
 
     def definitions(self, name: str, view: View = View.EXACT) -> list[Equation]:
         return self._readers[view].manuscript.every_definition.get(name, [])
@@ -88,7 +95,9 @@ class Ledger:
         """The last definitions that still hold, the newest first."""
         equations = reversed(self._readers[view].manuscript.equations[-4 * count :])
         own = (e for e in equations if e.heading and self.defines(e.heading.name))
-        return [e for e in own if e.heading and self.definitions(e.heading.name, view)[-1] is e][:count]
+        return [e for e in own if e.heading and self.definitions(e.heading.name, view)[-1] is e][
+            :count
+        ]
 
     def placed(self, equation: Equation, view: View, given: Given | None = None) -> Equation:
         """As the next equation, with all that it may take for granted."""
@@ -168,6 +177,32 @@ class Ledger:
             heading = self.definitions(name)[-1].heading
             if heading and not heading.formals:
                 self.released[name] = as_letter(name)
+
+    def forget(self, name: str) -> None:
+        """A function with a new differential equation has no formula yet."""
+        if self.defines(name):
+            for reader in self._readers.values():
+                old = reader.manuscript.equations
+                kept = (
+                    replace(e, heading=None) if e.heading and e.heading.name == name else e
+                    for e in old
+                )
+                reader.manuscript = replace(reader.manuscript, equations=tuple(kept))
+
+    def accept_as_printed(self, tag: str) -> None:
+        kept = (c for c in self.conditions if c.tag != tag or c.view is View.PRINTED)
+        self.conditions = [c._replace(view=View.EXACT) if c.tag == tag else c for c in kept]
+
+    def is_plainly_true(self, condition: Expr) -> bool:
+        """Whether the signs of the letters show it."""
+        letters = (x for x in condition.free_symbols if x.name not in self.signed)
+        value = condition.lhs.xreplace({x: Dummy(positive=True) for x in letters})
+        is_nonzero = condition.rel_op == "!=" and value.is_negative
+        return bool(
+            condition.rhs == 0
+            and condition.rel_op in ("!=", ">", ">=")
+            and (value.is_positive or is_nonzero)
+        )
 
     def bound(self, relation: Relation, tag: str) -> None:
         """It replaces an earlier one that puts the same two things the other way round."""

@@ -73,7 +73,9 @@ def _is_a_product(heading: Heading, display: Display, others: Counter[str]) -> b
     is_spelt = texts[: len(name)] == [*name]
     is_short = len([text for text in texts[len(name) :] if text not in "&=,."]) == 1
     own = letters_of(display.tokens)
-    return is_spelt and (name[0].islower() or is_short) and all(others[x] > (x in own) for x in name)
+    return (
+        is_spelt and (name[0].islower() or is_short) and all(others[x] > (x in own) for x in name)
+    )
 
 
 def _headings(displays: Sequence[Display], known: frozenset[str]) -> list[Heading | None]:
@@ -100,7 +102,9 @@ def _numbers(trees: Sequence[Node]) -> frozenset[str]:
             others |= {name} if Use.CALL in uses else set()
         for node in tree.walk():
             others |= {word.name for word in node.words if word.primes}
-            operand = left_side(node.children[0]) if node.kind == "derivative" and node.children else None
+            operand = (
+                left_side(node.children[0]) if node.kind == "derivative" and node.children else None
+            )
             others |= {operand.name} if operand else set()
     return frozenset(alone - others)
 
@@ -114,6 +118,16 @@ def _signatures(trees: Sequence[Node]) -> dict[str, tuple[str, ...]]:
             if all(words):
                 names = tuple(word.name.rstrip("*") for word in words if word)
                 found.setdefault(base_of(factor).words[0].name, names)
+    return found
+
+
+def _variables(trees: Sequence[Node], defined: frozenset[str]) -> dict[str, tuple[str, ...]]:
+    """In dC/dQ, a Q that is defined somewhere is the argument of C all the same."""
+    found: dict[str, tuple[str, ...]] = {}
+    for node in (n for tree in trees for n in tree.walk() if n.kind == "derivative" and n.children):
+        if word := lone_name(node.children[0]):
+            own = (variable.name for variable in node.words if variable.name in defined)
+            found[word.name] = tuple(dict.fromkeys((*found.get(word.name, ()), *own)))
     return found
 
 
@@ -137,11 +151,13 @@ def steps_of(manuscript: Manuscript) -> list[Step]:
     names = frozenset({h.name for h in headings if h} | variants | declared)
     equations = [
         Equation(0, part.display, None, context, heading, names, known, group)
-        for place, ((part, whole, context), heading) in enumerate(zip(entries, headings, strict=True))
+        for place, ((part, whole, context), heading) in enumerate(
+            zip(entries, headings, strict=True)
+        )
         for group in [whole.group if whole else IN_THE_TEXT - place]
     ]
     trees = list(filter(None, map(tree_of, equations)))
-    numbers, signatures = _numbers(trees), _signatures(trees)
+    numbers, signatures = _numbers(trees), _variables(trees, names) | _signatures(trees)
     steps: list[Step] = []
     for equation, (part, whole, context) in zip(equations, entries, strict=True):
         if whole and whole.mark:  # `skip`
@@ -149,10 +165,10 @@ def steps_of(manuscript: Manuscript) -> list[Step]:
         functions = context.functions - manuscript.subject.functions
         own = replace(context, functions=functions, symbols=context.symbols | (numbers - functions))
         equation = replace(equation, context=own, parsed=tree_of(equation))
-        is_next_row = whole is not None and bool(steps) and not part.display.lead.strip()
-        is_next_row &= not (steps and steps[-1].equation.group == equation.group)
-        cues = Cues(part.display.lead, part.follows)
-        if is_next_row and not part.follows:
-            cues = replace(steps[-1].cues, follows=False)
-        steps.append(Step(_with_signature(equation, signatures), cues, part.remarks, part.is_hedged))
+        lead, earlier = part.display.lead, steps[-1].cues.lead if steps else ""
+        lead = earlier if whole and not lead.strip() else lead  # the next row of one display
+        cues = Cues(lead, part.follows, is_continued=bool(earlier) and lead.startswith(earlier))
+        steps.append(
+            Step(_with_signature(equation, signatures), cues, part.remarks, part.is_hedged)
+        )
     return steps

@@ -347,7 +347,9 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
                 lasting = lasting or _doubt(mark for mark in marks if declares(mark.text))
                 trouble = _doubt((token, *marks, *body)) or trouble or lasting
                 trouble = _unread(token) if _OTHER_DISPLAYS.fullmatch(token.text) else trouble
-                yield Display(tuple(body), start, tag, tuple(marks), trouble, before, after, lead, (*lines,))
+                yield Display(
+                    tuple(body), start, tag, tuple(marks), trouble, before, after, lead, (*lines,)
+                )
                 marks, before, lead = [], (), ""
     if marks or prose.relations:
         last = marks[-1] if marks else prose.relations[-1].tokens[0]

@@ -171,7 +171,9 @@ class _Draft:
         if not re.fullmatch(r"\\?[A-Za-z]+(_\w+)?(\^\*)?", "".join(name)):
             return False
         ends = (i + len(name) for i in range(len(used)) if used[i : i + len(name)] == name)
-        return any(used[end : end + 1] != ["_"] and used[end : end + 2] != ["^", "*"] for end in ends)
+        return any(
+            used[end : end + 1] != ["_"] and used[end : end + 2] != ["^", "*"] for end in ends
+        )
 
 
 def _bare(tokens: Sequence[Token]) -> list[str]:

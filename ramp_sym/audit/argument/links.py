@@ -1,0 +1,275 @@
+"""The verdict on one link of a chain: two sides and the relation between them."""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from sympy import Expr, Symbol
+
+from ramp_sym.audit.argument.approximations import nearest_cuts, order_of, small_letters
+from ramp_sym.audit.argument.ledger import Condition, Ledger, View
+from ramp_sym.audit.argument.optima import plain, stationary
+from ramp_sym.audit.argument.settings import (
+    Setting,
+    bounds_on,
+    conditions_in,
+    groups_of,
+    meeting,
+    moving,
+)
+from ramp_sym.audit.argument.slips import Expected, Slip, smallest_slip
+from ramp_sym.audit.argument.steps import Step
+from ramp_sym.audit.equations import Outcome, judge, undecided, within_limits
+from ramp_sym.audit.left_side import lone_name
+from ramp_sym.audit.manuscript import Equation
+from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.provisos import with_provisos
+from ramp_sym.audit.readings import on_every_reading
+from ramp_sym.audit.rounding import to_the_digits_shown
+from ramp_sym.audit.statement import Statement
+from ramp_sym.audit.unread import is_on_the_letters_of
+from ramp_sym.audit.usage import variables_in
+from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.word import Word
+from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.cases import has_switch
+from ramp_sym.proof.decide import NO_POINT, Verdict
+from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.order import Relation
+
+HOLDS = (Verdict.PROVED, Verdict.CONSISTENT, Verdict.APPROXIMATE)
+DOES_NOT_FOLLOW = "it does not follow from what was read"
+_MOST_REPAIRS = 3  # settings in which a correction is looked for
+_REVIEWS = (
+    (on_every_reading, (Verdict.PROVED, Verdict.REFUTED)),
+    (to_the_digits_shown, (Verdict.REFUTED,)),
+    (with_provisos, (Verdict.PROVED,)),
+)
+
+
+@dataclass(frozen=True)
+class Attempt:
+    outcome: Outcome
+    setting: Setting = field(default_factory=Setting)
+    order: tuple[Symbol, int] | None = None  # to which a series that was cut short is right
+    slip: Slip | None = None
+    is_mirrored: bool = False  # the slip is in the first side
+
+    @property
+    def holds(self) -> bool:
+        return self.outcome.verdict in HOLDS
+
+    @property
+    def tags(self) -> tuple[str, ...]:
+        uses = self.outcome.claim.statement.uses if self.outcome.claim else ()
+        return tuple(dict.fromkeys((*(used.tag for used in uses), *self.setting.tags)))
+
+
+def joined(equation: Equation, sides: Iterable[Node], signs: Iterable[str]) -> Equation:
+    """The equation with another chain, before the same conditions."""
+    chain, *trailing = equation.tree.children
+    words = tuple(Word("RELATION", chain.at, sign, sign) for sign in signs)
+    chain = replace(chain, children=tuple(sides), words=words)
+    return replace(equation, parsed=replace(equation.tree, children=(chain, *trailing)))
+
+
+@dataclass
+class Link:
+    ledger: Ledger
+    step: Step
+    left: Node
+    sign: str
+    right: Node
+    seconds: float
+    remarks: tuple[Condition, ...] = ()
+    ranges: tuple[Relation, ...] = ()
+
+    @cached_property
+    def equation(self) -> Equation:
+        return joined(self.step.equation, (self.left, self.right), [self.sign])
+
+    def statement(self, setting: Setting) -> Statement:
+        return self.ledger.statement(self.equation, setting.view, setting.given, setting.beside)
+
+    def attempt(self, setting: Setting) -> Attempt:
+        def reviewed() -> Outcome:
+            outcome = judge(Claim(self.statement(setting)))
+            for review, verdicts in _REVIEWS:
+                if outcome.claim and outcome.verdict in verdicts:
+                    outcome = review(outcome, self.seconds)
+            return outcome
+
+        return Attempt(within_limits(reviewed, self.seconds), setting)
+
+    # ---- Where it may hold
+
+    def _values(self, setting: Setting) -> list[Expr]:
+        """Of the sides, or else of their names."""
+        statement = self.statement(setting)
+        with suppress(Unreadable):
+            return [statement.value(side) for side in statement.formulas]
+        names = (n for n in statement.chain.walk() if n.kind == "name" and not n.words[0].primes)
+        values: list[Expr] = [*map(symbol, variables_in(statement.chain))]
+        for node in names:
+            with suppress(Unreadable):
+                values.append(statement.value(node))
+        return values
+
+    def _moving(
+        self,
+        base: Setting,
+        conditions: list[Condition],
+        letters: frozenset[Symbol],
+        kept: frozenset[Symbol],
+    ) -> Iterator[Setting]:
+        """A derivative may be taken along a condition, as dt_1/dT is."""
+        derivatives = [n for n in self.equation.tree.walk() if n.kind == "derivative"]
+        operands = (lone_name(node.children[0]) for node in derivatives if node.children)
+        named = {symbol(word.name) for word in operands if word}
+        for x in sorted({symbol(w.name) for node in derivatives for w in node.words}, key=str):
+            for condition in [c for c in conditions if x in free_symbols(c.residual)][:2]:
+                own = free_symbols(condition.residual) & letters - {x}
+                for y in sorted(own & named or own & condition.unknowns, key=str):
+                    yield from moving(base, condition, y, x, kept)
+
+    def _around(self, base: Setting) -> Iterator[Iterable[Setting]]:
+        """Lists of settings that are alike but for which letter was solved for."""
+        values = self._values(base)
+        letters = frozenset().union(*map(free_symbols, values))
+        bounds = bounds_on(self.ledger, letters)
+        base = base.with_relations(self.ranges)
+        bounded = base.with_relations((b.relation for b in bounds), (b.tag for b in bounds))
+        if not (bounds and any(map(has_switch, values))):
+            yield [base]
+        if bounds:
+            yield [bounded]
+        stated = (e for r in (*bounded.given.relations, *self._stated(base)) for e in r[::2])
+        kept = frozenset(end for end in stated if end.is_Symbol)
+        conditions = [*self.remarks, *conditions_in(self.ledger, base.view, self.step.cues.cited)]
+        stars = (x for x in sorted(letters, key=str) if x.name.endswith("*"))
+        optimal = [s for x in stars for s in stationary(self.ledger, base.view, plain(x.name))]
+        yield from ([setting] for setting in self._moving(bounded, conditions, letters, kept))
+        groups = groups_of(conditions, letters)
+        for group in (*groups, *(g for system in optimal for g in groups_of(system, letters))):
+            yield list(meeting(bounded, group, kept) or ()) or list(
+                meeting(base, group, frozenset())
+            )
+
+    def _stated(self, setting: Setting) -> tuple[Relation, ...]:
+        with suppress(Unreadable):
+            return self.statement(setting).conditions
+        return ()
+
+    def plain_settings(self) -> Iterator[Setting]:
+        """Each view in which its names mean something else, and each earlier case of a name."""
+        yield Setting()
+        statement = self.statement(Setting())
+        with suppress(Unreadable):
+            for side in statement.formulas:
+                statement.value(side)
+        names = [used.heading.name for used in statement.uses if used.heading]
+        for view in self.ledger.views[1:]:
+            has_condition = any(c.view is view for c in self.ledger.conditions)
+            if has_condition or not self.ledger.differing[view].keys().isdisjoint(names):
+                yield Setting(view=view)
+        for name in names[:3]:
+            for earlier in self.ledger.definitions(name)[-2:-1]:
+                yield Setting(beside=earlier, note=f"{name} is that of ({earlier.tag})")
+
+    def attempts(self, bases: Iterable[Setting]) -> list[Attempt]:
+        """Up to the first that holds."""
+        found: list[Attempt] = []
+        for alike in (alike for base in bases for alike in self._around(base)):
+            own = [Attempt(undecided("a condition before it could not be solved"))]
+            for setting in alike:
+                own = [self.attempt(setting)]
+                if own[0].outcome.decision.reason != NO_POINT:
+                    break
+            found += self._with_cuts(own[0]) if self.sign == "~" else own
+            if found[-1].holds:
+                break
+        return found
+
+    def _with_cuts(self, exact: Attempt) -> list[Attempt]:
+        failure, example = exact.outcome.failure, exact.outcome.decision.counterexample
+        if failure is None or example is None or not free_symbols(failure.expected):
+            return [exact]
+        letters, found = small_letters(failure.expected, self.step.cues.lead), []
+        for cut in nearest_cuts(failure.expected, failure.printed, example.point, letters):
+            if order := order_of(failure.expected, cut, example.point, letters):
+                given = replace(exact.setting.given, cut=_always(cut))
+                found.append(
+                    replace(self.attempt(replace(exact.setting, given=given)), order=order)
+                )
+        reason = "it is written as an approximation, and is no series that was cut short"
+        return found or [replace(exact, outcome=undecided(reason, exact.outcome.claim))]
+
+    # ---- What is to be said if it holds nowhere
+
+    def _obstacle(self, attempts: list[Attempt], chosen: Attempt) -> str:
+        """Why not even a small correction would refute it."""
+        ledger, claim = self.ledger, chosen.outcome.claim
+        assert claim is not None
+        for tag in ledger.unsettled.intersection(chosen.tags):
+            return f"it rests on ({tag}), which is not settled"
+        written = {word.name for node in self.equation.tree.walk() for word in node.words}
+        for name in ledger.too_long & written:
+            return f"{name} is too long to unfold"
+        for equation in (e for e in ledger.unread[-3:] if is_on_the_letters_of(e, claim.statement)):
+            return f"it may follow from ({equation.tag}), which was not read"
+        if self.step.is_hedged:
+            return "the words beside it may restrict it"
+        reasons = (
+            a.outcome.decision.reason for a in attempts if a.outcome.verdict is Verdict.UNDECIDED
+        )
+        return next(
+            (reason for reason in reasons if "time limit" in reason or "be solved" in reason), ""
+        )
+
+    def _repaired(self, attempt: Attempt, expected: Expected, mirror: bool) -> Iterator[Attempt]:
+        if slip := smallest_slip(attempt.outcome, expected, self.seconds / 2):
+            yield replace(attempt, slip=slip)
+        if mirror and not (slip and slip.change == 1) and not attempt.setting.given.cut:
+            turned = replace(self, left=self.right, right=self.left).attempt(attempt.setting)
+            is_refuted = turned.outcome.verdict is Verdict.REFUTED
+            if is_refuted and (slip := smallest_slip(turned.outcome, expected, self.seconds / 2)):
+                yield replace(turned, slip=slip, is_mirrored=True)
+
+    def settled(self, attempts: list[Attempt], expected: Expected, mirror: bool = False) -> Attempt:
+        """Refuted only with a small correction. With `mirror`, that may be in the first side."""
+        if attempts[-1].holds:
+            return attempts[-1]
+        refuted = [a for a in attempts if a.outcome.verdict is Verdict.REFUTED]
+        refuted = [
+            a for a in refuted if a.setting.view is not View.PRINTED and not a.setting.beside
+        ]
+        if not refuted:
+            return next((a for a in attempts if a.outcome.claim), attempts[0])
+        obstacle, repairs = self._obstacle(attempts, refuted[0]), list[Attempt]()
+        can_be_mended = expected > Expected.PREMISE and self.sign in "=~" and not obstacle
+        for attempt in _likeliest(refuted) if can_be_mended else ():
+            repairs += self._repaired(attempt, expected, mirror)
+            if any(a.slip and a.slip.change == 1 for a in repairs):
+                break
+        if repairs:
+            return min(repairs, key=lambda attempt: attempt.slip.change if attempt.slip else 0)
+        last = refuted[-1]
+        decision = replace(last.outcome.decision, verdict=Verdict.UNDECIDED)
+        outcome = replace(last.outcome, decision=replace(decision, reason=""))
+        return replace(last, outcome=outcome.noting(DOES_NOT_FOLLOW, obstacle))
+
+
+def _always(cut: Expr) -> Callable[[Expr], Expr]:
+    return lambda _: cut
+
+
+def _likeliest(refuted: list[Attempt]) -> list[Attempt]:
+    """Without those that differ from an earlier one only by inequalities."""
+    distinct: dict[object, Attempt] = {}
+    for attempt in refuted:
+        failure = attempt.outcome.failure
+        assert failure is not None
+        distinct.setdefault((failure.printed, failure.expected), attempt)
+    return list(distinct.values())[: _MOST_REPAIRS + 1]

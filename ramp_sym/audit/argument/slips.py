@@ -1,0 +1,88 @@
+"""The small correction that a refutation needs, where the text may rest on words not understood."""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from difflib import SequenceMatcher
+from enum import IntEnum
+from typing import NamedTuple
+
+from ramp_sym.audit.correction import first_that_holds
+from ramp_sym.audit.edits import NO_LUCK, Edit, Editor
+from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome
+from ramp_sym.audit.findings import Correction
+from ramp_sym.audit.guesses import guesses
+from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.notation.latex.unparse import unparse
+from ramp_sym.proof.budget import OutOfTime, time_left, time_limit
+
+_SYMBOL = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\{[^{}]*\}|_\w)?(?:\^\*)?|[\d.]+|[-+]")
+_UNSEEN = {r"\left", r"\right", r"\cdot", r"\frac"}
+_MOST_CHANGED, _MOST_ADDED = 8, 24  # symbols
+
+
+class Expected(IntEnum):
+    """How sure it is that a statement is meant to follow from the text before it."""
+
+    PREMISE = 0
+    PERHAPS = 1
+    LIKELY = 2
+    CLAIM = 3
+
+
+class Slip(NamedTuple):
+    correction: Correction
+    side: Node  # as it should be
+    change: int
+
+
+def _symbols(side: Node) -> list[str]:
+    return [text for text in _SYMBOL.findall(unparse(side)) if text not in _UNSEEN]
+
+
+def _change(before: list[str], after: list[str]) -> tuple[int, int]:
+    """How many symbols go, and how many come."""
+    steps = SequenceMatcher(None, before, after, autojunk=False).get_opcodes()
+    changed = [(b - a, d - c) for kind, a, b, c, d in steps if kind != "equal"]
+    return sum(gone for gone, _ in changed), sum(come for _, come in changed)
+
+
+def _is_small(gone: int, come: int, length: int, expected: Expected) -> bool:
+    if expected is Expected.PERHAPS:
+        return max(gone, come) <= 1 and length > 2
+    if not gone:
+        return come <= min(max(length, 2 * (expected is Expected.CLAIM)), _MOST_ADDED)
+    return max(gone, come) <= min(max(length // 2, int(expected) - 1), _MOST_CHANGED)
+
+
+def _edits(editor: Editor) -> Iterator[Edit]:
+    yield from editor.swaps()
+    yield from guesses(editor)
+    with suppress(OutOfTime, *NO_LUCK), time_limit(time_left() / 3):
+        by_algebra = [*editor.rescalings(), *editor.additions()]
+        yield from by_algebra
+
+
+def smallest_slip(outcome: Outcome, expected: Expected, seconds: float) -> Slip | None:
+    """In the second side of a refuted link."""
+    claim, failure, found = outcome.claim, outcome.failure, outcome.decision.counterexample
+    assert claim is not None and failure is not None and found is not None
+    other, side = claim.statement.formulas
+    before = _symbols(side)
+    with suppress(OutOfTime, *NO_LUCK, *ALGEBRA_FAILURES), time_limit(seconds):
+        editor, ranked = Editor(claim, failure), {}
+        for edit in list(_edits(editor)):
+            mended = side.replaced(edit.old, edit.new)
+            gone, come = _change(before, after := _symbols(mended))
+            is_empty = after == _symbols(other) and expected is not Expected.CLAIM
+            if _is_small(gone, come, len(before), expected) and not is_empty:
+                ranked.setdefault(unparse(mended), (max(gone, come, 1), edit.size, edit))
+        edits = [edit for *_, edit in sorted(ranked.values(), key=lambda entry: entry[:2])]
+        rounded = editor.rounded() if expected >= Expected.LIKELY else ()
+        for edit in (
+            edit for group in (rounded, editor.mending(edits, found.point)) for edit in group
+        ):
+            if correction := first_that_holds(outcome, [edit]):
+                mended = side.replaced(edit.old, edit.new)
+                return Slip(correction, mended, max(_change(before, _symbols(mended))))
+    return None
