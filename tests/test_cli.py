@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 
@@ -41,7 +42,7 @@ def test_verify_prints_the_json_of_the_contract(shared_paper_audit):
 
 def test_verify_leads_with_what_is_wrong_and_is_short(shared_paper_audit):
     lines = run("verify").stdout.splitlines()
-    assert lines[0].startswith("(4.16) refuted")
+    assert re.match(r"equations\.tex:\d+: \(4\.16\) refuted", lines[0])
     assert len(lines) < 70
 
 

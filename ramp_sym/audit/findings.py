@@ -9,7 +9,7 @@ from typing import Any
 
 from sympy import Expr
 
-from ramp_sym.markup import markdown_table, markdown_text
+from ramp_sym.audit.overview import tally
 from ramp_sym.notation.latex.tokens import Token
 from ramp_sym.notation.typeset import Typesetter
 from ramp_sym.proof.decide import Verdict
@@ -118,22 +118,9 @@ class EquationFinding:
         }
 
     def _repr_markdown_(self) -> str:
-        tag = f"({markdown_text(self.tag)}) " if self.tag else ""
-        heading = f"**{tag}{self.verdict}** {markdown_text(self.mark)}"
-        parts, typeset = [heading, markdown_text(self.reason)], self.typeset
-        if self.correction:
-            parts += [f"Printed: ${self.correction.printed_marked}$"]
-            parts += [f"Corrected: ${self.correction.corrected_marked}$"]
-        elif self.latex:
-            parts.append(f"${self.latex}$")
-        if self.difference is not None:
-            parts.append(f"Printed − derived: ${typeset(self.difference)}$")
-        if example := self.counterexample:
-            values = f"Printed {example.printed}, derived {example.derived}, at {example}."
-            parts.append(markdown_text(values))
-        if self.conditions:
-            parts.append("Where " + ", ".join(f"${typeset(c)}$" for c in self.conditions) + ".")
-        return "\n\n".join(filter(None, parts))
+        from ramp_sym.audit.markdown import equation_markdown
+
+        return equation_markdown(self)
 
 
 @dataclass(frozen=True)
@@ -169,10 +156,9 @@ class ClaimFinding:
         return own | {"sufficient": [claim.as_dict() for claim in self.sufficient]}
 
     def _repr_markdown_(self) -> str:
-        head = f"**{markdown_text(self.about)}: {self.verdict}.** {markdown_text(self.statement)}"
-        evidence = f"${self.latex}$" if self.latex else markdown_text(self.evidence)
-        instead = (f"What does hold instead: {c._repr_markdown_()}" for c in self.sufficient)
-        return "\n\n".join([head, evidence, *instead])
+        from ramp_sym.audit.markdown import claim_markdown
+
+        return claim_markdown(self)
 
 
 @dataclass(frozen=True)
@@ -199,19 +185,13 @@ class Audit:
 
     def summary(self) -> list[tuple[str, str]]:
         """Counts, as (what, how many of each verdict)."""
-
-        def counted(verdicts: list[Verdict]) -> str:
-            counts = Counter(verdicts)
-            return ", ".join(
-                f"{counts[verdict]} {verdict}" for verdict in Verdict if counts[verdict]
-            )
-
-        lines = [("Equations", counted([equation.verdict for equation in self.equations]))]
+        lines = [("Equations", tally(self.equations))]
         if self.numbers:
             right = sum(number.reproduced for number in self.numbers)
             lines.append(("Numbers", f"{right} of {len(self.numbers)} reproduce"))
         if self.claims:
-            lines.append(("Claims", counted([claim.verdict for claim in self.claims])))
+            counts = Counter(claim.verdict for claim in self.claims)
+            lines.append(("Claims", ", ".join(f"{counts[v]} {v}" for v in Verdict if counts[v])))
         return lines
 
     def as_dict(self) -> dict[str, Any]:
@@ -222,19 +202,6 @@ class Audit:
         }
 
     def _repr_markdown_(self) -> str:
-        fine = (Verdict.PROVED, Verdict.SKIPPED)
-        rows = [
-            (f"({e.tag})", str(e.verdict), e.mark) for e in self.equations if e.verdict not in fine
-        ]
-        rows += [
-            (n.name, "does not reproduce", f"printed {n.printed}, computed {n.computed:.6f}")
-            for n in self.numbers
-            if not n.reproduced
-        ]
-        rows += [
-            (c.about, str(c.verdict), c.statement) for c in self.claims if c.verdict not in fine
-        ]
-        counts = "\n".join(f"- {what}: {text}" for what, text in self.summary())
-        cells = [[markdown_text(cell) for cell in row] for row in rows]
-        table = markdown_table(("Finding", "Verdict", "About"), cells)
-        return f"{counts}\n\n{table}" if rows else counts
+        from ramp_sym.audit.markdown import audit_markdown
+
+        return audit_markdown(self)

@@ -134,7 +134,7 @@ def page(tmp_path_factory):
 
 
 def test_the_page_has_the_findings_and_the_optimum(page):
-    for part in ("1 refuted", "621.19485", "constraint Q &gt;= W", "Global:", "&lt;script&gt;"):
+    for part in ("1 refuted", "621.19485", "constraint <math", "Global:", "&lt;script&gt;"):
         assert part in page
     assert page.count("<img") == 3
     assert "<script" not in page
