@@ -446,16 +446,19 @@ def report(
 ) -> str:
     """One HTML page: the findings on the `manuscript`, then the optimum of the `model`, with plots.
 
-    A model alone gets no findings; with neither, the page is on the paper. `identify` and
-    `progress` are those of `verify`.
+    A model alone gets no findings; with neither, the page is on the paper. A manuscript that
+    is about no model gets no optimum. `identify` and `progress` are those of `verify`.
     """
+    from ramp_sym.audit.overview import is_about_a_model
     from ramp_sym.model.instance import Instance
-    from ramp_sym.output.report import model_report
+    from ramp_sym.output.report import findings_report, model_report
     from ramp_sym.paper.report import scenario_report
 
     chosen, audit = _to_solve(model), None
     if manuscript is not None or model is None:
         audit = verify(manuscript, model=model and chosen, identify=identify, progress=progress)
+    if audit and model is None and not is_about_a_model(audit):
+        return findings_report(audit)
     if isinstance(chosen, Instance):
         return model_report(audit, chosen)
     return scenario_report(audit, chosen)

@@ -167,7 +167,7 @@ def verify(
     identify: Identify = False,
     as_json: AsJson = False,
     details: Annotated[
-        bool, Option("--details", help="Also print the proofs of the paper's claims.")
+        bool, Option("--details", help="Print every finding, and what each proof rests on.")
     ] = False,
     write_marked: Annotated[
         Path | None,
@@ -204,7 +204,7 @@ def verify(
     if as_json:
         _emit_json(audit.as_dict())
     else:
-        from ramp_sym.output.terminal import show_audit
+        from ramp_sym.output.audit_text import show_audit
 
         show_audit(audit, details)
     if write_marked:
