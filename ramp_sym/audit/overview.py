@@ -54,7 +54,12 @@ def claims_in_doubt(audit: Audit) -> list[ClaimFinding]:
 
 
 def is_about_a_model(audit: Audit) -> bool:
-    return any(finding.quantity not in (None, IDENTITY) for finding in audit.equations)
+    """On a manuscript's own premises, it takes a mark to say so: a likeness is not enough."""
+    has_own_premises = any(finding.role for finding in audit.equations)
+    return any(
+        finding.quantity not in (None, IDENTITY) and not (has_own_premises and finding.identified)
+        for finding in audit.equations
+    )
 
 
 def takes_letters_positive(audit: Audit) -> bool:

@@ -10,6 +10,7 @@ from ramp_sym.audit.findings import Counterexample, NumberFinding
 from ramp_sym.errors import InputError
 from ramp_sym.notation.formula import FUNCTIONS, Reader
 from ramp_sym.notation.names import GREEK, name_tex
+from ramp_sym.notation.typeset import Typesetter
 from ramp_sym.proof.functions import symbol
 
 Typeset = Callable[[Expr], str]
@@ -84,7 +85,8 @@ def settings(example: Counterexample, typeset: Typeset) -> list[Phrase]:
         Phrase("latex", f"{typeset(symbol(name))} = {_operand_tex(f'{value:.12g}', typeset)}")
         for name, value in example.parameters.items()
     ]
-    functions = [_formula(f"{call} = {body}", typeset) for call, body in example.functions.items()]
+    # The finding's own typesetter may be SymPy's, which would turn the decimals into fractions.
+    functions = [_formula(f"{f} = {body}", Typesetter()) for f, body in example.functions.items()]
     return [*values, *functions, *(Phrase("text", words) for words in example.alternatives())]
 
 

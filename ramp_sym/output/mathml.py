@@ -79,8 +79,6 @@ def _element(tex: str) -> str:
             for key, value in element.attrib.items()
             if key not in _NOT_LAYOUT
         }
-        if element.text and not element.text.strip("′″‴"):
-            element.set("class", "prime")
     root.set("displaystyle", "true")
     return tostring(root, encoding="unicode", short_empty_elements=False)
 

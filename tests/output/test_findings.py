@@ -11,7 +11,7 @@ from support import marked, needs_browser, open_browser, run
 
 import ramp_sym
 from ramp_sym.audit.findings import Audit, Counterexample, NumberFinding
-from ramp_sym.audit.overview import coverage
+from ramp_sym.audit.overview import coverage, is_about_a_model
 from ramp_sym.audit.phrases import phrases
 from ramp_sym.notation.typeset import typeset
 from ramp_sym.output.audit_text import show_audit
@@ -172,7 +172,9 @@ def test_a_manuscript_about_no_model_gets_no_optimum(tmp_path):
     page = ramp_sym.report(tmp_path / "own.tex")
     assert "<h1>own.tex</h1>" in page
     assert not re.search("Darzanou|<img", page)
-    assert "Darzanou" in ramp_sym.report(tmp_path / "own.tex", model=ramp_sym.load_scenario())
+    alike = finding("1", 1, "proved", role=None, quantity="slope", identified="match")
+    assert is_about_a_model(audit_of(alike))
+    assert not is_about_a_model(audit_of(alike, *draft().equations))
 
 
 def test_a_notebook_leads_with_the_slip_and_holds_no_path():

@@ -136,7 +136,8 @@ def test_the_report_in_a_browser(page, tmp_path, shared_paper_audit):
     assert page.locator(".corrected mark mfrac").first.bounding_box()["height"] > 30
     assert page.evaluate("document.querySelector('img').naturalWidth") > 500
     assert not re.search(r"\\[A-Za-z{]", page.inner_text("body"))
-    assert page.locator(".equations > li .formula").count() == 41
+    assert page.locator(".equations > li").count() == 41
+    assert page.locator(".equations > .proved .formula").count() == 37
     page.set_viewport_size({"width": 400, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 400
 
