@@ -29,6 +29,7 @@ derivations: .venv/has-notebooks
 
 benchmarks: .venv/has-test
 	$(BIN)/python benchmarks/verify.py
+	$(BIN)/python benchmarks/drafts.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/solvers.py
 	$(BIN)/python benchmarks/commands.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/earlier.py $(EARLIER)
