@@ -46,7 +46,7 @@ class Ordered:
         return self.slope, self.positive, self.conditions, *self.values.items()
 
     def value(self, formula: Expr) -> Expr:
-        order = self if self.conditions else self.chain
+        order = self if self.conditions or self.positive else self.chain
         formula = instantiate(formula, self.functions) if self.functions else formula
         return resolve(formula, order).xreplace(self.values)
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+from ramp_sym.audit.argument.differential import Differentials
 from ramp_sym.audit.argument.examples import Example, without_unit
 from ramp_sym.audit.argument.ledger import Condition, Ledger, View
 from ramp_sym.audit.argument.links import Attempt, Link
@@ -12,7 +13,6 @@ from ramp_sym.audit.argument.slips import Expected
 from ramp_sym.audit.argument.steps import Step
 from ramp_sym.audit.shapes import is_zero
 from ramp_sym.notation.latex.syntax import Node
-from ramp_sym.proof.order import Relation
 
 
 class Judged(NamedTuple):
@@ -35,10 +35,10 @@ def _has_an_examples_number(side: Node) -> bool:
 class Chain:
     ledger: Ledger
     example: Example
+    differentials: Differentials
     step: Step
     seconds: float
     remarks: tuple[Condition, ...] = ()
-    ranges: tuple[Relation, ...] = ()
     judged: list[Judged] = field(default_factory=list)
 
     def __post_init__(self) -> None:
@@ -49,7 +49,7 @@ class Chain:
 
     def link(self, place: int, left: Node | None = None) -> Link:
         left, right = left or self.sides[place - 1], self.sides[place]
-        parts = left, self.signs[place - 1], right, self.seconds, self.remarks, self.ranges
+        parts = left, self.signs[place - 1], right, self.seconds, self.remarks
         return Link(self.ledger, self.step, *parts)
 
     def _with_example(self, link: Link, bases: Iterable[Setting]) -> Iterator[Setting]:
@@ -89,8 +89,22 @@ class Chain:
     def ends_in_zero(self) -> bool:
         return len(self.sides) > 2 and is_zero(self.sides[-1])
 
-    def follow_all(self) -> None:
-        self.follow(1, len(self.sides))
+    @property
+    def first(self) -> Attempt | None:
+        """On the first link, if that is a claim."""
+        return next((judged.attempt for judged in self.judged if judged.place == 1), None)
+
+    def claim(
+        self, bases: Iterable[Setting] | None, expected: Expected, mirror: bool = False
+    ) -> Attempt | None:
+        """Judge the first link. It is a claim if that settles it, or if one was likely."""
+        link, attempts = self.attempts(1, bases)
+        if not attempts:
+            return None
+        attempt = link.settled(attempts, expected, mirror)
+        if attempt.is_settled or expected >= Expected.LIKELY:
+            self.accept(1, link, attempt)
+        return attempt
 
     def follow(self, start: int, end: int | None = None) -> None:
         """The links from the side at `start` on, but for a last `= 0` or `> 0`."""

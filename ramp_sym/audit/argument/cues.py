@@ -19,6 +19,7 @@ _POSITS = _any_of(
     r"condition constraint continu(?:ous|ity) balanc equat(?:e|ing) set(?:ting)?\b put(?:ting)?\b "
     r"case instead now\b where\b with\b given\b govern obey satisf solve\b"
 )
+_GIVES_DATA = _any_of(r"let\b suppos assum take data given\b if\b for\b with\b at\b")
 _REQUIRES = _any_of(r"requir must\b condition constraint continu balanc equat(?:e|ing) satisf")
 _NEW_CASE = _any_of(
     r"case instead now\b suppos if\b when\b without consider exercise problem example "
@@ -60,6 +61,10 @@ class Cues:
     @property
     def requires(self) -> bool:
         return not self.follows and bool(_REQUIRES.search(self.sentence)) and not self.infers
+
+    @property
+    def gives_data(self) -> bool:
+        return self._last(_GIVES_DATA) > self._last(_INFERS)
 
     @property
     def differentiates(self) -> bool:

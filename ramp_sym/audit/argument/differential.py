@@ -104,10 +104,9 @@ class Differentials:
     def of(self, name: str) -> list[Piece]:
         return [piece for piece in self.pieces if piece.name == name]
 
-    def conditions_on(self, name: str) -> list[Boundary]:
-        return [
-            b for b in self.boundaries if {call.stem for call in calls_in(b.residual)} == {name}
-        ]
+    def conditions_on(self, name: str) -> list[Equation]:
+        own = (b for b in self.boundaries if any(c.stem == name for c in calls_in(b.residual)))
+        return list(dict.fromkeys(boundary.equation for boundary in own))
 
     def add(self, new: Sequence[Piece]) -> None:
         """An equation on a range that has one already, or for a function that is solved, is of a

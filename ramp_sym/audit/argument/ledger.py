@@ -69,6 +69,7 @@ class Ledger:
         empty = replace(manuscript, equations=())
         self._readers = {view: Reader(empty) for view in View}
         self.conditions: list[Condition] = []
+        self.slopes: list[Condition] = []  # derivatives, which the text may go on to set to 0
         self.bounds: list[Bound] = []
         self.signed: frozenset[str] = frozenset()
         self.functions: frozenset[str] = frozenset()  # those that a differential equation is for
@@ -82,7 +83,7 @@ class Ledger:
     @property
     def views(self) -> list[View]:
         """Those in which something differs."""
-        used = {condition.view for condition in self.conditions}
+        used = {condition.view for condition in (*self.conditions, *self.slopes)}
         return [v for v in View if v is View.EXACT or self.differing[v] or v in used]
 
     def definitions(self, name: str, view: View = View.EXACT) -> list[Equation]:
@@ -90,6 +91,13 @@ class Ledger:
 
     def defines(self, name: str) -> bool:
         return bool(self.definitions(name)) and name not in self.released
+
+    def formals_of(self, name: str) -> tuple[str, ...] | None:
+        heading = self.definitions(name)[-1].heading
+        return heading.formals if heading else None
+
+    def constrains(self, name: str) -> bool:
+        return any(symbol(name) in free_symbols(c.residual) for c in self.conditions)
 
     def latest(self, view: View, count: int) -> list[Equation]:
         """The last definitions that still hold, the newest first."""
@@ -214,4 +222,4 @@ class Ledger:
 
     def start_afresh(self) -> None:
         """A new exercise keeps the names, but not what was assumed of them."""
-        self.conditions, self.bounds, self.unread = [], [], []
+        self.conditions, self.slopes, self.bounds, self.unread = [], [], [], []

@@ -34,7 +34,7 @@ from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.calculus import free_symbols
-from ramp_sym.proof.cases import has_switch
+from ramp_sym.proof.cases import breakpoints, has_switch
 from ramp_sym.proof.decide import NO_POINT, Verdict
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
@@ -62,6 +62,10 @@ class Attempt:
         return self.outcome.verdict in HOLDS
 
     @property
+    def is_settled(self) -> bool:
+        return self.holds or self.slip is not None
+
+    @property
     def tags(self) -> tuple[str, ...]:
         uses = self.outcome.claim.statement.uses if self.outcome.claim else ()
         return tuple(dict.fromkeys((*(used.tag for used in uses), *self.setting.tags)))
@@ -84,7 +88,6 @@ class Link:
     right: Node
     seconds: float
     remarks: tuple[Condition, ...] = ()
-    ranges: tuple[Relation, ...] = ()
 
     @cached_property
     def equation(self) -> Equation:
@@ -139,23 +142,25 @@ class Link:
         values = self._values(base)
         letters = frozenset().union(*map(free_symbols, values))
         bounds = bounds_on(self.ledger, letters)
-        base = base.with_relations(self.ranges)
         bounded = base.with_relations((b.relation for b in bounds), (b.tag for b in bounds))
         if not (bounds and any(map(has_switch, values))):
             yield [base]
         if bounds:
             yield [bounded]
-        stated = (e for r in (*bounded.given.relations, *self._stated(base)) for e in r[::2])
-        kept = frozenset(end for end in stated if end.is_Symbol)
-        conditions = [*self.remarks, *conditions_in(self.ledger, base.view, self.step.cues.cited)]
-        stars = (x for x in sorted(letters, key=str) if x.name.endswith("*"))
-        optimal = [s for x in stars for s in stationary(self.ledger, base.view, plain(x.name))]
+        points = {point for value in values for point in breakpoints(value)}
+        ends = (end for relation in self._stated(base) for end in (relation.low, relation.high))
+        kept = frozenset(x for x in (*points, *ends) if x.is_Symbol)
+        cues = self.step.cues
+        conditions = [
+            *self.remarks,
+            *conditions_in(self.ledger, base.view, cues.cited, cues.optimises),
+        ]
         yield from ([setting] for setting in self._moving(bounded, conditions, letters, kept))
-        groups = groups_of(conditions, letters)
-        for group in (*groups, *(g for system in optimal for g in groups_of(system, letters))):
-            yield list(meeting(bounded, group, kept) or ()) or list(
-                meeting(base, group, frozenset())
-            )
+        stars = (x for x in sorted(letters, key=str) if x.name.endswith("*"))
+        optimal = (s for x in stars for s in stationary(self.ledger, base.view, plain(x.name)))
+        for group in (g for system in (conditions, *optimal) for g in groups_of(system, letters)):
+            if settings := list(meeting(bounded, group, kept)):
+                yield settings
 
     def _stated(self, setting: Setting) -> tuple[Relation, ...]:
         with suppress(Unreadable):
@@ -171,7 +176,9 @@ class Link:
                 statement.value(side)
         names = [used.heading.name for used in statement.uses if used.heading]
         for view in self.ledger.views[1:]:
-            has_condition = any(c.view is view for c in self.ledger.conditions)
+            has_condition = any(
+                c.view is view for c in (*self.ledger.conditions, *self.ledger.slopes)
+            )
             if has_condition or not self.ledger.differing[view].keys().isdisjoint(names):
                 yield Setting(view=view)
         for name in names[:3]:
@@ -182,7 +189,6 @@ class Link:
         """Up to the first that holds."""
         found: list[Attempt] = []
         for alike in (alike for base in bases for alike in self._around(base)):
-            own = [Attempt(undecided("a condition before it could not be solved"))]
             for setting in alike:
                 own = [self.attempt(setting)]
                 if own[0].outcome.decision.reason != NO_POINT:
@@ -224,9 +230,7 @@ class Link:
         reasons = (
             a.outcome.decision.reason for a in attempts if a.outcome.verdict is Verdict.UNDECIDED
         )
-        return next(
-            (reason for reason in reasons if "time limit" in reason or "be solved" in reason), ""
-        )
+        return next((reason for reason in reasons if "time limit" in reason), "")
 
     def _repaired(self, attempt: Attempt, expected: Expected, mirror: bool) -> Iterator[Attempt]:
         if slip := smallest_slip(attempt.outcome, expected, self.seconds / 2):

@@ -1,5 +1,6 @@
 """What a name such as Q^* may be: a root of earlier conditions, or a quantity at such a root."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -20,6 +21,17 @@ _DEFINITIONS, _OBJECTIVES, _CONDITIONS = 12, 2, 3  # how far back each is looked
 
 def plain(name: str) -> Symbol:
     return symbol(name.rstrip("*"))
+
+
+def unknown_behind(ledger: Ledger, name: str) -> Symbol:
+    """T for T^*; and for T_1^* or T_b, if a derivative was taken in T and none in that name."""
+    own, stem = plain(name), symbol(re.sub(r"(bar|hat|tilde)?([_\d*].*)?$", "", name) or name)
+    recent = (*ledger.conditions[-4:], *ledger.slopes[-4:])
+    variables = {x for condition in recent for x in condition.unknowns}
+    for equation in ledger.latest(View.EXACT, 3):
+        variables |= {*map(symbol, equation.heading and equation.heading.formals or ())}
+    is_a_letter = any(own in free_symbols(condition.residual) for condition in recent)
+    return stem if stem in variables and own not in variables and not is_a_letter else own
 
 
 def _closed(expr: Expr) -> Expr:
@@ -45,7 +57,7 @@ def systems(
     ledger: Ledger, view: View, x: Symbol, cited: frozenset[str], is_optimum: bool
 ) -> Iterator[list[Condition]]:
     """Conditions that may fix x. The first of each list holds it."""
-    recent = conditions_in(ledger, view, cited)
+    recent = conditions_in(ledger, view, cited, is_optimum)
     star = symbol(f"{x.name}*")
     recent = [c._replace(residual=substitute(c.residual, {star: x})) for c in recent[:12]]
     own = [c for c in recent if x in free_symbols(c.residual)]
@@ -90,11 +102,11 @@ def as_a_root(
     ledger: Ledger, name: str, written: frozenset[str], cited: frozenset[str], is_optimum: bool
 ) -> Iterator[Setting]:
     """`written` are the names in the claim."""
-    x, seen = plain(name), set()
+    x, seen = unknown_behind(ledger, name), set()
     for view in ledger.views:
         for system in systems(ledger, view, x, cited, is_optimum):
             for root, used in _roots_of(ledger, view, x, system, written):
-                if root not in seen and root.is_real is not False:
+                if root not in seen and root != 0 and root.is_real is not False:
                     seen.add(root)
                     signed = frozenset([name] if root.could_extract_minus_sign() else [])
                     setting = Setting(view=view).with_values(

@@ -29,6 +29,11 @@ class Setting:
     beside: Equation | None = None  # an earlier definition that counts again
     is_example: bool = False
 
+    @property
+    def is_conditional(self) -> bool:
+        """Whether it takes an equation for granted."""
+        return bool(self.given.values) or any(r.operator == "=" for r in self.given.relations)
+
     def with_relations(self, relations: Iterable[Relation], tags: Iterable[str] = ()) -> "Setting":
         given = replace(self.given, relations=(*self.given.relations, *relations))
         return replace(self, given=given, tags=(*self.tags, *tags))
@@ -64,11 +69,18 @@ def bounds_on(ledger: Ledger, letters: frozenset[Symbol]) -> list[Bound]:
     return found
 
 
-def conditions_in(ledger: Ledger, view: View, cited: frozenset[str]) -> list[Condition]:
-    """The cited ones first, and then the newest. One of this view replaces the exact one."""
-    own = {c.tag for c in ledger.conditions if c.view is view}
-    kept = [c for c in ledger.conditions if c.view is (view if c.tag in own else View.EXACT)]
-    return sorted(reversed(kept), key=lambda condition: condition.tag not in cited)
+def conditions_in(
+    ledger: Ledger, view: View, cited: frozenset[str], with_slopes: bool = False
+) -> list[Condition]:
+    """The cited ones first, and then the newest. One of this view replaces the exact one.
+
+    A slope counts as 0 where the text cites it, or speaks of an optimum.
+    """
+    recent = {c.tag for c in ledger.slopes[-2:]} if with_slopes else set()
+    every = [*ledger.conditions, *(c for c in ledger.slopes if c.tag in recent | cited)]
+    own = {c.tag for c in every if c.view is view}
+    kept = [c for c in every if c.view is (view if c.tag in own else View.EXACT)]
+    return sorted(kept[::-1], key=lambda condition: condition.tag not in cited)
 
 
 def starred(condition: Condition, letters: Iterable[Symbol]) -> Condition:
@@ -104,8 +116,11 @@ def meeting(
 ) -> Iterator[Setting]:
     """Where all of these hold. A letter that is `kept` is not solved for."""
     for solution in islice(eliminations([c.residual for c in group], kept), 3):
-        relations = (Relation(x, "=", value) for x, value in solution.items())
-        yield base.with_relations(relations, (c.tag for c in group))
+        # A letter that is solved for can no longer be a point of an order.
+        bounds = (r if r.operator == "=" else r.replace(solution) for r in base.given.relations)
+        relations = (*bounds, *(Relation(x, "=", value) for x, value in solution.items()))
+        given = replace(base.given, relations=relations)
+        yield replace(base, given=given, tags=(*base.tags, *(c.tag for c in group)))
 
 
 def moving(

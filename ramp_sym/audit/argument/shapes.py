@@ -40,6 +40,11 @@ def unknowns_of(tree: Node) -> frozenset[Symbol]:
     return frozenset(map(symbol, (*below, *(x for _, x in _primed(tree) if x and "*" not in x))))
 
 
+def names_a_slope(side: Node) -> bool:
+    found = left_side(side)
+    return found is not None and found.order == 1 and not found.settings
+
+
 def differentiated(tree: Node) -> tuple[str, Symbol] | None:
     """The function and the variable of what may be a differential equation."""
     chain = tree.children[0]
@@ -52,9 +57,10 @@ def differentiated(tree: Node) -> tuple[str, Symbol] | None:
                 node.children[0] if node.children else Node("sum", node.at, (rest,))
             )
             x = node.words[0].name
-            if operand and len(operand.letters) == 1 and {word.name for word in node.words} == {x}:
-                if [w.name if w else "" for w in map(lone_name, operand.arguments)] in ([], [x]):
-                    return operand.name, symbol(x)
+            if not operand or len(operand.letters) > 1 or {w.name for w in node.words} != {x}:
+                continue
+            if [w.name if w else "" for w in map(lone_name, operand.arguments)] in ([], [x]):
+                return operand.name, symbol(x)
     for name, argument in _primed(chain):
         if argument is None or (argument and argument in "stuxz"):
             return name, symbol(argument or ("x" if "x" in names_in(tree) - {name} else "t"))
@@ -76,7 +82,7 @@ def expectation(step: Step, sides: Sequence[Node], ledger: Ledger) -> Expected:
     word = lone_name(right)
     if word and word.name not in names_in(left) and not ledger.defines(word.name):
         return Expected.PREMISE
-    is_worked_out = _operates(left, ledger) and left_side(right) is None or not names_in(right)
+    is_worked_out = (_operates(left, ledger) and left_side(right) is None) or not names_in(right)
     both_operate = all(any(n.kind in _OPERATORS for n in side.walk()) for side in (left, right))
     if cues.requires:
         return Expected.PREMISE

@@ -55,6 +55,12 @@ def _is_small(gone: int, come: int, length: int, expected: Expected) -> bool:
     return max(gone, come) <= min(max(length // 2, int(expected) - 1), _MOST_CHANGED)
 
 
+def _limits(side: Node) -> set[Node]:
+    """Only there may a 0 be put in: anywhere else it would wipe out a term."""
+    ranges = (n for n in side.walk() if n.kind in ("integral", "summation", "at"))
+    return {inner for node in ranges for end in node.children[:2] for inner in end.walk()}
+
+
 def _edits(editor: Editor) -> Iterator[Edit]:
     yield from editor.swaps()
     yield from guesses(editor)
@@ -75,6 +81,7 @@ def smallest_slip(outcome: Outcome, expected: Expected, seconds: float) -> Slip 
             mended = side.replaced(edit.old, edit.new)
             gone, come = _change(before, after := _symbols(mended))
             is_empty = after == _symbols(other) and expected is not Expected.CLAIM
+            is_empty |= after.count("0") > before.count("0") and edit.new not in _limits(mended)
             if _is_small(gone, come, len(before), expected) and not is_empty:
                 ranked.setdefault(unparse(mended), (max(gone, come, 1), edit.size, edit))
         edits = [edit for *_, edit in sorted(ranked.values(), key=lambda entry: entry[:2])]

@@ -18,6 +18,7 @@ from ramp_sym.notation.latex.parts import Part, parts_of
 from ramp_sym.notation.latex.prose import Inline
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.vocabulary import RELATIONS
 from ramp_sym.notation.names import GREEK
 
 IN_THE_TEXT = -1  # the group of a formula between dollar signs, less its place
@@ -78,9 +79,17 @@ def _is_a_product(heading: Heading, display: Display, others: Counter[str]) -> b
     )
 
 
+def _as_exact(display: Display) -> Display:
+    """A name before `≈` is a heading too."""
+    own = (t._replace(text="=") if RELATIONS.get(t.text) == "~" else t for t in display.tokens)
+    return replace(display, tokens=tuple(own))
+
+
 def _headings(displays: Sequence[Display], known: frozenset[str]) -> list[Heading | None]:
     counts = Counter(letter for display in displays for letter in letters_of(display.tokens))
-    found = [None if is_in_words(d) else heading_of(d, frozenset(), known) for d in displays]
+    found = [
+        None if is_in_words(d) else heading_of(_as_exact(d), frozenset(), known) for d in displays
+    ]
     return [
         None if heading is None or _is_a_product(heading, display, counts) else heading
         for heading, display in zip(found, displays, strict=True)

@@ -11,13 +11,12 @@ from ramp_sym.audit.difference import difference, plain_difference
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, GRAVITY
 from ramp_sym.audit.findings import ClaimFinding, Correction, EquationFinding, NumberFinding
 from ramp_sym.audit.left_side import left_side
+from ramp_sym.audit.overview import POSITIVE_LETTERS
 from ramp_sym.audit.witness import counterexample
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.proof.budget import OutOfTime, time_limit
 from ramp_sym.proof.conditions import without_implied
 from ramp_sym.proof.decide import Verdict
-
-POSITIVE = "letters are taken to be positive"
 
 
 class Role(StrEnum):
@@ -113,7 +112,7 @@ def finding_of(reading: Reading, blank: EquationFinding, slips: dict[str, str]) 
         return _explained(finding, chain, worst)
     conditions = (c for judged in chain.judged for c in judged.attempt.outcome.decision.conditions)
     kept = (c for c in without_implied(conditions) if not chain.ledger.is_plainly_true(c))
-    reasons = dict.fromkeys((*(reason for _, reason, _ in verdicts), POSITIVE))
+    reasons = dict.fromkeys((*(reason for _, reason, _ in verdicts), POSITIVE_LETTERS))
     order = worst.attempt.order
     return replace(
         finding,

@@ -123,7 +123,12 @@ def _pieces(tokens: Sequence[Token]) -> list[_Piece]:
         following = next((t for t in texts[index + 1 : index + 9] if t not in _BLANK), "")
         is_begun = any(other.relations for other in pieces)
         is_thousands = text == "," and re.fullmatch(r"\d,\d{3}", "".join(texts[index - 1 :][:5]))
-        if piece.joint is Joint.REMARKS and text == LINE_BREAK:
+        is_aside = piece.joint in (Joint.EXPLAINS, Joint.RESTRICTS) and following in (
+            "=",
+            r"\approx",
+        )
+        if text == LINE_BREAK and (is_aside or piece.joint is Joint.REMARKS):
+            piece.joint = Joint.REMARKS
             pieces.append(_Piece(Joint.BESIDE, []))
         elif piece.joint is Joint.REMARKS or not is_begun or is_thousands:
             piece.tokens += atom
