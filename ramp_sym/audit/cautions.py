@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from sympy import I
 
+from ramp_sym.audit.conventions import bars_to_refutation
 from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.equations import Outcome
 from ramp_sym.audit.senses import Letter
@@ -178,3 +179,4 @@ def cautions(outcome: Outcome) -> Iterator[Doubt]:
         yield from _indices_with_values(statement)
         yield from _telling_subscripts(statement)
         yield from _stars(statement)
+        yield from bars_to_refutation(statement)

@@ -11,6 +11,7 @@ from ramp_sym.audit.names import INDICES
 from ramp_sym.audit.senses import Defined, Modelled
 from ramp_sym.model.model import t
 from ramp_sym.notation.latex.meaning import Operator
+from ramp_sym.notation.latex.sequences import holds_index
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.cases import Cases
@@ -96,4 +97,5 @@ class Defining:
         """The j of C_j, if the formula rests on it."""
         index = self._word.name.partition("_")[2]
         is_index = len(index) == 1 and index in INDICES and not self.is_circular
-        return index if is_index and symbol(index) in self.definition.body.free_symbols else ""
+        letters = self.definition.body.free_symbols if is_index else ()
+        return index if any(x.name == index or holds_index(x.name, index) for x in letters) else ""

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from sympy import Dummy, Expr, Integral, Sum
 
 from ramp_sym.notation.latex.meaning import Operator, differentiate
+from ramp_sym.notation.latex.sequences import check_is_no_member
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.cases import Cases
@@ -60,6 +61,8 @@ class Definition:
             changed = {old: new for old, new in zip(formals, arguments, strict=True) if old != new}
             if changed and self.is_one_value:
                 raise Unreadable(f"{word.tex} is given at one point only", word.at)
+            for formal in changed:
+                check_is_no_member(formal, body, word)
             there = replace(self, body=body).where(changed)
             # Under an integral, the range is for the order of the points to settle.
             varying = tuple(r for r in there.ranges if (r.high - r.low).has(Dummy))

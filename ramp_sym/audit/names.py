@@ -114,6 +114,8 @@ class Names:
         if not (parts := _INDEXED.fullmatch(name)):
             return None
         stem, index = parts[1], parts[2] or parts[3]
+        if re.search(r"[a-z][a-z\d]", index):  # C_{ij} has two
+            return None
         siblings = self.reader.manuscript.families.get(stem, ())
         for equation in (e for e in reversed(siblings) if e.index < self.equation.index):
             defined = self.defined(equation, word)
@@ -166,7 +168,9 @@ class Names:
             return definition.operator(word, self.subject.decisions)
         if defined.index is not None:
             index = self.statement.interpreter.value(defined.index)
-            definition = definition.where({symbol(source.defining.index_name): index})
+            own = source.defining.index_name
+            body = source.interpreter.along(own, definition.body, {}, word)
+            definition = replace(definition, body=body).where({symbol(own): index})
         definition = self._up_to_date(definition, source.equation)
         self._doubt_a_call(definition, word)
         operator = definition.operator(word, self.subject.decisions, self.ranges)

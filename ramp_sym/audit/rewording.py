@@ -8,6 +8,7 @@ from dataclasses import replace
 from itertools import pairwise, takewhile
 from typing import TYPE_CHECKING
 
+from ramp_sym.audit.conventions import by_convention
 from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.usage import Use, base_of, factors_in, use_before
 from ramp_sym.notation.latex.syntax import Node
@@ -223,7 +224,15 @@ def _rebuilt(node: Node, change: Callable[[Node], Node]) -> Node:
     return node if children == node.children else replace(node, children=children)
 
 
-_RULES = (_logarithm, _superscript, _increments, _variant, _reach_of_functions, _powers_of_ten)
+_RULES = (
+    _logarithm,
+    _superscript,
+    _increments,
+    _variant,
+    _reach_of_functions,
+    _powers_of_ten,
+    by_convention,
+)
 
 
 def reworded(tree: Node, statement: Statement) -> Node:

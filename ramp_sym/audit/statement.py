@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Mapping
+from contextlib import suppress
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -20,6 +21,7 @@ from ramp_sym.audit.shapes import as_call, differentiated_name, is_derivative_of
 from ramp_sym.audit.subject import Kind, Role
 from ramp_sym.model.model import t
 from ramp_sym.notation.latex.meaning import Interpreter
+from ramp_sym.notation.latex.sequences import sequences_in
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.word import Word
@@ -67,7 +69,7 @@ class Statement:
         if self.any_letter:
             hidden |= self.formals.keys() & reader.manuscript.every_definition.keys()
         self.names = Names(self, hidden)
-        self.interpreter = Interpreter(self.names, numbers)
+        self.interpreter = Interpreter(self.names, numbers, has_sequences=self.any_letter)
 
     def doubts(self, doubt: Doubt) -> bool:
         """Note that the text could be read in this other way, and say whether it is to be."""
@@ -278,7 +280,17 @@ class Statement:
             return {}
         return {old: new for old, new in zip(formals, variables, strict=True) if old.is_Dummy}
 
+    @cached_property
+    def sequences(self) -> frozenset[str]:
+        """The stems of those that its sums, or the sums in its definitions, run along."""
+        found: set[str] = set()
+        for side in self.chain.children[self.has_label :] if self.any_letter else ():
+            with suppress(Unreadable):
+                found |= sequences_in(self.interpreter.value(side))
+        return frozenset(found | self.interpreter.sequences)
+
     def _finished(self, formula: Expr) -> Expr:
+        formula = self.interpreter.among(self.sequences, formula)
         return self.subject.finished(formula.xreplace(self.renamed))
 
     def value(self, node: Node) -> Expr:

@@ -58,6 +58,10 @@ def _converted(expr: Expr, classes: Mapping[type, type]) -> Expr:
     function = Function(expr.stem)
     if not expr.order:
         return function(*parts)
+    if expr.places:
+        slots = [Dummy("xi", real=True) for _ in parts]
+        slope = function(*slots).diff(*(slots[place] for place in expr.places))
+        return slope.subs(list(zip(slots, parts, strict=True)))
     x = parts[0] if parts[0].is_Symbol else Dummy("xi", real=True)
     derivative = Derivative(function(x), (x, expr.order))
     return derivative if x == parts[0] else Subs(derivative, x, parts[0])

@@ -11,7 +11,7 @@ from sympy import Expr, Integral, Mul, Pow, Rational, S, Sum
 from ramp_sym.notation.names import name_tex
 from ramp_sym.notation.term_order import Style, factor_order, is_negative, ordered_terms
 from ramp_sym.proof.cases import Cases
-from ramp_sym.proof.functions import Arbitrary
+from ramp_sym.proof.functions import INDEX, Arbitrary, member_tex
 from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.order import Relation
 
@@ -259,8 +259,11 @@ class Typesetter:
 
     def _call(self, call: Expr, script: bool) -> Pieces:
         name = type(call).__name__
+        if isinstance(call, Arbitrary) and INDEX in call.stem:
+            return [_text(member_tex(call.stem, [*map(sympy.latex, call.args)], self._plain_name))]
         if isinstance(call, Arbitrary):
-            head = self._plain_name(call.stem) + "'" * call.order
+            primes = "'" * (call.order - len(call.places))
+            head = call.partials + self._plain_name(call.stem) + primes
         else:
             head = _FUNCTIONS.get(name, f"\\{name}")
         inside = self._argument(call.args[0], script)

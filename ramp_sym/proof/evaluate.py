@@ -18,7 +18,7 @@ from sympy import Dummy, Expr, Integral, Lambda, Sum, Symbol
 from ramp_sym.proof.bracketing import sign_changes, zero_between
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.calculus import free_symbols, substitute
-from ramp_sym.proof.functions import Arbitrary, derivative
+from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.quadrature import Rule, gauss
 from ramp_sym.proof.roots import Root
 
@@ -157,7 +157,7 @@ class Evaluator:
             raise NotEvaluable(f"{call.stem} has no value")
         names = function.variables
         if call.func not in self._bodies:
-            formula = derivative(function, call.order)
+            formula = call.body_of(function)
             self._bodies[call.func] = self._compile(formula, frozenset(names))
         body = self._bodies[call.func]
         if len(names) == 1:

@@ -15,6 +15,7 @@ from ramp_sym.audit.opinion.walker import EULER, Function, Scope, Walker, differ
 from ramp_sym.audit.senses import Constant, Defined, FreeFunction, Letter, Modelled, Sense
 from ramp_sym.audit.statement import Statement
 from ramp_sym.model.model import t
+from ramp_sym.notation.latex.sequences import member_among
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.calculus import free_symbols
@@ -103,6 +104,8 @@ class Reading:
     def _letter(self, letter: Symbol, scope: Scope) -> Term:
         if letter.name in scope.bound:
             return terms.variable(letter.name)
+        if member := member_among(self._statement.sequences, letter.name, scope.bound):
+            return self._free_call(arbitrary(member.stem), scope, member.nodes)
         return self._place.fixed(self._as_meant(self._statement.renamed.get(letter, letter)))
 
     def _arguments(self, nodes: Sequence[Node], scope: Scope) -> list[Term]:

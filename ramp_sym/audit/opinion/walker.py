@@ -13,9 +13,10 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol
 from flint import acb, arb, fmpq
 from sympy import Rational
 
-from ramp_sym.audit.opinion import analysis, terms
+from ramp_sym.audit.opinion import analysis, special, terms
 from ramp_sym.audit.opinion.terms import Condition, Term
 from ramp_sym.notation.latex.syntax import OPEN_ENDED, Node
+from ramp_sym.notation.latex.tree import always_holds, infinite_sign
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.balls.arithmetic import ELEMENTARY
 from ramp_sym.proof.evaluate import NotEvaluable
@@ -117,6 +118,12 @@ class Walker:
             case "term":
                 product = self._product(list(node.children), scope)
                 return terms.negative(product) if node.negative else product
+            case "power" if node.children[1].kind == "mark":
+                return self._raised(self.term(node.children[0], scope), node, scope)
+            case "binomial":
+                return terms.binary(special.binomial, *self._parts(node, scope))
+            case "determinant":
+                return special.determinant(self._parts(node, scope))
             case "power":
                 base, exponent = self._parts(node, scope)
                 if base is EULER:
@@ -181,6 +188,8 @@ class Walker:
         """With the exponent of the node, if it has one: sin²x and f(x)² are squares."""
         if node.kind != "power":
             return value
+        if (mark := node.children[1]).kind == "mark":
+            return special.marked(mark.words[0].name, value)
         return terms.binary(terms.power, value, self.term(node.children[1], scope))
 
     def _call(self, head: Node, following: list[Node], scope: Scope) -> Term | None:
@@ -191,13 +200,19 @@ class Walker:
             argument = []
             while following and not _ends_bare_argument(following[0]):
                 argument.append(following.pop(0))
-            return _elementary(head.words[0], [self._product(argument, scope)])
+            return self._function(head, [self._product(argument, scope)], scope)
         if head.kind == "function":
-            value = _elementary(head.words[0], self._parts(bracket, scope))
+            value = self._function(head, self._parts(bracket, scope), scope)
         elif head.kind == "name" and has_bracket:
             meaning = self._meaning(head.words[0], scope)
             value = meaning.call(bracket.children) if isinstance(meaning, Function) else None
         return None if value is None else self._raised(value, following.pop(0), scope)
+
+    def _function(self, head: Node, arguments: Sequence[Term], scope: Scope) -> Term:
+        value = _elementary(head.words[0], arguments)
+        for base in self._parts(head, scope):  # of a logarithm
+            value = terms.binary(terms.divide, value, terms.elementary("log", base))
+        return value
 
     # ---- What binds a variable
 
@@ -239,6 +254,8 @@ class Walker:
             for left, word, right in zip(
                 chain.children, chain.words, chain.children[1:], strict=False
             ):
+                if always_holds(left, word, right):
+                    continue
                 value = self.term(left, scope)
                 if word.name == "in":
                     yield from self._membership(value, right, scope)
@@ -249,9 +266,13 @@ class Walker:
         interval = node.lone_factor
         if interval is None or interval.kind != "bracket" or len(interval.children) != 2:
             raise NotEvaluable("a set is no interval")
-        (low, high), (opener, closer) = self._parts(interval, scope), interval.words
-        yield Condition(difference(value, low), ">=" if opener.tex == "[" else ">")
-        yield Condition(difference(value, high), "<=" if closer.tex == "]" else "<")
+        (low, high), (opener, closer) = interval.children, interval.words
+        if infinite_sign(low) >= 0:
+            gap = difference(value, self.term(low, scope))
+            yield Condition(gap, ">=" if opener.tex == "[" else ">")
+        if infinite_sign(high) <= 0:
+            gap = difference(value, self.term(high, scope))
+            yield Condition(gap, "<=" if closer.tex == "]" else "<")
 
 
 def _elementary(word: Word, arguments: Sequence[Term]) -> Term:
@@ -260,6 +281,8 @@ def _elementary(word: Word, arguments: Sequence[Term]) -> Term:
     if word.name in _BASES and len(arguments) == 1:
         base = terms.constant(fmpq(_BASES[word.name]))
         return terms.binary(terms.divide, *(terms.elementary("log", x) for x in (*arguments, base)))
+    if word.name in special.FUNCTIONS and len(arguments) == 1:
+        return special.function(word.name, arguments[0])
     if word.name not in ELEMENTARY or len(arguments) != 1:
         raise NotEvaluable(f"{word.tex} has no value here")
     return terms.elementary(word.name, arguments[0])

@@ -7,6 +7,8 @@ from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable
 from ramp_sym.notation.latex.vocabulary import CLOSERS, OPENERS, SIGNS, TIMES
 from ramp_sym.notation.latex.word import Word
 
+_INFIXES = {r"\over": r"\frac", r"\choose": r"\binom"}
+
 
 def _outer_places(texts: list[str], wanted: Container[str]) -> list[int]:
     places, depth = [], 0
@@ -18,9 +20,12 @@ def _outer_places(texts: list[str], wanted: Container[str]) -> list[int]:
 
 
 def _with_frac(inside: list[Token], brace: Token) -> list[Token]:
-    """{a \\over b} is \\frac{a}{b}."""
-    for cut in _outer_places([token.text for token in inside], [r"\over"])[:1]:
-        close, fraction = brace._replace(text="}"), inside[cut]._replace(text=r"\frac")
+    """{a \\over b} is \\frac{a}{b}, and {n \\choose k} is \\binom{n}{k}."""
+    for cut in _outer_places([token.text for token in inside], _INFIXES)[:1]:
+        close, fraction = (
+            brace._replace(text="}"),
+            inside[cut]._replace(text=_INFIXES[inside[cut].text]),
+        )
         return [fraction, brace, *inside[:cut], close, brace, *inside[cut + 1 :], close]
     return inside
 
@@ -30,13 +35,16 @@ def _meant_as_brackets(
 ) -> bool:
     """Whether the value would change if the braces were brackets, as in 2{a+b} or {ab}^2."""
     signs = _outer_places(texts, SIGNS)
-    if after == "^":
+    if after in ("^", "!"):
         product = len(texts) > 1 and all(map(letter, texts[1:])) and "".join(texts) not in names
         return bool(signs or (product and (letter(texts[0]) or texts[0].isdigit())))
     binds_left = before is not None and (
-        before.kind in ("NAME", "NUMBER", "CLOSE", "TIMES", "SLASH") or before.name == "-"
+        before.kind in ("NAME", "NUMBER", "CLOSE", "TIMES", "SLASH", "MARK") or before.name == "-"
     )
-    binds_right = after in (*TIMES, *OPENERS, "/") or letter(after) not in (None, "d")
+    binds_right = after in (*TIMES, *OPENERS, "/", r"\div", r"\left") or letter(after) not in (
+        None,
+        "d",
+    )
     return any(signs) and (binds_left or binds_right)
 
 

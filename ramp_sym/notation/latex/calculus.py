@@ -148,16 +148,26 @@ def _close_integral(words: list[Word], index: int) -> None:
         words.insert(at, Word("NUMBER", words[at].at, "1"))
 
 
+def _with_dots_in_time(words: list[Word]) -> list[Word]:
+    """ẏ(0) is y'(0), and with no argument ẏ is dy/dt."""
+    result: list[Word] = []
+    for index, word in enumerate(words):
+        if word.font != "dotted":
+            result.append(word)
+        elif _kinds(words[index + 1 : index + 2]) == ["OPEN"]:
+            result.append(replace(word, font=""))
+        else:
+            result += [Word("DERIVATIVE", word.at, "t", "t", gap=word.gap)] * word.primes
+            name = replace(word, primes=0, font="", gap="")
+            result += [Word("_BEGIN", word.at), name, Word("_END", word.at)]
+    return result
+
+
 def mark_calculus(words: list[Word]) -> list[Word]:
-    words = _find_derivatives(words)
+    words = _find_derivatives(_with_dots_in_time(words))
     for index in reversed([i for i, word in enumerate(words) if word.kind in _INTEGRALS]):
         _close_integral(words, index)  # the innermost first; later indices no longer matter
-    variables = {word.name: word for word in words if word.kind == "DIFFERENTIAL"}
-    for index, word in enumerate(words):
+    for word in words:
         if _is_d(word) and word.font:
             raise Unreadable("this d belongs to no integral or derivative", word.at)
-        if word.kind == "VARIABLE":
-            if len(variables) != 1:
-                raise Unreadable("say which variable takes this value, as in _{t = 0}", word.at)
-            words[index] = replace(next(iter(variables.values())), kind="NAME")
     return words

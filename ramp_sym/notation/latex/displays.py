@@ -160,11 +160,11 @@ def _skip_length(stream: Stream) -> None:
 
 
 def _is_table(row: _Row, token: Token) -> bool:
-    """`\\left\\{ \\begin{aligned}` is a way to write cases."""
-    return token.text.startswith(r"\begin") and [t.text for t in row.tokens[-2:]] == [
-        r"\left",
-        r"\{",
-    ]
+    """`\\left\\{ \\begin{aligned}` is a way to write cases, and `\\left| \\begin{array}` a determinant."""
+    before = "".join(t.text for t in row.tokens[-5:]).removesuffix("{")
+    if token.text == r"\begin{array}" and re.search(r"\\left(\||\\l?vert)$|\\det\\left.$", before):
+        return True
+    return token.text.startswith(r"\begin") and before.endswith(r"\left\{")
 
 
 def _flatten_wrapper(stream: Stream, opener: Token, outer: _Row) -> None:

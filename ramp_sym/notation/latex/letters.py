@@ -6,12 +6,16 @@ from collections import Counter
 from collections.abc import Container
 from dataclasses import dataclass, replace
 
+from ramp_sym.notation.latex.templates import filled
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable
-from ramp_sym.notation.latex.vocabulary import DIGITS, ITALIC, NOISE, PRIMES, UPRIGHT
+from ramp_sym.notation.latex.vocabulary import DIGITS, FRACTIONS, ITALIC, NOISE, PRIMES, UPRIGHT
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import GREEK, GREEK_COMMANDS, VARIANTS, canonical, greek_name, name_tex
 
 _SCRIPTS = ("_", "^", *PRIMES)
+_STARS = ("*", r"\ast", r"\star", "∗")
+_AFTER_A_STAR = ("", "=", ")", r"\right", "^", "/", ",")  # where the * of Q* multiplies nothing
+_LABELS = ("opt", "max", "min", "new", "old", "tot", "total", "avg", "eff", "EOQ", "EPQ")
 _LONGEST_NAME = 9
 _OWN_SHAPE = re.compile("SCRIPT|BOLD|FRAKTUR|BLACK-LETTER|DOUBLE-STRUCK|SANS|MONOSPACE")
 _VARIANT_CHARACTERS = dict(zip("ϑ𝜗ε𝜀φ𝜑ϱ𝜚", (name for name in VARIANTS for _ in "ab"), strict=True))
@@ -20,7 +24,7 @@ _VARIANT_CHARACTERS = dict(zip("ϑ𝜗ε𝜀φ𝜑ϱ𝜚", (name for name in VAR
 def letter(text: str) -> str | None:
     """The name of a Latin or Greek letter."""
     if text.startswith("\\"):
-        return GREEK_COMMANDS.get(text[1:])
+        return "ell" if text == r"\ell" else GREEK_COMMANDS.get(text[1:])
     plain = unicodedata.normalize("NFKC", text)
     if plain != text and _OWN_SHAPE.search(unicodedata.name(text[0], "")):
         return None
@@ -37,7 +41,11 @@ def letter_tex(name: str) -> str:
 
 
 def argument(stream: Stream, command: Token) -> list[Token]:
-    """An argument, which may be a font command with its own: c_\\mathrm{p}."""
+    """An argument, which may be a font or a fraction with its own: c_\\mathrm{p}."""
+    if stream.peek() in FRACTIONS:
+        fraction = stream.take()
+        parts = [stream.argument(fraction) for _ in range(2)]
+        return filled(r"\frac{#}{#}", fraction, *parts)
     if stream.peek() not in (*UPRIGHT, *ITALIC):
         return stream.argument(command)
     font = stream.take()
@@ -46,6 +54,10 @@ def argument(stream: Stream, command: Token) -> list[Token]:
 
 def _visible(tokens: list[Token]) -> list[str]:
     return [t.text for t in tokens if t.text not in (*NOISE, *UPRIGHT, *ITALIC, "{", "}")]
+
+
+def _plain_mark(mark: str) -> str:
+    return "*" if mark in _STARS else "'" if PRIMES.get(mark) == 1 else mark
 
 
 def _collected(index: str) -> str:
@@ -66,11 +78,17 @@ class Scripts:
     index: str = ""
     tex: str = ""
     primes: int = 0
-    star: str = ""
+    star: str = ""  # or a label, such as ^opt
     exponent: tuple[Token, list[Token]] | None = None
 
     def spelling(self, stem: str, names: Container[str]) -> str:
         return canonical(f"{stem}_{self.index}" if self.index else stem, names) + self.star
+
+    @property
+    def star_tex(self) -> str:
+        if self.star.startswith("^"):
+            return rf"^{{\mathrm{{{self.star[1:]}}}}}"
+        return f"^{{{self.star}}}" if len(self.star) > 1 else "^*" * len(self.star)
 
     def with_subscript(self, script: Token, tokens: list[Token]) -> "Scripts":
         parts = [letter(text) or text.lstrip("\\") for text in _visible(tokens)]
@@ -82,20 +100,31 @@ class Scripts:
         index = _collected("".join(parts).replace("_", ""))
         return replace(self, index=index, tex=f"_{tex}" if len(tex) == 1 else f"_{{{tex}}}")
 
-    def with_superscript(self, script: Token, tokens: list[Token]) -> "Scripts":
+    def with_superscript(
+        self, script: Token, tokens: list[Token], takes_label: bool = False
+    ) -> "Scripts":
         marks = _visible(tokens)
         if marks and all(mark in PRIMES for mark in marks):
             return replace(self, primes=self.primes + sum(PRIMES[mark] for mark in marks))
-        if marks in (["*"], [r"\ast"], [r"\star"]):
-            return replace(self, star="*")
+        if marks and all(mark in _STARS for mark in marks):
+            return replace(self, star="*" * len(marks))
+        if found := re.fullmatch(r"([*'])\^?\d", "".join(map(_plain_mark, marks))):  # Q^{*2}
+            first, digit = (script._replace(text=text) for text in (found[1], marks[-1]))
+            return self.with_superscript(script, [first]).with_superscript(script, [digit])
+        label = "".join(marks).lstrip("\\")
+        is_word = tokens[:1] and tokens[0].text in UPRIGHT and re.fullmatch("[A-Za-z]{3,}", label)
+        if takes_label and (label in _LABELS or is_word) and not self.star:
+            return replace(self, star=f"^{label}")
         if self.exponent:
             raise Unreadable("a double superscript", script)
         return replace(self, exponent=(script, tokens))
 
 
-def read_scripts(stream: Stream) -> Scripts:
+def read_scripts(stream: Stream, stem: str) -> Scripts:
     """In whatever order they come."""
     scripts = Scripts()
+    if stream.peek() == "*" and stream.peek(1) in _AFTER_A_STAR:
+        scripts = replace(scripts, star=stream.take().text)
     while stream.peek() in _SCRIPTS or (
         stream.peek() == "{" and stream.peek(1) in (*_SCRIPTS, "}")
     ):
@@ -108,8 +137,11 @@ def read_scripts(stream: Stream) -> Scripts:
             if stream.peek() in DIGITS and stream.peek(1) in DIGITS:
                 cause = f"only one digit follows {script.text} without braces"
                 raise Unreadable(cause, script)
-            attach = scripts.with_subscript if script.text == "_" else scripts.with_superscript
-            scripts = attach(script, argument(stream, script))
+            tokens = argument(stream, script)
+            if script.text == "_":
+                scripts = scripts.with_subscript(script, tokens)
+            else:
+                scripts = scripts.with_superscript(script, tokens, takes_label=stem != "e")
     return scripts
 
 

@@ -1,12 +1,13 @@
 """From TeX's tokens to the words of the grammar: numbers, names, operators and brackets."""
 
-import re
 import unicodedata
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import replace
+from functools import partial
 
 from ramp_sym.errors import shorten
 from ramp_sym.notation.latex import vocabulary as words
+from ramp_sym.notation.latex.binders import read_indexed, read_integral, read_limit, read_partial
 from ramp_sym.notation.latex.braces import open_group
 from ramp_sym.notation.latex.letters import (
     argument,
@@ -16,12 +17,29 @@ from ramp_sym.notation.latex.letters import (
     read_scripts,
     variant_name,
 )
+from ramp_sym.notation.latex.numerals import read_numeral
+from ramp_sym.notation.latex.styles import read_styled
+from ramp_sym.notation.latex.tables import TABLES, read_cases, read_determinant, starts_determinant
+from ramp_sym.notation.latex.templates import filled
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable, spelled
+from ramp_sym.notation.latex.units import read_unit
 from ramp_sym.notation.latex.word import Word
 
 DEEPEST_NESTING = 40
 _PUNCTUATION = {"/": "SLASH", ",": "COMMA", ";": "COMMA", ".": "STOP", "&": "_CELL", "\\\\": "_ROW"}
-_TABLES = re.compile(r"\\begin\{(d?cases\*?|array|matrix|aligned|gathered|split)\}")
+
+_STYLES = {*words.UPRIGHT, *words.ITALIC, *words.DECORATIONS, *words.DOTS, r"\mathbb"}
+_BINDERS: dict[str, Callable[["Lexer", Token], None]] = {
+    **dict.fromkeys((r"\int", "∫", r"\intop", r"\smallint"), read_integral),
+    **dict.fromkeys((r"\sum", "∑"), partial(read_indexed, kind="SUMMATION", what="a sum")),
+    **dict.fromkeys((r"\prod", "∏"), partial(read_indexed, kind="PRODUCT", what="a product")),
+    **dict.fromkeys((r"\partial", "∂"), read_partial),
+    r"\lim": read_limit,
+}
+_REMEDIES = {
+    r"\%": r"\% is read only after a number",
+    **dict.fromkeys((r"\dots", r"\cdots", r"\ldots"), r"dots are not read: write a \sum"),
+}
 
 
 class Lexer:
@@ -38,17 +56,17 @@ class Lexer:
         self.in_table = False
 
     def run(self) -> list[Word]:
-        while self._next():
+        while self.upcoming():
             self._read(self.stream.take())
         if self._lefts:
             raise Unreadable(r"\left has no \right", self._lefts[-1][0])
         return self.words
 
-    def _emit(self, kind: str, at: Token, tex: str = "", name: str = "") -> None:
-        self.words.append(Word(kind, at, tex, name, gap=self._gap))
+    def emit(self, kind: str, at: Token, tex: str = "", name: str = "", font: str = "") -> None:
+        self.words.append(Word(kind, at, tex, name, font=font, gap=self._gap))
         self._gap = ""
 
-    def _next(self) -> str:
+    def upcoming(self) -> str:
         """The next token that prints something. Braces that only group are opened on the way."""
         stream = self.stream
         while text := stream.peek():
@@ -61,8 +79,6 @@ class Lexer:
             elif text in words.TRANSPARENT or text in words.NOISE or text.isspace():
                 if stream.take().text in words.SPACES and self._gap not in words.GAPS:
                     self._gap = text
-            elif text == r"\textcolor":
-                stream.argument(stream.take())
             elif text in words.STACKS:
                 self._unstack(stream.take())
             elif text in words.INFERENCES and not (self.words or self.depth):
@@ -82,11 +98,13 @@ class Lexer:
             raise Unreadable("a condition over a relation is not read", command)
         self.stream.push(main)
 
-    def _inner(self, tokens: list[Token]) -> list[Word]:
-        return Lexer(tokens, self.names, self.depth + 1).run()
+    def inner(self, tokens: list[Token], in_table: bool = False) -> list[Word]:
+        lexer = Lexer(tokens, self.names, self.depth + 1)
+        lexer.in_table = in_table
+        return lexer.run()
 
-    def _emit_argument(self, command: Token, tokens: list[Token] | None = None) -> None:
-        inside = self._inner(argument(self.stream, command) if tokens is None else tokens)
+    def emit_argument(self, command: Token, tokens: list[Token] | None = None) -> None:
+        inside = self.inner(argument(self.stream, command) if tokens is None else tokens)
         if not inside:
             raise Unreadable(f"{command.text} has an empty argument", command)
         self.words += [Word("_BEGIN", command), *inside, Word("_END", inside[-1].at)]
@@ -96,76 +114,148 @@ class Lexer:
         if name := letter(text):
             variant = variant_name(text)
             name = variant if variant and variant in self.names else name
-            self._name(token, name, letter_tex(name))
+            self.name(token, name, letter_tex(name))
         elif text in words.DIGITS or (text == "." and self.stream.peek() in words.DIGITS):
             self._number(token)
         elif text in words.SIGNS or text in words.TIMES or text in words.RELATIONS:
             self._operator(token)
+        elif starts_determinant(token, self.stream):
+            read_determinant(self, token)
         elif text in (r"\left", r"\right", *words.SIZES):
             self._sized(token)
         elif text in (*words.OPENERS, *words.CLOSERS, *words.BARS):
             self._bracket(token)
-        elif text in (*words.UPRIGHT, *words.ITALIC, *words.DECORATIONS):
-            self._styled(token)
-        elif text in words.FRACTIONS:
-            self._emit("FRACTION", token)
-            self._emit_argument(token)
-            self._emit_argument(token)
+        elif text in _STYLES:
+            read_styled(self, token)
+        elif text in words.FRACTIONS or text in words.BINOMIALS:
+            self.emit("FRACTION" if text in words.FRACTIONS else "BINOMIAL", token)
+            self.emit_argument(token)
+            self.emit_argument(token)
         elif text == r"\sqrt":
-            self._emit("ROOT", token)
-            self._emit_argument(token, self.stream.option() or [token._replace(text="2")])
-            self._emit_argument(token)
-        elif text in (r"\int", "∫"):
-            self._integral(token)
-        elif text in (r"\sum", "∑"):
-            self._indexed(token, "SUMMATION", "a sum")
-        elif text in (r"\prod", "∏"):
-            self._indexed(token, "PRODUCT", "a product")
-        elif text == r"\lim":
-            self._limit(token)
+            self.emit("ROOT", token)
+            self.emit_argument(token, self.stream.option() or [token._replace(text="2")])
+            self.emit_argument(token)
+        elif text in _BINDERS:
+            _BINDERS[text](self, token)
         elif text in (r"\infty", "∞"):
-            self._emit("INFINITY", token, r"\infty")
-        elif text in ("^", "²", "³"):
-            self._emit("_POWER", token)
-            digit = unicodedata.normalize("NFKC", text)
-            self._emit_argument(token, None if text == "^" else [token._replace(text=digit)])
-        elif text == "_" and self.words and self.words[-1].kind == "CLOSE":
-            self._evaluation(token)
-        elif text in (r"\partial", "∂"):
-            self.words.append(Word("NAME", token, r"\partial", "d", font="partial"))
+            self.emit("INFINITY", token, r"\infty")
+        elif text in ("^", "²", "³", "!", *words.PRIMES):
+            self._raised(token)
+        elif text == "_" and self._follows("CLOSE"):
+            self._evaluation(token, bar="")
+        elif text == r"\mid" and self._scripts_follow():
+            self._evaluation(self.stream.take(), bar="|")
         elif text[1:] in words.FUNCTIONS:
             self._function(token)
-        elif _TABLES.fullmatch(text):
-            self._table(token)
-        elif text == ":" and self._next() == "=":
-            return
+        elif TABLES.fullmatch(text):
+            read_cases(self, token, bool(self._lefts) and self._lefts[-1][1] == ".")
+        else:
+            self._punctuation(token)
+
+    def _follows(self, kind: str) -> bool:
+        return bool(self.words) and self.words[-1].kind == kind
+
+    def _punctuation(self, token: Token) -> None:
+        text, after_operand = token.text, bool(self.words) and self.words[-1].ends_operand
+        if text == "/" and after_operand:
+            self.stream.push([token])
+            if unit := read_unit("", token, self.stream, self.names):  # \$5/\text{unit}
+                self.unit(token, unit)
+                return
+            self.stream.take()
+        if text == "." and after_operand and not self.in_table and self._factor_is_attached():
+            self.emit("TIMES", token, r"\cdot", "*")
         elif kind := _PUNCTUATION.get(text):
-            self._emit(kind, token, text)
-        elif text in words.PRIMES:
-            raise Unreadable("a prime is read only on the name of a function", token)
-        elif text not in ("$", r"\forall"):
+            self.emit(kind, token, text)
+        elif text in (r"\div", "÷"):
+            self.emit("SLASH", token, r"\div")
+        elif text in (r"\forall", "∀"):
+            self.emit("LINK", token, name="all")
+        elif text in (":", r"\colon") and self.words and self.words[0].name == "all":
+            self.emit("LINK", token)
+        elif not (text in ("$", *words.CURRENCIES) or (text == ":" and self.upcoming() == "=")):
             what = "a stray }" if text == "}" else f"{shorten(text)} is not understood here"
-            raise Unreadable(what, token)
+            raise Unreadable(_REMEDIES.get(text, what), token)
+
+    def _factor_is_attached(self) -> bool:
+        """After the full stop of h.Q, which stands for a raised dot."""
+        text = self.stream.peek()
+        if not (letter(text) or text in ("(", r"\left", *words.FRACTIONS)):
+            return False
+        self.stream.push([following := self.stream.take()])
+        return not following.spaced
+
+    def _raised(self, token: Token) -> None:
+        """An exponent, or a mark that binds as one does."""
+        text = unicodedata.normalize("NFKC", token.text) if token.text in "²³" else token.text
+        above = argument(self.stream, token) if text == "^" else [token._replace(text=text)]
+        marks = [part.text for part in above if part.text not in (*words.NOISE, "{", "}")]
+        is_on_bracket = self._follows("CLOSE")
+        if text == "^" and is_on_bracket and self.stream.peek() == "_":
+            self._put_subscript_first(token, above)
+        elif marks and all(mark in words.PRIMES for mark in marks):
+            primes = sum(words.PRIMES[mark] for mark in marks)
+            while self.stream.peek() in words.PRIMES:
+                primes += words.PRIMES[self.stream.take().text]
+            if not is_on_bracket:
+                raise Unreadable("a prime is read only on a function's name or a bracket", token)
+            self.words.append(Word("MARK", token, primes=primes))
+        elif text == "!" or (len(marks) == 1 and marks[0] in words.SIGNS and is_on_bracket):
+            mark = words.SIGNS.get(marks[0], "!")
+            self.emit("MARK", token, mark if mark == "!" else f"^{{{mark}}}", mark)
+        else:
+            self._exponent(token, above)
+
+    def _exponent(self, script: Token, tokens: list[Token]) -> None:
+        if spelled(tokens) in words.SIGNS:
+            raise Unreadable("a raised sign is read only on a bracket, as in (x)^+", script)
+        self.emit("_POWER", script)
+        self.emit_argument(script, tokens)
+
+    def _put_subscript_first(self, caret: Token, above: list[Token]) -> None:
+        below = argument(self.stream, self.stream.take())
+        self.stream.push(filled("_{#}^{#}", caret, below, above))
+
+    def _scripts_follow(self) -> bool:
+        """Whether a subscript follows. One that comes after a superscript is moved before it."""
+        if self.upcoming() == "^":
+            caret = self.stream.take()
+            above = argument(self.stream, caret)
+            if self.stream.peek() == "_":
+                self._put_subscript_first(caret, above)
+            else:
+                self.stream.push(filled("^{#}", caret, above))
+        return self.stream.peek() == "_"
 
     def _function(self, token: Token) -> None:
-        if token.text != r"\log" or self._next() != "_":
-            self._emit("FUNCTION", token, token.text, words.FUNCTIONS[token.text[1:]])
+        if token.text != r"\log" or self.upcoming() != "_":
+            self.emit("FUNCTION", token, token.text, words.FUNCTIONS[token.text[1:]])
             return
-        base = spelled(argument(self.stream, self.stream.take()))
-        if base not in ("2", "10", "e"):
-            raise Unreadable("a logarithm is read only to base 2, 10 or e", token)
-        self._emit("FUNCTION", token, rf"\log_{{{base}}}", "log" + base.strip("e"))
+        if self.stream.peek(1) in words.DIGITS and self.stream.peek(2) in words.DIGITS:
+            raise Unreadable("only one digit follows _ without braces", token)
+        base = argument(self.stream, self.stream.take())
+        if (text := spelled(base)) in ("2", "10", "e"):
+            self.emit("FUNCTION", token, rf"\log_{{{text}}}", "log" + text.strip("e"))
+        else:
+            self.emit("FUNCTION", token, r"\log_", "log")
+            self.emit("_BASE", token)
+            self.emit_argument(token, base)
+
+    def _may_be_in_a_list(self) -> bool:
+        """Inside a bracket, unless that is a factor after a number or another bracket."""
+        depth = 0
+        for index in reversed(range(len(self.words))):
+            depth += (self.words[index].kind == "CLOSE") - (self.words[index].kind == "OPEN")
+            if depth < 0:
+                return not index or self.words[index - 1].kind not in ("NUMBER", "CLOSE", "TIMES")
+        return False
 
     def _number(self, first: Token) -> None:
-        digits = first.text
-        while (text := self.stream.peek()) in words.DIGITS or (
-            text == "." and "." not in digits and self.stream.peek(1) in words.DIGITS
-        ):
-            digits += self.stream.take().text
-        last = self.words[-1] if self.words else None
-        if last and last.kind == "NUMBER" and self._gap not in words.GAPS:
+        if self._follows("NUMBER") and self._gap not in words.GAPS:
             raise Unreadable("two numbers stand side by side", first)
-        self._emit("NUMBER", first, digits)
+        has_comma = "," in map(self.stream.peek, range(3))
+        digits, font = read_numeral(first, self.stream, has_comma and self._may_be_in_a_list())
+        self.emit("NUMBER", first, digits, font=font)
 
     def _operator(self, token: Token) -> None:
         text = token.text
@@ -186,7 +276,7 @@ class Lexer:
                 return
             if kind == "SIGN":
                 self.words.pop()
-        self._emit(kind, token, r"\cdot" if kind == "TIMES" else meaning, meaning)
+        self.emit(kind, token, r"\cdot" if kind == "TIMES" else meaning, meaning)
 
     def _sized(self, size: Token) -> None:
         delimiter = self.stream.argument(size)
@@ -196,166 +286,62 @@ class Lexer:
         text = delimiter[0].text
         token = size._replace(text=text)
         if size.text == r"\left":
-            if text == r"\{" and _TABLES.fullmatch(self._next()):
+            if text == r"\{" and TABLES.fullmatch(self.upcoming()):
                 text = "."  # the brace of cases
             self._lefts.append((size, text, len(self.words)))
         elif size.text == r"\right":
             if not self._lefts:
                 raise Unreadable(rf"\right{text} has no \left", size)
             _, opener, position = self._lefts.pop()
-            if text in words.BARS and opener == "." and self._next() == "_":
+            if text in (*words.BARS, r"\rvert", "]") and opener == "." and self._scripts_follow():
                 self.words.insert(position, Word("OPEN", size, "."))
-                self._emit("CLOSE", size, ".")
+                self.emit("CLOSE", size, ".")
+                self._evaluation(self.stream.take(), bar=".")
                 return
         if text in words.BARS and size.text.endswith(("left", "right", "l", "r")):
             opens = size.text.endswith(("left", "l"))
-            if opens or self._next() != "_":
+            if size.text == r"\left" or not self._scripts_follow():
                 token = size._replace(text=r"\lvert" if opens else r"\rvert")
         if text != ".":
             self._read(token)
 
     def _bracket(self, token: Token) -> None:
         if token.text in words.OPENERS:
-            self._emit("OPEN", token, words.OPENERS[token.text])
+            self.emit("OPEN", token, words.OPENERS[token.text])
+        elif token.text in (*words.BARS, r"\rvert") and self._scripts_follow():
+            self._evaluation(self.stream.take(), bar="|")
         elif token.text in words.CLOSERS:
-            self._emit("CLOSE", token, words.CLOSERS[token.text])
-        elif self._next() == "_":
-            self._evaluation(self.stream.take())
+            self.emit("CLOSE", token, words.CLOSERS[token.text])
         else:
             closes = self._open_bars > 0 and self.words[-1].ends_operand
             self._open_bars += -1 if closes else 1
-            self._emit("CLOSE" if closes else "OPEN", token, "|")
+            self.emit("CLOSE" if closes else "OPEN", token, "|")
 
-    def _evaluation(self, underscore: Token) -> None:
-        """The _{t = a} or _{t = a}^{b} after a bar or a bracket."""
-        inside = self._inner(argument(self.stream, underscore))
-        if len(inside) < 3 or inside[0].kind != "NAME" or inside[1].name != "=":
-            # With no variable named, it is that of the equation's integral, if there is just one.
-            inside = [Word("VARIABLE", underscore), Word("RELATION", underscore), *inside]
-        self.words += [Word("_AT", underscore), inside[0], Word("_BEGIN", underscore), *inside[2:]]
-        self._emit("_END", underscore)
-        if self._next() == "^":
-            self._emit("_TO", underscore)
-            self._emit_argument(self.stream.take())
+    def _evaluation(self, underscore: Token, bar: str) -> None:
+        """The _{t = a} or _{a}^{b} after a bar or a bracket. The variable may have no name."""
+        scripts = [self.inner(argument(self.stream, underscore))]
+        if self.upcoming() == "^":
+            scripts.append(self.inner(argument(self.stream, self.stream.take())))
+        named = [s[0] for s in scripts if len(s) > 2 and s[0].kind == "NAME" and s[1].name == "="]
+        if len({word.name for word in named}) > 1:
+            raise Unreadable("the two limits name different variables", underscore)
+        variable = named[0] if named else Word("NAME", underscore)
+        self.words += [Word("_AT", underscore), replace(variable, gap=bar)]
+        for place, script in enumerate(scripts):
+            value = script[2:] if script and script[0] in named else script
+            self.words += [Word("_TO", underscore)] * place
+            self.words += [Word("_BEGIN", underscore), *value, Word("_END", underscore)]
 
-    def _limits(self, sign: Token, what: str) -> dict[str, list[Token]]:
-        limits: dict[str, list[Token]] = {}
-        while len(limits) < 2 and self._next() in ("_", "^") and self._next() not in limits:
-            script = self.stream.take()
-            limits[script.text] = argument(self.stream, script)
-        if len(limits) < 2:
-            raise Unreadable(f"{what} needs both limits", sign)
-        return limits
-
-    def _limit(self, sign: Token) -> None:
-        below = argument(self.stream, self.stream.take()) if self._next() == "_" else []
-        below = [token for token in below if token.text not in words.NOISE]
-        cut = next((i for i, token in enumerate(below) if token.text in words.ARROWS), 0)
-        variable = self._inner(below[:cut])
-        if [word.kind for word in variable] != ["NAME"]:
-            raise Unreadable(r"a limit must name its variable, as in _{x \to 0}", sign)
-        target, side = below[cut + 1 :], words.ARROWS[below[cut].text]
-        if mark := re.search(r"\^?[+-]$|\^\{[+-]\}$", "".join(token.text for token in target)):
-            if side not in ("", mark[0].strip("^{}")):
-                raise Unreadable("the arrow and the sign name different sides", sign)
-            target, side = target[: -len(mark[0])], mark[0].strip("^{}")
-        self.words.append(replace(variable[0], kind="LIMIT", at=sign, gap=self._gap))
-        self._gap = ""
-        if side:
-            self._emit("SIDE", sign, side, side)
-        self._emit_argument(sign, target)
-
-    def _indexed(self, sign: Token, kind: str, what: str) -> None:
-        limits = self._limits(sign, what)
-        lower = [token for token in limits["_"] if token.text not in words.NOISE]
-        if len(lower) < 3 or not (index := letter(lower[0].text)) or lower[1].text != "=":
-            raise Unreadable(f"{what} must name its index, as in _{{j = 0}}", sign)
-        self._emit(kind, sign, letter_tex(index), index)
-        self._emit_argument(sign, lower[2:])
-        self._emit_argument(sign, limits["^"])
-
-    def _integral(self, sign: Token) -> None:
-        if self._next() not in ("_", "^"):
-            self._emit("ANTIDERIVATIVE", sign)
-            return
-        limits = self._limits(sign, "an integral")
-        named = (
-            letter(limits["_"][0].text) if limits["_"][1:2] and limits["_"][1].text == "=" else ""
-        )
-        self._emit("INTEGRAL", sign, name=named or "")
-        self._emit_argument(sign, limits["_"][2 if named else 0 :])
-        self._emit_argument(sign, limits["^"])
-
-    def _table(self, opener: Token) -> None:
-        if not ("cases" in opener.text or (self._lefts and self._lefts[-1][1] == ".")):
-            raise Unreadable(f"{opener.text} is read only as cases, after a brace", opener)
-        if "array" in opener.text:
-            self.stream.argument(opener)
-        tokens = self.stream.until(opener.text.replace(r"\begin", r"\end"), opener)
-        lexer = Lexer(tokens, self.names, self.depth + 1)
-        lexer.in_table = True
-        self._emit("CASES", opener)
-        self.words += lexer.run()
-        self._emit("_CASES_END", opener)
-
-    def _styled(self, command: Token) -> None:
-        inside = self.stream.argument(command)
-        text = re.sub(r"[{}]|\\[ ,;!]|~", " ", spelled(inside)).replace(r"\_", "_").strip()
-        if text == r"\pi" and command.text == r"\boldsymbol" and "pi" in self.names:
-            self._name(command, "pi", r"\boldsymbol{\pi}", "upright")  # beside a parameter π
-            return
-        if command.text in words.DECORATIONS:
-            if letter(text) is None:
-                raise Unreadable(f"{command.text} is read only on one letter", command)
-            accent = command.text[1:].removeprefix("wide").replace("overline", "bar")
-            name = f"{letter(text)}{accent}"
-            self._name(command, name, f"{command.text}{{{text}}}", font="italic")
-            return
-        is_name = command.text == r"\mathrm" and len(text) > 2 and text in self.names
-        phrase = [] if is_name else text.lower().replace(",", " ").replace(".", " ").split()
-        if phrase and phrase[0] in words.OTHERWISE and len(phrase) == 1:
-            self._emit("OTHERWISE", command)
-        elif phrase and phrase[0] in words.LINKING_WORDS and not text.isupper():
-            self._emit("LINK", command)
-            if not set(phrase) <= words.LINKING_WORDS:  # as in \text{if $t < \mu$}
-                dollars = [index for index, token in enumerate(inside) if token.text == "$"]
-                if not dollars:
-                    raise Unreadable(f"the text {shorten(text)!r} is not understood", command)
-                self.stream.push(inside[dollars[0] :])
-        elif re.fullmatch("d ?[a-z]", text) and command.text in words.UPRIGHT:  # \mathrm{dt}
-            self._name(command, "d", "d", "upright")
-            self._name(command, text[-1], text[-1])
-        elif text == "lim" and not is_name:
-            self._limit(command)
-        elif text in words.OPERATOR_NAMES and command.text in words.UPRIGHT and not is_name:
-            self._emit("FUNCTION", command, rf"\operatorname{{{text}}}", text)
-        elif text in words.FUNCTIONS and not is_name:
-            self._emit("FUNCTION", command, f"\\{text}", words.FUNCTIONS[text])
-        elif re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", text) or (r"\_" in spelled(inside)):
-            font = "italic" if command.text in words.ITALIC else "upright"
-            escaped = re.sub(r"\W", "", text).replace("_", r"\_")
-            self._name(
-                command, text, rf"\math{'it' if font == 'italic' else 'rm'}{{{escaped}}}", font
-            )
-        elif (
-            not self.words
-            and not self.depth
-            and self._next() in ("=", "")
-            and re.fullmatch("[A-Za-z ]+", text)
-        ):
-            self._name(command, text.replace(" ", ""), rf"\text{{{text}}}")  # as in Total cost = …
-        elif re.search(r"(?<![\\A-Za-z])[A-Za-z]{3}", text):
-            raise Unreadable(f"the text {shorten(text)!r} is not understood", command)
-        else:
-            self.stream.push(inside)
-
-    def _name(self, first: Token, stem: str, tex: str, font: str = "") -> None:
-        scripts = read_scripts(self.stream)
-        tex += scripts.tex + "^*" * len(scripts.star)
+    def name(self, first: Token, stem: str, tex: str, font: str = "") -> None:
+        scripts = read_scripts(self.stream, stem)
+        tex += scripts.tex + scripts.star_tex
         name = scripts.spelling(stem, self.names)
         word = Word("NAME", first, tex, name, scripts.primes, font, self._gap)
         count, word = joined_name(self.words, word, stem, scripts, self.names)
         self.words[len(self.words) - count :], self._gap = [word], ""
         if scripts.exponent:
-            self._emit("_POWER", scripts.exponent[0])
-            self._emit_argument(*scripts.exponent)
+            self._exponent(*scripts.exponent)
+
+    def unit(self, at: Token, phrase: list[str]) -> None:
+        text = at._replace(text=r"\text")
+        self.emit("NAME", text, rf"\text{{ {' '.join(phrase)}}}", "".join(phrase), "upright")

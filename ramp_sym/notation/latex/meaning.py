@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -12,18 +12,28 @@ from sympy import Add, Dummy, Expr, Ge, Gt, Integral, Mul, Ne, S, Sum
 from sympy.core.relational import Relational
 
 from ramp_sym.notation.arithmetic import OutOfRange, apply, number, power
-from ramp_sym.notation.latex import analysis
+from ramp_sym.notation.latex import analysis, special
+from ramp_sym.notation.latex.evaluation import GUESSED
+from ramp_sym.notation.latex.sequences import (
+    Member,
+    check_is_no_member,
+    holds_index,
+    member_among,
+    members,
+)
 from ramp_sym.notation.latex.syntax import OPEN_ENDED, Node
 from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.tree import always_holds, infinite_sign
 from ramp_sym.notation.latex.vocabulary import PARTNERS
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.cases import SWITCHES, Cases
-from ramp_sym.proof.functions import symbol
+from ramp_sym.proof.functions import arbitrary, calls_in, symbol
 from ramp_sym.proof.order import Relation, related
 from ramp_sym.proof.summation import whole_symbols
 
 Bound = Mapping[str, Expr]
 _DEEPEST_INTEGRAL = 6
+_WAVES = ("sin", "cos", "tan", "cot", "sec", "csc")
 
 
 @dataclass(frozen=True)
@@ -47,6 +57,7 @@ def differentiate(expr: Expr, variable: Expr, at: Node | Word) -> Expr:
     for integral in expr.atoms(Integral):
         if integral.function.has(*SWITCHES) and variable in integral.function.free_symbols:
             raise Unreadable("a derivative of an integral over cases is not supported", at.at)
+    check_is_no_member(variable, expr, at)
     result = expr.diff(variable)
     if variable in whole_symbols(expr):
         raise Unreadable("a sum has no derivative in its limits", at.at)
@@ -58,15 +69,24 @@ def differentiate(expr: Expr, variable: Expr, at: Node | Word) -> Expr:
 class Interpreter:
     """Reads the trees of one equation. Results are kept, so a changed copy is quick to read.
 
-    `numbers` gives some literals a meaning other than their value.
+    `numbers` gives some literals a meaning other than their value. With `has_sequences`, a name
+    whose subscript holds the index of a sum is a member of an arbitrary sequence.
     """
 
-    def __init__(self, vocabulary: Vocabulary, numbers: Mapping[Node, Expr] | None = None) -> None:
+    def __init__(
+        self,
+        vocabulary: Vocabulary,
+        numbers: Mapping[Node, Expr] | None = None,
+        has_sequences: bool = False,
+    ) -> None:
         self.vocabulary, self._numbers = vocabulary, numbers or {}
+        self._has_sequences = has_sequences
+        self.sequences: set[str] = set()  # the stems of those that it has met
+        self._indices: set[Expr] = set()  # the bound variables that count
         self.provisos: dict[Relational, None] = {}  # of each division, root and logarithm
         self.differentiated: list[tuple[Expr, Expr]] = []  # each operand, and its variable
         self._known: dict[tuple[Node, tuple[tuple[str, Expr], ...]], Expr] = {}
-        self._dummies: dict[tuple[str, int], Dummy] = {}
+        self._dummies: dict[tuple[tuple[str, bool], int], Dummy] = {}
 
     def value(self, node: Node, bound: Bound | None = None) -> Expr:
         bound = bound or {}
@@ -84,7 +104,7 @@ class Interpreter:
         """The variables that are bound at each node read so far."""
         return {node: dict(bound) for node, bound in self._known}
 
-    def _binding(self, word: Word, bound: Bound) -> dict[str, Expr]:
+    def _binding(self, word: Word, bound: Bound, counts: bool = False) -> dict[str, Expr]:
         """A variable of its own, so that a free symbol of the same name stays another one."""
         name = word.name + "'" * word.primes
         depth = 1 + max(
@@ -92,9 +112,9 @@ class Interpreter:
         )
         if depth > _DEEPEST_INTEGRAL:
             raise word.at.refusal(f"integrals nest past the limit of {_DEEPEST_INTEGRAL}")
-        if (name, depth) not in self._dummies:
-            self._dummies[name, depth] = Dummy(name, real=True)
-        return {name: self._dummies[name, depth]}
+        variable = self._dummies.setdefault(((name, counts), depth), Dummy(name, real=True))
+        self._indices |= {variable} if counts else set()
+        return {name: variable}
 
     def _value(self, node: Node, bound: Bound) -> Expr:
         def parts() -> list[Expr]:
@@ -110,7 +130,16 @@ class Interpreter:
                 product = self._product(list(node.children), bound)
                 return -product if node.negative else product
             case "power":
+                base, exponent = node.children
+                if exponent.kind == "mark":
+                    return special.marked(exponent.words[0].name, self.value(base, bound))
                 return self._power(*parts())
+            case "binomial":
+                return special.binomial(*parts())
+            case "determinant":
+                return special.determinant(parts())
+            case "reals" | "mark":
+                raise Unreadable(f"{node.words[0].tex} is no number", node.at)
             case "fraction":
                 above, below = parts()
                 return above * self._power(below, S.NegativeOne)
@@ -162,11 +191,17 @@ class Interpreter:
             self._needs(Ne, part.base if part.is_Pow else part)
         return power(base, exponent)
 
-    def _elementary(self, name: str, arguments: list[Expr], node: Node) -> Expr:
+    def _elementary(self, name: str, arguments: list[Expr], node: Node, bound: Bound) -> Expr:
         if len(arguments) != 1 and name not in ("Max", "Min"):
             raise Unreadable(f"{node.words[0].tex} takes one argument", node.at)
         if name.startswith("log"):
             self._needs(Gt, arguments[0])
+        if name in special.DERIVED:
+            return special.derived(name, arguments[0], self._power)
+        if node.children:
+            base = self.value(node.children[0], bound)
+            self._needs(Gt, base)
+            return apply("log", *arguments) * self._power(apply("log", base), S.NegativeOne)
         if name in ("log2", "log10"):
             return apply("log", *arguments) / sympy.log(int(name[3:]))
         return apply(name, *arguments)
@@ -179,7 +214,8 @@ class Interpreter:
         if isinstance(meaning, Operator) and (taken := meaning.unfolded & bound.keys()):
             cause = f"{word.tex} rests on {min(taken)}, which is both defined and a variable"
             raise Unreadable(cause, word.at)
-        indexed = set(re.findall("[A-Za-z]+", name.partition("_")[2])) & set(bound)
+        variables = {letter for letter, x in bound.items() if x not in self._indices}
+        indexed = set(re.findall("[A-Za-z]+", name.partition("_")[2])) & variables
         if indexed and not isinstance(meaning, Operator) and getattr(meaning, "name", "") == name:
             raise Unreadable("a subscript holds the variable of integration", word.at)
         return meaning
@@ -193,6 +229,9 @@ class Interpreter:
     def _product(self, nodes: list[Node], bound: Bound) -> Expr:
         factors: list[Expr] = []
         operator, divided, written = "*", False, list(nodes)
+        slashes = {n.words[0].tex for n in nodes if n.kind == "operator"} - {r"\cdot"}
+        if len(slashes) > 1:
+            raise Unreadable(r"/ beside \div is ambiguous: use brackets or \frac", nodes[0].at)
         while nodes:
             node = nodes.pop(0)
             if node.kind == "operator":
@@ -228,7 +267,7 @@ class Interpreter:
         if head.kind == "function":
             name = head.words[0].name
             meaning: Expr | Operator = Operator(
-                lambda arguments: self._elementary(name, arguments, head)
+                lambda arguments: self._elementary(name, arguments, head, bound)
             )
         elif head.kind == "name":
             meaning = self._name(head.words[0], bound)
@@ -247,7 +286,10 @@ class Interpreter:
             value, taken = meaning.call(arguments), following.pop(0)
             if bound and meaning.is_authors:  # their letters are the ones that are bound here
                 value = value.xreplace({symbol(name): x for name, x in bound.items()})
-            value = power(value, self.value(taken.children[1], bound)) if raised else value
+            if raised and (mark := taken.children[1]).kind == "mark":
+                value = special.marked(mark.words[0].name, value)
+            elif raised:
+                value = power(value, self.value(taken.children[1], bound))
         elif head.kind == "function":
             value = meaning.call([self._bare_argument(head, following, bound)])
         else:
@@ -265,9 +307,7 @@ class Interpreter:
         count = next((i for i, n in enumerate(following) if _starts_anew(n)), len(following))
         taken = following[:count]
         simple = all(node.kind in ("name", "number") for node in taken)
-        several = len(taken) > 1 and not (
-            simple and function.words[0].name in ("sin", "cos", "tan")
-        )
+        several = len(taken) > 1 and not (simple and function.words[0].name in _WAVES)
         divided = any(word.kind == "SLASH" for node in following[count:][:1] for word in node.words)
         if not taken or several or divided:
             raise Unreadable(
@@ -282,20 +322,65 @@ class Interpreter:
         integrand = S.One
         if len(node.children) > 2:
             integrand = self.value(node.children[2], {**bound, **binding})
+        check_is_no_member(*binding.values(), integrand, node)
         return Integral(integrand, (*binding.values(), low, high))
 
     def _summation(self, node: Node, bound: Bound) -> Expr:
-        *ends, summand = node.children
-        index = node.words[0].name
-        for word in (word for inner in summand.walk() for word in inner.words):
+        index, term = self.general_term(node, bound)
+        return Sum(term, (index, *(self.value(end, bound) for end in node.children[:2])))
+
+    def general_term(self, node: Node, bound: Bound) -> tuple[Expr, Expr]:
+        """The index of a sum or a product, and its term at that index."""
+        index, body = node.words[0].name, node.children[-1]
+        binding = self._binding(node.words[0], bound, counts=True)
+        inner = {**bound, **binding}
+        for word in (part.words[0] for part in body.walk() if part.kind == "name"):
             subscript = re.findall(r"\\[A-Za-z]+|[A-Za-z]", word.tex.partition("_")[2])
-            if word.kind == "NAME" and r"\_" not in word.tex and node.words[0].tex in subscript:
+            is_spelt = r"\_" in word.tex or node.words[0].tex not in subscript
+            if not is_spelt and not self._follows_its_index(word, index, inner):
                 raise Unreadable("a subscript holds the index of the sum", word.at)
-        binding = self._binding(node.words[0], bound)
-        term = self.value(summand, {**bound, **binding})
+        term = self.value(body, inner)
+        if self._has_sequences:
+            term = self.along(index, term, inner, node)
         if symbol(index) in term.free_symbols:
             raise Unreadable(f"a name in this sum is defined in terms of {index}", node.at)
-        return Sum(term, (binding[index], *(self.value(end, bound) for end in ends)))
+        return binding[index], term
+
+    def _follows_its_index(self, word: Word, index: str, bound: Bound) -> bool:
+        """Whether it is a letter or a definition, and not one that a model or a mark has fixed."""
+        if not self._has_sequences or "_" not in word.name or "^" in word.name:
+            return False
+        meaning = self._name(word, bound)
+        if isinstance(meaning, Operator):
+            return meaning.is_authors or not holds_index(word.name, index)
+        return bool(meaning == symbol(word.name + "'" * word.primes))
+
+    def along(self, index: str, formula: Expr, bound: Bound, at: Node | Word) -> Expr:
+        """With each letter whose subscript holds the index as a member of a sequence."""
+        if any(holds_index(call.stem, index) for call in calls_in(formula)):
+            raise Unreadable(f"the subscript of a function holds the index {index}", at.at)
+        values = {}
+        for letter in (x for x in formula.free_symbols if holds_index(x.name, index)):
+            member = next(members(letter.name, {*bound, index}), None)
+            if (
+                letter.is_Dummy
+                or member is None
+                or holds_index(member.stem.replace("#", ","), index)
+            ):
+                raise Unreadable(f"the subscript of {letter.name} is not understood", at.at)
+            values[letter] = self._member(member, bound)
+            self.sequences.add(member.stem)
+        return formula.xreplace(values)
+
+    def among(self, sequences: Collection[str], formula: Expr) -> Expr:
+        """With c_1 as that member of c_i, for each of these sequences."""
+        if not sequences:
+            return formula
+        found = {x: member_among(sequences, x.name) for x in formula.free_symbols}
+        return formula.xreplace({x: self._member(m, {}) for x, m in found.items() if m})
+
+    def _member(self, member: Member, bound: Bound) -> Expr:
+        return arbitrary(member.stem)(*(self.value(index, bound) for index in member.nodes))
 
     def _derivative(self, node: Node, operand: Expr, written: Sequence[Node], bound: Bound) -> Expr:
         for word in node.words:
@@ -323,10 +408,13 @@ class Interpreter:
             variable = self._name(word, bound)
         except Unreadable:
             variable = None
+        if word.font == GUESSED and isinstance(variable, Operator):
+            raise Unreadable("say which variable takes this value, as in _{t = 0}", word.at)
         if variable is None or isinstance(variable, Operator) or not variable.is_Symbol:
             binding = self._binding(word, bound)
             bound, (variable,) = {**bound, **binding}, binding.values()
         body = self.value(subject, bound)
+        check_is_no_member(variable, body, node)
         low, *high = (body.xreplace({variable: self.value(end, bound)}) for end in ends)
         return high[0] - low if high else low
 
@@ -347,6 +435,8 @@ class Interpreter:
             for left, word, right in zip(
                 chain.children, chain.words, chain.children[1:], strict=False
             ):
+                if always_holds(left, word, right):
+                    continue
                 value = self.value(left, bound)
                 if word.name == "in":
                     relations += self._interval(value, right, bound)
@@ -359,9 +449,12 @@ class Interpreter:
         is_pair = bracket is not None and bracket.kind == "bracket" and len(bracket.children) == 2
         if bracket is None or not is_pair or bracket.words[0].tex not in "([":
             raise Unreadable("expected an interval here", node.at)
-        low, high = (self.value(end, bound) for end in bracket.children)
+        low, high = bracket.children
         opener, closer = ("<=" if word.tex in "[]" else "<" for word in bracket.words)
-        return [Relation(low, opener, value), Relation(value, closer, high)]
+        lower = [] if infinite_sign(low) < 0 else [Relation(self.value(low, bound), opener, value)]
+        if infinite_sign(high) > 0:
+            return lower
+        return [*lower, Relation(value, closer, self.value(high, bound))]
 
 
 def _arity(open_ended: Node) -> int:

@@ -1,9 +1,10 @@
-"""Syntax trees of equations, which keep the author's own order, brackets and letters."""
+"""From the tokens of an equation to its syntax tree."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Container, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,53 +12,21 @@ from typing import Any
 import lark
 
 from ramp_sym.notation.latex.calculus import closing, mark_calculus
+from ramp_sym.notation.latex.evaluation import with_variables
 from ramp_sym.notation.latex.lexer import DEEPEST_NESTING, Lexer
-from ramp_sym.notation.latex.tokens import Token, Unreadable
+from ramp_sym.notation.latex.ornaments import plain_tokens
+from ramp_sym.notation.latex.quantifiers import with_quantifiers_as_conditions
+from ramp_sym.notation.latex.tokens import Token, Unreadable, spelled
+from ramp_sym.notation.latex.tree import OPEN_ENDED, Node
 from ramp_sym.notation.latex.vocabulary import CLOSERS, GAPS, OPENERS
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import canonical
 
+__all__ = ["OPEN_ENDED", "Node", "lex", "parse"]
+
 LONGEST_EQUATION = 20_000
-OPEN_ENDED = {  # what takes the rest of its term, and the complaint if there is none
-    "summation": "this sum has nothing to add up",
-    "product": "this product has nothing to multiply",
-    "limit": "this limit is of nothing",
-}
+_PROBABILITIES = ("P", "Pr", "Pbb", "Prob")
 _PUNCTUATION = ("COMMA", "STOP", "LINK")
-
-
-@dataclass(frozen=True, eq=False)
-class Node:
-    """`kind` is a rule of the grammar. Nodes are compared by identity, as places in a formula."""
-
-    kind: str
-    at: Token
-    children: tuple[Node, ...] = ()
-    words: tuple[Word, ...] = ()  # its own terminals: a sign, brackets, a variable
-
-    def walk(self) -> Iterator[Node]:
-        yield self
-        for child in self.children:
-            yield from child.walk()
-
-    def replaced(self, old: Node, new: Node) -> Node:
-        """A copy with one node exchanged, sharing all that is unchanged."""
-        if self is old:
-            return new
-        children = tuple(child.replaced(old, new) for child in self.children)
-        return self if children == self.children else replace(self, children=children)
-
-    @property
-    def negative(self) -> bool:
-        return self.kind == "term" and any(word.name == "-" for word in self.words)
-
-    @property
-    def lone_factor(self) -> Node | None:
-        """The only factor of a sum that has one unsigned term."""
-        if len(self.children) == 1 and not self.children[0].negative:
-            factors = self.children[0].children
-            return factors[0] if len(factors) == 1 else None
-        return None
 
 
 class _Builder(lark.Transformer):  # type: ignore[type-arg]
@@ -70,6 +39,8 @@ class _Builder(lark.Transformer):  # type: ignore[type-arg]
                 children.append(item)
             elif item.type in ("TIMES", "SLASH"):
                 children.append(Node("operator", item.value.at, words=(item.value,)))
+            elif item.type == "MARK":
+                children.append(Node("mark", item.value.at, words=(item.value,)))
             elif item.type not in _PUNCTUATION:
                 words.append(item.value)
         first = items[0] if isinstance(items[0], Node) else items[0].value
@@ -133,6 +104,8 @@ def _separate_conditions(words: list[Word]) -> list[Word]:
     while index < len(words):
         word, after = words[index], words[index + 1 : index + 3]
         if word.kind == "OPEN" and len(after) == 2 and _is_inequality(after[1]):
+            if result and result[-1].name in _PROBABILITIES and word.gap not in GAPS:
+                raise Unreadable("the probability of an event is not read", result[-1].at)
             end = closing(words, index)
             result += [Word("COMMA", word.at), *words[index + 1 : end]]
             index = end
@@ -202,6 +175,13 @@ def _check_nesting(tokens: list[Token]) -> None:
             raise token.refusal(f"nested past the limit of {DEEPEST_NESTING} levels")
 
 
+def _check_exclamation(tokens: list[Token]) -> None:
+    """A lone ! may be half of a programmer's !=, or end a sentence."""
+    marks = [token for token in tokens if token.text == "!"]
+    if len(marks) == 1 and re.search(r"( |[A-Za-z])!=|= ?[\d.]+ ?!$", spelled(tokens)):
+        raise Unreadable(r"this ! may be no factorial: write (n!), or \ne", marks[0])
+
+
 def _too_deep(node: Node, room: int) -> bool:
     return room < 0 or any(_too_deep(child, room - 1) for child in node.children)
 
@@ -212,7 +192,7 @@ def lex(tokens: list[Token], names: Container[str], indexed: Container[str]) -> 
         replace(word, name=canonical(word.name, indexed))
         if word.kind == "NAME" and word.name not in names
         else word
-        for word in Lexer(tokens, names).run()
+        for word in Lexer(plain_tokens(tokens), names).run()
     ]
 
 
@@ -223,8 +203,9 @@ def parse(tokens: list[Token], names: Container[str] = (), indexed: Container[st
     among `indexed`.
     """
     _check_nesting(tokens)
+    _check_exclamation(tokens)
     words = mark_calculus(_without_own_number(lex(tokens, names, indexed)))
-    words = _without_idle_punctuation(_separate_conditions(words))
+    words = _without_idle_punctuation(_separate_conditions(with_quantifiers_as_conditions(words)))
     parser = _parser().parse_interactive()
     for word in words:
         try:
@@ -245,4 +226,4 @@ def parse(tokens: list[Token], names: Container[str] = (), indexed: Container[st
         raise Unreadable("the formula ends too early", tokens[-1]) from None
     if _too_deep(tree, 4 * DEEPEST_NESTING):
         raise tokens[0].refusal(f"nested past the limit of {DEEPEST_NESTING} levels")
-    return _with_shared_bounds(tree)
+    return _with_shared_bounds(with_variables(tree))

@@ -2,11 +2,23 @@
 
 import re
 from collections.abc import Callable
+from math import isqrt
 
+from ramp_sym.notation.latex.numerals import numeral_tex
 from ramp_sym.notation.latex.syntax import Node
 
 _RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "in": r"\in", "~": r"\approx"}
-_TALL = ("fraction", "integral", "antiderivative", "summation", "product", "derivative", "cases")
+_TALL = (
+    "fraction",
+    "integral",
+    "antiderivative",
+    "summation",
+    "product",
+    "derivative",
+    "cases",
+    "binomial",
+    "determinant",
+)
 
 
 def unparse(node: Node, decorate: Callable[[Node, str], str] = lambda _, tex: tex) -> str:
@@ -30,6 +42,18 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
             for before, part in zip((None, *node.children), parts, strict=False):
                 text += part if before and before.kind == "name" and part[0] == "(" else f" {part}"
             return text.strip()
+        case "number":
+            return numeral_tex(node.words[0])
+        case "function" if parts:
+            return f"{own[0]}{{{parts[0]}}}"
+        case "binomial":
+            return rf"\binom{{{parts[0]}}}{{{parts[1]}}}"
+        case "determinant":
+            size = isqrt(len(parts))
+            rows = (" & ".join(parts[i : i + size]) for i in range(0, len(parts), size))
+            return r"\begin{vmatrix} " + r" \\ ".join(rows) + r" \end{vmatrix}"
+        case "power" if node.children[1].kind == "mark":
+            return "".join(parts)
         case "power":
             is_starred = node.children[0].kind == "name" and "^" in parts[0]
             return f"{{{parts[0]}}}^{{{parts[1]}}}" if is_starred else f"{parts[0]}^{{{parts[1]}}}"
@@ -57,10 +81,13 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
         case "limit":
             side = "".join(f"^{{{sign}}}" for sign in own[1:])
             return rf"\lim_{{{own[0]} \to {parts[0]}{side}}} {''.join(parts[1:])}"
+        case "derivative" if node.words[0].font == "prime":
+            return parts[0] + "'" * len(own)
         case "derivative":
+            d = r"\partial " if node.words[0].font == "partial" else "d"
             order = f"^{len(own)}" if len(own) > 1 else ""
-            below = f"d{own[0]}{order}" if len(set(own)) == 1 else " ".join(f"d{v}" for v in own)
-            return rf"\frac{{d{order} {''.join(parts)}}}{{{below}}}"
+            below = f"{d}{own[0]}{order}" if len(set(own)) == 1 else " ".join(d + v for v in own)
+            return rf"\frac{{{d.strip()}{order} {''.join(parts)}}}{{{below}}}"
         case "cases":
             return r"\begin{cases} " + r" \\ ".join(parts) + r" \end{cases}"
         case "row":

@@ -11,7 +11,7 @@ def _table(**spellings: str) -> dict[str, str]:
 
 DIGITS = frozenset("0123456789")
 SIGNS = {"+": "+", "-": "-", "−": "-", "–": "-"}
-TIMES = _words(r"\cdot \times * \ast × · ⋅ ∗")
+TIMES = _words(r"\cdot \times * \ast × · ⋅ ∗ \cdotp \centerdot ∙")
 RELATIONS = {
     word: meaning
     for meaning, words in {
@@ -40,26 +40,42 @@ SPACES = (
 )
 NOISE = SPACES | _words(
     r"\displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \nobreak \displaybreak "
-    r"\negthinspace \mathstrut \strut \relax \protect \xspace \rm \it \small \footnotesize \fi"
+    r"\negthinspace \mathstrut \strut \relax \protect \xspace \rm \it \fi \scriptscriptstyle "
+    r"\tiny \scriptsize \footnotesize \small \normalsize \large \Large \LARGE \huge \Huge "
+    r"\negmedspace \negthickspace \boldmath \unboldmath \qedhere"
 )
-INVISIBLE = _words(r"\hspace \vspace \mspace \phantom \hphantom \vphantom \color")
-TRANSPARENT = _words(r"\boxed \ensuremath \mathop \mathord \smash \lefteqn \shoveleft \shoveright")
+INVISIBLE = _words(r"\hspace \vspace \mspace \phantom \hphantom \vphantom")
+TRANSPARENT = _words(
+    r"\boxed \Aboxed \fbox \ensuremath \mathop \mathord \mathbin \mathrel \mathinner \smash "
+    r"\lefteqn \shoveleft \shoveright \mathclap \mathllap \mathrlap \mathnormal"
+)
 STACKS = _words(r"\stackrel \overset")
 INFERENCES = _words(
     r"\Rightarrow \Longrightarrow \implies \therefore \Leftrightarrow \Longleftrightarrow \iff ⇒ ∴"
 )
-UPRIGHT = _words(r"\mathrm \text \textrm \textup \textnormal \operatorname \mbox \hbox")
+UPRIGHT = _words(
+    r"\mathrm \text \textrm \textup \textnormal \operatorname \mbox \hbox \mathsf \textsf"
+)
 ITALIC = _words(r"\mathit \textit")
-DECORATIONS = _words(r"\bar \overline \hat \widehat \tilde \widetilde \mathcal \mathbf \boldsymbol")
-FRACTIONS = _words(r"\frac \dfrac \tfrac \cfrac \nicefrac")
+DECORATIONS = _words(
+    r"\bar \overline \underline \hat \widehat \tilde \widetilde \check \breve \mathcal \mathscr "
+    r"\mathbf \boldsymbol"
+)
+DOTS = {r"\dot": 1, r"\ddot": 2, r"\dddot": 3}
+BINOMIALS = _words(r"\binom \dbinom \tbinom")
+CURRENCIES = _table(
+    dollar=r"\$ \textdollar", pound=r"\pounds £", euro=r"\euro \texteuro €", rupee=r"\rupee ₹"
+)
+FRACTIONS = _words(r"\frac \dfrac \tfrac \cfrac \nicefrac \sfrac")
 ARROWS = {r"\downarrow": "+", r"\searrow": "+", r"\uparrow": "-", r"\nearrow": "-"} | dict.fromkeys(
     (r"\to", r"\rightarrow", r"\longrightarrow", "→"), ""
 )  # of a limit, each with the side that it comes from
 PRIMES = {"'": 1, r"\prime": 1, "′": 1, "’": 1, "″": 2}
 
 FUNCTIONS = _table(log="ln log", atan="arctan", Max="max", Min="min") | {
-    name: name for name in ("exp", "sin", "cos", "tan", "sinh", "cosh", "tanh")
+    name: name for name in _words("exp sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos")
 }
-OPERATOR_NAMES = _words("erf erfc erfi")  # LaTeX has no command for these
+OPERATOR_NAMES = _words("erf erfc erfi sech csch")  # LaTeX has no command for these
 LINKING_WORDS = _words("if for when where with and whenever subject to all")
+EVERY = _words("all any each every")
 OTHERWISE = _words("otherwise else")

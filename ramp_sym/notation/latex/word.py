@@ -4,7 +4,17 @@ from dataclasses import dataclass
 
 from ramp_sym.notation.latex.tokens import Token
 
-_OPERAND_ENDS = ("NAME", "NUMBER", "CLOSE", "_END", "DIFFERENTIAL", "_CASES_END", "INFINITY")
+_OPERAND_ENDS = (
+    "NAME",
+    "NUMBER",
+    "CLOSE",
+    "_END",
+    "DIFFERENTIAL",
+    "_CASES_END",
+    "INFINITY",
+    "MARK",
+    "REALS",
+)
 _OPERAND_STARTS = (
     "NAME",
     "NUMBER",
@@ -12,6 +22,8 @@ _OPERAND_STARTS = (
     "FUNCTION",
     "FRACTION",
     "ROOT",
+    "BINOMIAL",
+    "DETERMINANT",
     "INTEGRAL",
     "ANTIDERIVATIVE",
     "SUMMATION",
@@ -29,8 +41,8 @@ class Word:
     tex: str = ""
     name: str = ""  # of a NAME, its canonical spelling; of an operator, its meaning
     primes: int = 0
-    font: str = ""  # "upright" or "italic", where the author chose one
-    gap: str = ""  # the spacing command before it, if any
+    font: str = ""  # how the author wrote it, such as "upright", "italic" or "partial"
+    gap: str = ""  # the spacing command before it; of the variable of an `at`, its bar
 
     @property
     def ends_operand(self) -> bool:

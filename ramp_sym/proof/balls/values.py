@@ -17,7 +17,7 @@ from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.calculus import differentiate, free_symbols, outermost, substitute
 from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.evaluate import Point, Undefined
-from ramp_sym.proof.functions import Arbitrary, derivative
+from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.roots import Root
 from ramp_sym.proof.singular import with_ends_at_zero
 
@@ -173,7 +173,7 @@ class Balls:
         if function is None or len(function.variables) != len(arguments):
             return _no_value
         names = function.variables
-        body = self.function(derivative(function, call.order), frozenset(names))
+        body = self.function(call.body_of(function), frozenset(names))
         if len(names) == 1:
             (name,), (argument,) = names, arguments
             return lambda at, flag: body({name: argument(at, flag)}, flag)
