@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from ramp_sym.notation.latex.syntax import Node
 
-_RELATIONS = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "in": r"\in", "~": r"\approx"}
+RELATION_TEX = {"<=": r"\le", ">=": r"\ge", "!=": r"\ne", "in": r"\in", "~": r"\approx"}
 _TALL = ("fraction", "integral", "summation", "derivative", "cases")
 
 
@@ -21,7 +21,7 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
         case "statement":
             return r", \quad ".join(parts)
         case "chain":
-            signs = [_RELATIONS.get(word.name, word.name) for word in node.words]
+            signs = [RELATION_TEX.get(word.name, word.name) for word in node.words]
             return parts[0] + "".join(f" {s} {p}" for s, p in zip(signs, parts[1:], strict=True))
         case "sum":
             return " ".join([re.sub("^- ", "-", parts[0]), *parts[1:]])
