@@ -1,19 +1,24 @@
 """Points to look for counterexamples at, varied enough that no slip hides."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from itertools import pairwise
 from random import Random
 
 from sympy import Add, Expr, Lambda, Rational, S, Symbol, cos, exp, sin
 
 from ramp_sym.model.model import t
+from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Chain, Relation
+from ramp_sym.proof.positivity.cells import Chart
+from ramp_sym.proof.positivity.region import Region
 
 VARIANTS = 6  # of each arbitrary function
+_MOST_CHAINS = 24  # in which a narrow range is looked for
 
 
 def decimal(value: float, digits: int = 3) -> Rational:
@@ -35,6 +40,10 @@ def some_function(stem: str, arity: int, variant: int) -> Lambda:
         wave = (sin, cos)[variant % 2](between(1.5, 3) * v + w)
         terms += [between(0.5, 2) * exp(growth * v), between(0.4, 1.4) * wave]
     return Lambda(variables, Add(*terms))
+
+
+def _steps(chain: Chain) -> Iterator[Relation]:
+    return (Relation(a, "<" if chain.compare(a, b) else "=", b) for a, b in pairwise(chain.points))
 
 
 def _meets(evaluate: Evaluator, relation: Relation) -> bool:
@@ -62,21 +71,59 @@ class Sampler:
         values |= {name: abs(values[name]) for name in self.positive & values.keys()}
         self._place(chain, values, scale, random)
         values |= {name: (3 * values[name]).round() for name in self.whole & values.keys()}
-        for name, value in (self.fixed or {}).items():
-            values[name] = value.xreplace(values)
-        order = [
-            Relation(a, "<" if chain.compare(a, b) else "=", b) for a, b in pairwise(chain.points)
-        ]
-        try:
-            for point in self.adjusted(Point(values, self.bodies(variant))):
-                evaluate = Evaluator(point)
-                signs = (Relation(S.Zero, "<", x) for x in self.positive & values.keys())
-                relations = (*order, *signs, *self.conditions)
-                if all(_meets(evaluate, r) for r in relations) and self.admits(evaluate):
+        with suppress(Undefined, NotEvaluable):
+            for point in self.adjusted(self.moved(Point({}, self.bodies(variant)), values)):
+                if self._is_inside(point, [chain]):
                     return point
-        except (Undefined, NotEvaluable):
-            pass
         return None
+
+    def from_cells(self, random: Random) -> Point | None:
+        """A point of a range too narrow to be hit by chance, as with P > 100·D."""
+        if not self._charts:
+            return None
+        chart = random.choice(self._charts)
+        at = self.values(random)[0] | {
+            x: decimal(10 ** random.uniform(-1, 1)) for x in sorted(chart.cell.positive, key=str)
+        }
+        evaluate = Evaluator(Point(at))
+        with suppress(Undefined, NotEvaluable):
+            values = at | {x: decimal(evaluate(g), 8) for x, g in chart.values.items()}
+            values |= {x: values[x].round() for x in self.whole & values.keys()}
+            point = self.moved(Point({}, self.bodies(random.randrange(VARIANTS))), values)
+            return point if self.could_draw(point) else None
+        return None
+
+    @cached_property
+    def _charts(self) -> list[Chart]:
+        signs = [Relation(S.Zero, "<", x) for x in sorted(self.positive, key=str)]
+        found = []
+        for chain in self.chains[:_MOST_CHAINS]:
+            inside = [r if r.operator == "=" else r._replace(operator="<") for r in self.conditions]
+            names = self.symbols.union(*map(free_symbols, chain.points))
+            found += Region(Add(*names), (*signs, *_steps(chain), *inside)).charts
+        return found
+
+    def moved(self, point: Point, values: Mapping[Symbol, Expr]) -> Point:
+        """With these values, and those that equalities then give."""
+        new = {**point.values, **values}
+        for name, value in (self.fixed or {}).items():
+            new[name] = value.xreplace(new)
+        return Point(new, point.functions)
+
+    def could_draw(self, point: Point) -> bool:
+        with suppress(Undefined, NotEvaluable):
+            is_whole = all(point.values[x].is_Integer for x in self.whole & point.values.keys())
+            return is_whole and self._is_inside(point, self.chains)
+        return False
+
+    def _is_inside(self, point: Point, chains: Iterable[Chain]) -> bool:
+        evaluate = Evaluator(point)
+        signs = (Relation(S.Zero, "<", x) for x in self.positive & point.values.keys())
+        return (
+            any(all(_meets(evaluate, step) for step in _steps(chain)) for chain in chains)
+            and all(_meets(evaluate, r) for r in (*signs, *self.conditions))
+            and self.admits(evaluate)
+        )
 
     def _place(
         self, chain: Chain, values: dict[Symbol, Expr], scale: float, random: Random

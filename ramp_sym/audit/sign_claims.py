@@ -6,6 +6,7 @@ from ramp_sym.audit.equations import Outcome, undecided, within_limits
 from ramp_sym.audit.findings import ClaimFinding
 from ramp_sym.audit.opinion.review import objection_to_sign
 from ramp_sym.audit.signs import ALLOWED, decide_sign
+from ramp_sym.audit.small_numbers import sign_in_small_numbers
 from ramp_sym.audit.witness import counterexample
 from ramp_sym.errors import InputError
 from ramp_sym.proof.decide import Verdict
@@ -22,15 +23,20 @@ def sign_claim(outcome: Outcome, seconds: float) -> ClaimFinding | None:
         return None
 
     def judged() -> Outcome:
-        if outcome.wrong_label or outcome.verdict is Verdict.UNDECIDED:
+        is_right, own = outcome.verdict is Verdict.PROVED, claim.obligations
+        if not {*statement.signs} <= {"=", "~"}:  # the sides differ, and the sign is the last one's
+            is_right, own = True, [o for o in own if o.side == len(statement.signs)]
+        elif outcome.wrong_label or outcome.verdict is Verdict.UNDECIDED:
             return undecided("the formula before it is not settled")
-        is_right = outcome.verdict is Verdict.PROVED
         try:
-            decision, failure = decide_sign(sign, claim.territory, claim.obligations, is_right)
+            decision, failure = decide_sign(sign, claim, own, is_right)
         except InputError as error:  # a limit of the engine
             return undecided(error.cause)
-        reason = objection_to_sign(claim, decision, failure, ALLOWED[sign], is_right)
-        return undecided(reason) if reason else Outcome(decision, claim, failure)
+        if reason := objection_to_sign(claim.only(own), decision, failure, ALLOWED[sign], is_right):
+            return undecided(reason)
+        if failure is not None:
+            decision = sign_in_small_numbers(claim, decision, failure, sign, is_right)
+        return Outcome(decision, claim, failure)
 
     found = within_limits(judged, seconds)
     if sign == "=" and found.verdict is not Verdict.REFUTED:

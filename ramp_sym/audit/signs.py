@@ -1,21 +1,20 @@
 """The sign that follows a formula, as in `… > 0`, which is a claim of its own."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
-from itertools import islice
 from typing import Any
 
 from sympy import Expr, S, exp, factor_terms, together
 
-from ramp_sym.audit.territory import Ground, Obligation, Territory
+from ramp_sym.audit.extent import Extent
+from ramp_sym.audit.obligations import Claim
+from ramp_sym.audit.sign_evidence import BY_PARTS, at_random_points, certified, joined
+from ramp_sym.audit.territory import Ground, Obligation
 from ramp_sym.model.closed_form import closed_form
-from ramp_sym.proof.counterexample import compare
-from ramp_sym.proof.decide import NO_POINT, Decision, Domain, Verdict
-from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Undefined
+from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
 from ramp_sym.proof.functions import calls_in
+from ramp_sym.proof.order import Relation
 
-_POINTS = 48
 ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}, "!=": {-1, 1}, "=": {0}}
 _ANY = frozenset({-1, 0, 1})
 Signs = frozenset[int]
@@ -73,48 +72,65 @@ def possible_signs(value: Expr, ground: Ground) -> Signs:
     return _ANY.intersection(*map(_Signs(ground), _forms(value, ground)))
 
 
-def _tried(value: Expr, allowed: set[int], domain: Domain, is_zero: bool) -> Decision:
-    count, seen = 0, set()
-    for point in islice(domain.points(), _POINTS):
-        with suppress(Undefined, NotEvaluable):
-            number = Evaluator(point)(value)
-            if not is_zero and int(number > 0) - int(number < 0) in allowed:
-                count += 1
-                seen.add(number > 0)
-                continue
-            found = compare(value, S.Zero, point)
-            if is_zero or (found.differ and found.sign not in allowed):
-                return Decision(Verdict.REFUTED, counterexample=found)
-    if count >= _POINTS // 2 and len(seen) == 1:
-        return Decision(Verdict.CONSISTENT, f"it holds at {count} points, with no proof")
-    return Decision(Verdict.UNDECIDED, "neither a proof nor a counterexample was found")
+def _by_certificate(value: Expr, allowed: set[int], ground: Ground) -> Decision | None:
+    relations = [
+        *ground.facts.relations,
+        *(Relation(S.Zero, "<", sign * x) for x, sign in ground.strict.items()),
+        *(Relation(S.Zero, "<=", x) for x in sorted(ground.facts.nonnegative, key=str)),
+    ]
+    return certified(value, allowed, relations)
+
+
+def _on_a_model(sign: str, value: Expr, ground: Ground) -> Decision | None:
+    """None if the branch may be empty, or the sign would hold there."""
+    allowed, possible = ALLOWED[sign], possible_signs(value, ground)
+    if sign == "=" and 0 in possible:
+        return Decision(Verdict.SKIPPED)
+    if next(ground.domain.points(), None) is None:
+        is_idle = possible <= allowed or ground.may_be_empty or sign == "="
+        return None if is_idle else Decision(Verdict.UNDECIDED, NO_POINT)
+    if possible <= allowed:
+        return Decision(Verdict.PROVED, BY_PARTS)
+    found = at_random_points(value, S.Zero, allowed, ground.domain, is_zero=possible == {0})
+    if found.verdict is Verdict.REFUTED:
+        return found
+    return _by_certificate(value, allowed, ground) or found
+
+
+def worst_of(decisions: Sequence[Decision]) -> Decision:
+    """The verdict on all branches, if none is refuted."""
+    for verdict in (Verdict.UNDECIDED, Verdict.CONSISTENT):
+        for decision in decisions:
+            if decision.verdict is verdict:
+                return decision
+    return joined(decisions) if decisions else Decision(Verdict.UNDECIDED, NO_POINT)
 
 
 def decide_sign(
-    sign: str, territory: Territory[Any], obligations: Sequence[Obligation[Any]], is_right: bool
+    sign: str, claim: Claim, obligations: Sequence[Obligation[Any]], is_right: bool
 ) -> tuple[Decision, Obligation[Any] | None]:
     """The verdict on the quantity's sign, and where it fails. `is_right` is said of the formula.
 
     An `= 0` is a condition to solve, so it is `skipped` unless no point can meet it.
     """
-    allowed, verdicts, failure = ALLOWED[sign], [], None
+    decisions: list[Decision] = []
+    refutation = None
     for obligation in obligations:
         formula = obligation.printed if is_right else obligation.expected
-        for branch, ground in territory.grounds(obligation):
-            value = branch.concrete(formula)
-            possible = possible_signs(value, ground)
-            if sign == "=" and 0 in possible:
-                return Decision(Verdict.SKIPPED), None
-            if next(ground.domain.points(), None) is None:
-                if not (possible <= allowed or ground.may_be_empty or sign == "="):
-                    verdicts.append(Decision(Verdict.UNDECIDED, NO_POINT))
-            elif possible <= allowed:
-                verdicts.append(Decision(Verdict.PROVED, "it follows from the signs of its parts"))
-            elif failure is None:
-                decision = _tried(value, allowed, ground.domain, possible == {0})
-                verdicts.append(decision)
-                if decision.verdict is Verdict.REFUTED:
-                    failure = replace(obligation, branches=[branch])
-    order = (Verdict.REFUTED, Verdict.UNDECIDED, Verdict.CONSISTENT, Verdict.PROVED)
-    worst = min(verdicts, key=lambda d: order.index(d.verdict), default=None)
-    return worst or Decision(Verdict.UNDECIDED, NO_POINT), failure
+        if sign != "=" and not claim.territory.has_model:
+            decisions.append(Extent(claim, obligation).decide(formula, S.Zero, ALLOWED[sign]))
+            if decisions[-1].verdict is Verdict.REFUTED:
+                return decisions[-1], obligation
+            continue
+        for branch, ground in claim.territory.grounds(obligation):
+            if (decision := _on_a_model(sign, branch.concrete(formula), ground)) is None:
+                continue
+            if decision.verdict is Verdict.SKIPPED:
+                return decision, None
+            if decision.verdict is Verdict.REFUTED:
+                failure = replace(obligation, branches=[branch])
+                if sign != "=":  # which another branch may still meet
+                    return decision, failure
+                refutation = refutation or (decision, failure)
+            decisions.append(decision)
+    return refutation or (worst_of(decisions), None)
