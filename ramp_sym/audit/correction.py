@@ -12,6 +12,7 @@ from sympy import Expr, Integral, S
 from ramp_sym.audit.edits import Edit, Editor
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
+from ramp_sym.audit.inequalities import turned
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.rounding import is_rounded, to_the_digits_shown
 from ramp_sym.audit.shapes import differentiated_name
@@ -190,6 +191,8 @@ def correct(outcome: Outcome, seconds: float, search: bool = True) -> Correction
     """A local correction if one is found in time, else the derived formula."""
     assert outcome.claim is not None and outcome.failure is not None
     if outcome.claim.statement.signs[outcome.failure.side - 1 :][:1] not in ((), ("=",), ("~",)):
+        with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds):
+            return turned(outcome.claim, outcome.failure.side)
         return None
     for local in (True, False) if search else (False,):
         with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds / 2):
