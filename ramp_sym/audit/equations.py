@@ -10,6 +10,7 @@ from ramp_sym.audit.inequalities import decide_inequality
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.opinion.review import objection
 from ramp_sym.audit.reader import Reader
+from ramp_sym.audit.small_numbers import in_small_numbers
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.territory import Obligation, Row, Territory
 from ramp_sym.errors import InputError
@@ -88,6 +89,13 @@ def discharge(
 
 def judge(claim: Claim) -> Outcome:
     """The prover's verdict, if the text itself bears it out."""
+    outcome = _link_by_link(claim)
+    if outcome.failure is None:
+        return outcome
+    return replace(outcome, decision=in_small_numbers(claim, outcome.decision, outcome.failure))
+
+
+def _link_by_link(claim: Claim) -> Outcome:
     links = [n for n, sign in enumerate(claim.statement.signs, 1) if sign not in ("=", "~")]
     if not links:
         return _as_equalities(claim)
