@@ -222,7 +222,9 @@ class Orders(Territory[Ordered]):
         return self._domains[obligation]
 
     def new_domain(self, obligation: Obligation[Ordered]) -> Domain:
-        return Domain(self.sampler(obligation), obligation.branch.positive)
+        sampler, positive = self.sampler(obligation), obligation.branch.positive
+        domain = Domain(sampler, positive)
+        return domain if next(domain.points(), None) else Domain(sampler.from_cells, positive)
 
 
 def free_points(formulas: Iterable[Expr], relations: Iterable[Relation]) -> list[Expr]:
