@@ -143,7 +143,9 @@ def to_the_digits_shown(outcome: Outcome, seconds: float) -> Outcome:
         is_close = is_plain or (is_near and rounded.may_vanish_at(difference, points))
         if is_close and claim.territory.decide(printed).verdict is not Verdict.PROVED:
             close.append(by_results if is_plain else difference)
-            is_certain &= is_plain and is_near
+            # No digits make a false inequality right.
+            is_equality = first.signs[obligation.side - 1 :][:1] in ((), ("=",), ("~",))
+            is_certain &= is_plain and is_near and is_equality
         else:
             exact.append(printed)
     if not close:
