@@ -1,28 +1,35 @@
-"""Changes deep inside a formula, where no algebra leads to them. Most are wrong, and soon seen so."""
+"""Changes deep inside a formula, where no algebra leads to them. A value soon rules most out."""
 
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 
-from sympy import Expr, Integer, preorder_traversal
+from sympy import Expr, Function, Integer, count_ops, preorder_traversal
 
 from ramp_sym.audit.edits import NO_LUCK, Edit, Editor, signed, terms_in
+from ramp_sym.audit.left_side import left_side
 from ramp_sym.audit.usage import base_of
 from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.proof.functions import symbol
 
 _SHORT = 6  # operations in a part of the right formula that may be put in whole
 _MOST_PARTS = 24
 
 
 def _letters(editor: Editor) -> list[Node]:
-    """Those that either side writes, or that the right formula holds."""
+    """Those that either side writes, the names behind them, and those of the right formula.
+
+    The name that a side is claimed to be is left out: it would mend anything.
+    """
     statement = editor.claim.statement
     written = {n.words[0].name: n for n in statement.chain.walk() if n.kind == "name"}
-    for x in sorted(editor.failure.expected.free_symbols, key=str):
-        if x.name not in written:
-            with suppress(*NO_LUCK):
-                written[x.name] = editor.tree(x).children[0].children[0]
-    return list(written.values())
+    behind = (used.heading for used in statement.uses if used.heading and not used.heading.formals)
+    letters = sorted(editor.failure.expected.free_symbols, key=str)
+    for x in (*letters, *(symbol(heading.name) for heading in behind)):
+        with suppress(*NO_LUCK):
+            written.setdefault(x.name, editor.tree(x).children[0].children[0])
+    label = left_side(editor.failure.row.sides[editor.failure.side - 1])
+    return [node for name, node in written.items() if not label or name != label.name]
 
 
 def _number(editor: Editor, value: int) -> Node:
@@ -52,6 +59,19 @@ def _parts(expected: Expr) -> list[Expr]:
     return list(short)[:_MOST_PARTS]
 
 
+def _lost_factors(editor: Editor) -> Iterator[Node]:
+    """The exponentials of the right formula, and its other functions."""
+    calls = sorted(editor.failure.expected.atoms(Function), key=count_ops)
+    for call in (
+        call
+        for call in calls[:_MOST_PARTS]
+        if call.free_symbols <= editor.failure.expected.free_symbols
+    ):
+        with suppress(*NO_LUCK):
+            own = editor.tree(call)
+            yield own.lone_factor or editor.bracketed(own)
+
+
 def guesses(editor: Editor) -> Iterator[Edit]:
     """A factor, a power or a term that was lost, or a number or a letter that was changed."""
     letters = _letters(editor)
@@ -63,12 +83,14 @@ def guesses(editor: Editor) -> Iterator[Edit]:
             parts.append(editor.tree(part))
     sums = (n for n in editor.claim.statement.chain.walk() if n.kind == "sum" and n.children[1:])
     parts += [node for node in sums if len(list(node.walk())) < 16]
+    factors = [editor.bracketed(part) for part in parts if part.children[1:]]
+    factors += _lost_factors(editor)
     for parent, term in terms_in(editor.side, linear=False):
         for node in term.children:
             yield from (Edit(node, new, node, new, 2) for new in _of_factor(editor, node, letters))
         has_number = term.children[0].kind == "number"
         is_one = has_number and len(term.children) == 1 and term.children[0].words[0].tex == "1"
-        for extra in (*extras, *(editor.bracketed(part) for part in parts if part.children[1:])):
+        for extra in (*extras, *factors):
             if not (has_number and extra.kind == "number"):
                 front, back = term.children[:has_number], term.children[has_number:]
                 new = replace(term, children=(extra,) if is_one else (*front, extra, *back))

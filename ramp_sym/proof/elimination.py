@@ -92,24 +92,26 @@ def solutions(equations: Sequence[Expr], unknowns: Sequence[Symbol]) -> Iterator
             return
 
 
-def eliminations(equations: Sequence[Expr], kept: Collection[Symbol]) -> Iterator[Solution]:
+def eliminations(
+    equations: Sequence[Expr], kept: Collection[Symbol], spared: Collection[Symbol] = ()
+) -> Iterator[Solution]:
     """Ways to meet them all, each by one letter that it is linear in and that is not `kept`.
 
-    Unlike a root, such a letter leaves out no solution.
+    Unlike a root, such a letter leaves out no solution. One that is `spared` comes last.
     """
     if not equations:
         yield {}
         return
     first, *rest = equations
     if vanishes(first):
-        yield from eliminations(rest, kept)
+        yield from eliminations(rest, kept, spared)
         return
     options = [
         (x, linear_solution(first, x)) for x in sorted(free_symbols(first) - {*kept}, key=str)
     ]
     linear = [(x, value) for x, value in options if value is not None and value != 0]
-    for x, value in sorted(linear, key=lambda pair: pair[1].count_ops())[:3]:
-        for others in eliminations([substitute(g, {x: value}) for g in rest], kept):
+    for x, value in sorted(linear, key=lambda pair: (pair[0] in spared, pair[1].count_ops()))[:3]:
+        for others in eliminations([substitute(g, {x: value}) for g in rest], kept, spared):
             found = {x: value}
             for y, other in others.items():
                 found = _joined(found, y, other)

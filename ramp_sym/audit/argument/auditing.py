@@ -30,8 +30,8 @@ class _Audit:
     def _blank(self, step: Step) -> EquationFinding:
         equation, tree = step.equation, tree_of(step.equation)
         at, latex = equation.display.start, unparse(tree) if tree else ""
-        own = {"latex": latex, "typeset": self.typeset, "is_inline": step.is_inline}
-        return EquationFinding(equation.tag, at.file, at.line, Verdict.SKIPPED, **own)
+        blank = EquationFinding(equation.tag, at.file, at.line, Verdict.SKIPPED, latex=latex)
+        return replace(blank, typeset=self.typeset, is_inline=step.is_inline)
 
     def read(self, step: Step) -> None:
         finding = self._blank(step)

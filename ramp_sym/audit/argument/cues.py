@@ -32,7 +32,7 @@ _CUTS = _any_of(r"neglect approximat series Taylor Maclaurin small truncat ignor
 _OPTIMISES = _any_of(r"optim minim maxim best least zero vanish stationary first.order EOQ")
 _VARIES = _any_of(r"doubl halv increas decreas instead rais lower chang")
 _CITED = re.compile(r"\\(?:eq|c|C|auto)?ref\s*\{([^{}]*)\}|\((\d+(?:\.\d+)?[a-z]?)\)")
-_SENTENCE_END = re.compile(r"(?<![ .(][a-z])(?<!Eq)(?<!Eqs)[.?!]\s+(?=[A-Z\\])")
+_SENTENCE_END = re.compile(r"(?<![ .(][a-z])(?<!Eq)(?<!Eqs)[.?!]\s+(?=[A-Z\\])|\\item\b|\s{2}")
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,7 @@ _MOST_SOLUTIONS = 4
 
 @dataclass(eq=False)
 class Piece:
-    """One function on one range. `change` is None unless the equation gives its first derivative."""
+    """One function on one range. `change` is its first derivative, if the equation gives that."""
 
     name: str
     variable: Symbol

@@ -159,7 +159,7 @@ class Link:
         stars = (x for x in sorted(letters, key=str) if x.name.endswith("*"))
         optimal = (s for x in stars for s in stationary(self.ledger, base.view, plain(x.name)))
         for group in (g for system in (conditions, *optimal) for g in groups_of(system, letters)):
-            if settings := list(meeting(bounded, group, kept)):
+            if settings := list(meeting(bounded, group, kept, free_symbols(values[-1]))):
                 yield settings
 
     def _stated(self, setting: Setting) -> tuple[Relation, ...]:

@@ -63,7 +63,9 @@ def _solved_for(chain: Chain, heading: Heading) -> Reading | None:
     if heading.formals:
         settings = [s.as_function(name, tuple(map(symbol, heading.formals))) for s in settings]
     attempt = chain.claim(settings, _expected_of_a_root(chain, is_starred))
-    is_sought = is_starred or any(x in condition.unknowns for condition in ledger.conditions)
+    is_sought = (
+        is_starred or cues.infers or any(x in condition.unknowns for condition in ledger.conditions)
+    )
     if attempt and not (attempt.is_settled or is_sought):
         chain.judged.clear()
     if not chain.judged:

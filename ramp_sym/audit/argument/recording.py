@@ -22,7 +22,10 @@ def as_conditions(
     chain: Chain, left: Node, right: Node | None, views: Sequence[View] = ()
 ) -> list[Condition]:
     """That the sides are equal, or the one side 0, in each view in which that is another thing."""
-    equation, found = joined(chain.step.equation, (left, right or left), "="), {}
+    equation, found = (
+        joined(chain.step.equation, (left, right or left), "="),
+        dict[object, Condition](),
+    )
     for view in views or chain.ledger.views:
         with suppress(Unreadable):
             statement = chain.ledger.statement(equation, view)

@@ -80,7 +80,7 @@ def conditions_in(
     every = [*ledger.conditions, *(c for c in ledger.slopes if c.tag in recent | cited)]
     own = {c.tag for c in every if c.view is view}
     kept = [c for c in every if c.view is (view if c.tag in own else View.EXACT)]
-    return sorted(kept[::-1], key=lambda condition: condition.tag not in cited)
+    return sorted(kept, key=lambda condition: condition.tag in cited)[::-1]
 
 
 def starred(condition: Condition, letters: Iterable[Symbol]) -> Condition:
@@ -112,10 +112,13 @@ def groups_of(conditions: Sequence[Condition], letters: frozenset[Symbol]) -> li
 
 
 def meeting(
-    base: Setting, group: Sequence[Condition], kept: frozenset[Symbol]
+    base: Setting,
+    group: Sequence[Condition],
+    kept: frozenset[Symbol],
+    spared: frozenset[Symbol] = frozenset(),
 ) -> Iterator[Setting]:
-    """Where all of these hold. A letter that is `kept` is not solved for."""
-    for solution in islice(eliminations([c.residual for c in group], kept), 3):
+    """Where all of these hold. `kept` and `spared` are as for `eliminations`."""
+    for solution in islice(eliminations([c.residual for c in group], kept, spared), 3):
         # A letter that is solved for can no longer be a point of an order.
         bounds = (r if r.operator == "=" else r.replace(solution) for r in base.given.relations)
         relations = (*bounds, *(Relation(x, "=", value) for x, value in solution.items()))

@@ -84,7 +84,7 @@ def expectation(step: Step, sides: Sequence[Node], ledger: Ledger) -> Expected:
         return Expected.PREMISE
     is_worked_out = (_operates(left, ledger) and left_side(right) is None) or not names_in(right)
     both_operate = all(any(n.kind in _OPERATORS for n in side.walk()) for side in (left, right))
-    if cues.requires:
+    if cues.requires and not more:
         return Expected.PREMISE
     if (
         (_operates(left, ledger) and not both_operate)

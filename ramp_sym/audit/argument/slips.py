@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from difflib import SequenceMatcher
 from enum import IntEnum
+from functools import lru_cache
+from itertools import chain
 from typing import NamedTuple
 
 from ramp_sym.audit.correction import first_that_holds
@@ -36,6 +38,7 @@ class Slip(NamedTuple):
     change: int
 
 
+@lru_cache(maxsize=4096)
 def _symbols(side: Node) -> list[str]:
     return [text for text in _SYMBOL.findall(unparse(side)) if text not in _UNSEEN]
 
@@ -51,7 +54,7 @@ def _is_small(gone: int, come: int, length: int, expected: Expected) -> bool:
     if expected is Expected.PERHAPS:
         return max(gone, come) <= 1 and length > 2
     if not gone:
-        return come <= min(max(length, 2 * (expected is Expected.CLAIM)), _MOST_ADDED)
+        return come <= (_MOST_ADDED if expected is Expected.CLAIM else max(length, 2))
     return max(gone, come) <= min(max(length // 2, int(expected) - 1), _MOST_CHANGED)
 
 
@@ -69,27 +72,31 @@ def _edits(editor: Editor) -> Iterator[Edit]:
         yield from by_algebra
 
 
+def _ranked(editor: Editor, expected: Expected) -> list[tuple[int, Edit]]:
+    """The small edits, each with its size, and the least first."""
+    other, side = map(_symbols, editor.claim.statement.formulas)
+    limits, found = _limits(editor.side), dict[object, tuple[int, Edit]]()
+    for edit in list(_edits(editor)):
+        before, after = _symbols(edit.old), _symbols(edit.new)
+        gone, come = _change(before, after)
+        is_empty = after.count("0") > before.count("0") and edit.old not in limits
+        if expected is not Expected.CLAIM and len(side) - len(before) + len(after) == len(other):
+            is_empty |= _symbols(editor.side.replaced(edit.old, edit.new)) == other
+        if _is_small(gone, come, len(side), expected) and not is_empty:
+            found.setdefault((edit.old, unparse(edit.new)), (max(gone, come, 1), edit))
+    return sorted(found.values(), key=lambda entry: (entry[0], entry[1].size))
+
+
 def smallest_slip(outcome: Outcome, expected: Expected, seconds: float) -> Slip | None:
     """In the second side of a refuted link."""
     claim, failure, found = outcome.claim, outcome.failure, outcome.decision.counterexample
     assert claim is not None and failure is not None and found is not None
-    other, side = claim.statement.formulas
-    before = _symbols(side)
     with suppress(OutOfTime, *NO_LUCK, *ALGEBRA_FAILURES), time_limit(seconds):
-        editor, ranked = Editor(claim, failure), {}
-        for edit in list(_edits(editor)):
-            mended = side.replaced(edit.old, edit.new)
-            gone, come = _change(before, after := _symbols(mended))
-            is_empty = after == _symbols(other) and expected is not Expected.CLAIM
-            is_empty |= after.count("0") > before.count("0") and edit.new not in _limits(mended)
-            if _is_small(gone, come, len(before), expected) and not is_empty:
-                ranked.setdefault(unparse(mended), (max(gone, come, 1), edit.size, edit))
-        edits = [edit for *_, edit in sorted(ranked.values(), key=lambda entry: entry[:2])]
+        editor = Editor(claim, failure)
+        sizes = {edit: change for change, edit in _ranked(editor, expected)}
         rounded = editor.rounded() if expected >= Expected.LIKELY else ()
-        for edit in (
-            edit for group in (rounded, editor.mending(edits, found.point)) for edit in group
-        ):
+        for edit in chain(rounded, editor.mending(sizes, found.point)):
             if correction := first_that_holds(outcome, [edit]):
-                mended = side.replaced(edit.old, edit.new)
-                return Slip(correction, mended, max(_change(before, _symbols(mended))))
+                mended = claim.statement.formulas[1].replaced(edit.old, edit.new)
+                return Slip(correction, mended, sizes.get(edit, 1))
     return None

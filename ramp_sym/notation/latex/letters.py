@@ -8,7 +8,15 @@ from dataclasses import dataclass, replace
 
 from ramp_sym.notation.latex.templates import filled
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable
-from ramp_sym.notation.latex.vocabulary import DIGITS, FRACTIONS, ITALIC, NOISE, PRIMES, UPRIGHT
+from ramp_sym.notation.latex.vocabulary import (
+    DIGITS,
+    FRACTIONS,
+    ITALIC,
+    NOISE,
+    PRIMES,
+    TRANSPARENT,
+    UPRIGHT,
+)
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import GREEK, GREEK_COMMANDS, VARIANTS, canonical, greek_name, name_tex
 
@@ -53,7 +61,8 @@ def argument(stream: Stream, command: Token) -> list[Token]:
 
 
 def _visible(tokens: list[Token]) -> list[str]:
-    return [t.text for t in tokens if t.text not in (*NOISE, *UPRIGHT, *ITALIC, "{", "}")]
+    unseen = (*NOISE, *TRANSPARENT, *UPRIGHT, *ITALIC, "{", "}")
+    return [t.text for t in tokens if t.text not in unseen]
 
 
 def _plain_mark(mark: str) -> str:
