@@ -49,6 +49,13 @@ def summed(algebra: Algebra, term: Poly, index: Generator, low: Poly, high: Poly
     return algebra.substitute(running, index, high + ONE) - algebra.substitute(running, index, low)
 
 
+def _offset(monomial: Monomial, index: Generator) -> int:
+    """The least c of a call at j + c, so that the sums of a(j + 1) and a(j) share an atom."""
+    arguments = (part for g, _ in monomial if g.kind is Kind.CALL for part in g.parts)
+    gaps = ((part - Poly.of(index)).constant for part in arguments)
+    return min((int(gap) for gap in gaps if gap is not None and gap == int(gap)), default=0)
+
+
 def _running_sum(algebra: Algebra, monomial: Monomial, index: Generator) -> Poly:
     """An S with S(j + 1) - S(j) equal to the monomial at j."""
     kernel, j = Poly({monomial: 1}), Poly.of(index)
@@ -59,7 +66,9 @@ def _running_sum(algebra: Algebra, monomial: Monomial, index: Generator) -> Poly
     exponent = coefficients(exponent_of(monomial), index)
     if polynomial is None or exponent is None or len(exponent) > 2:
         bound = bound_variable(kernel.depth + 1)
-        return algebra.partial_sum(algebra.substitute(kernel, index, Poly.of(bound)), bound, j)
+        shift = Poly.number(_offset(monomial, index))
+        plain = algebra.substitute(kernel, index, Poly.of(bound) - shift)
+        return algebra.partial_sum(plain, bound, j + shift)
     ratio = algebra.exp(total(exponent[1:]))
     is_level = is_zero(ratio - ONE)
     sums: list[Poly] = []  # those of g, j·g, j²·g, … for the geometric factor g

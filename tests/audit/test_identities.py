@@ -56,8 +56,6 @@ e^a^b = e^{ab}
 \int_0^1 dx\,f(x) = \int_0^1 f(x)\,dx
 \int_0^T d t dt = 1
 \int_{y=0}^1 x\,dx = 1
-[x^2]_0^1 = 1
-\sum_{i=1}^n c_i = n c_i
 \sum_{i=1}^n i + i^2 = \frac{n(n+1)(n+2)}{3}
 \sum_i i = 1
 a \pm b = a + b
@@ -65,7 +63,6 @@ a + \text{some words} = a
 a = a, \quad b = c
 a = a \quad b = b
 a = a \qquad x - y > 0
-x (x + 1) \Big|_{x=0}^{1} = 2
 f^{-1}(x) = 1/f(x)
 f^{(2)}(x) = f(x)^2
 \frac{dy}{dx} = 0
@@ -73,8 +70,6 @@ f^{(2)}(x) = f(x)^2
 \int_0^1 q_n\,dn = q_n
 \frac{1}{0} = 1
 \frac{a}{b = a
-n! = n
-1{,}000 = 1000
 a
 """
 

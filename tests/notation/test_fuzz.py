@@ -7,12 +7,18 @@ from random import Random
 
 import pytest
 from identities import FALSE, TRUE, lines
+from notations import FALSE_NOTATION, TRUE_NOTATION
 from support import EXAMPLE, EXAMPLES, marked, paper_equations
 
 import ramp_sym
 from ramp_sym.notation.formula import read_formula, symbols_named
+from ramp_sym.notation.latex.source import expand
+from ramp_sym.notation.latex.syntax import parse
+from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.notation.latex.unparse import unparse
 
 SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 20)) // 10)
+NOTATIONS = [line.split(";;")[-1] for line in lines(TRUE_NOTATION) + lines(FALSE_NOTATION)]
 TEX = [
     r"{",
     r"}",
@@ -68,6 +74,9 @@ TEX = [
     r"\quad",
     r"∞",
     r"é",
+    *r"""! \% \$ \div {,} \, \binom \det \begin{vmatrix} \end{vmatrix} \begin{array} \sum \prod \lim \to
+    \infty \dot \underbrace \cancel \color \mathbf \mathbb \rm \forall : \dv \pdv \dd \qty \eval \SI
+    \Big \rvert \log \arcsin \kern \choose \pm * i""".split(),
 ]
 PLAIN = [
     "(",
@@ -123,7 +132,7 @@ def damaged(text, pieces, random):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_latex_reader(seed):
     random = Random(seed)
-    samples = [("identity", formula) for formula in lines(TRUE) + lines(FALSE)]
+    samples = [("identity", formula) for formula in lines(TRUE) + lines(FALSE) + NOTATIONS]
     samples += [pair for pair in paper_equations().values() if len(pair[1]) < 260] * 3
     verdicts = set()
     for _ in range(100):
@@ -136,6 +145,21 @@ def test_the_latex_reader(seed):
             assert not any("algebra failed" in equation.reason for equation in audit.equations)
             verdicts |= {equation["verdict"] for equation in audit.as_dict()["equations"]}
     assert {"unreadable", "refuted"} <= verdicts
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_parser_gives_a_tree_or_a_refusal(seed):
+    random, read = Random(seed), 0
+    for _ in range(500):
+        formula = random.choice(NOTATIONS)
+        text = damaged(formula, TEX, random)
+        print(text)
+        try:
+            tree = parse(expand(text, "formula", None))
+        except (Unreadable, ramp_sym.InputError):
+            continue
+        read += bool(unparse(tree))
+    assert 50 < read < 450
 
 
 @pytest.mark.parametrize("seed", SEEDS)

@@ -163,7 +163,7 @@ def _skip_length(stream: Stream) -> None:
 
 
 def _is_table(row: _Row, token: Token) -> bool:
-    """`\\left\\{ \\begin{aligned}` is a way to write cases, and `\\left| \\begin{array}` a determinant."""
+    """After `\\left\\{` it is a way to write cases, and after `\\left|` a determinant."""
     before = "".join(t.text for t in row.tokens[-5:]).removesuffix("{")
     if token.text == r"\begin{array}" and re.search(r"\\left(\||\\l?vert)$|\\det\\left.$", before):
         return True

@@ -67,9 +67,9 @@ def _with_variable(bar: Node, statement: Node) -> Node:
     words = (word for node in statement.walk() for word in node.words)
     variables = {word.name: word for word in words if word.kind == "DIFFERENTIAL"}
     letters = _names(subject)
-    if len(variables) > 1:
+    if len(variables) > 1 or letters.keys() & _VARIABLES:  # a substitution brings a new one
         variables = {name: word for name, word in variables.items() if name in letters}
-    elif not variables and len(ends) == 2 and (bar.words[0].gap or subject.words[0].tex == "["):
+    if not variables and len(ends) == 2 and (bar.words[0].gap or subject.words[0].tex == "["):
         called = {head.words[0].name for head in _calls(subject)}
         free = letters.keys() - called - _names(*ends).keys() - {"e", "pi"}
         if free <= _VARIABLES:
@@ -130,7 +130,7 @@ def _with_derivatives(term: Node, statement: Node) -> Node:
 
 
 def with_variables(statement: Node) -> Node:
-    """Each bar with all that it evaluates and its variable, and each primed bracket a derivative."""
+    """Each bar with its reach and its variable, and each primed bracket as a derivative."""
 
     def settled(node: Node) -> Node:
         if node.kind == "term":

@@ -180,8 +180,11 @@ class Lexer:
     def _factor_is_attached(self) -> bool:
         """After the full stop of h.Q, which stands for a raised dot."""
         text = self.stream.peek()
-        if not (letter(text) or text in ("(", r"\left", *words.FRACTIONS)):
-            return False
+        is_factor = letter(text) or text in ("(", r"\left", *words.FRACTIONS)
+        return bool(is_factor) and self._is_attached()
+
+    def _is_attached(self) -> bool:
+        """Whether no space stands before the next token."""
         self.stream.push([following := self.stream.take()])
         return not following.spaced
 
@@ -231,9 +234,10 @@ class Lexer:
         if token.text != r"\log" or self.upcoming() != "_":
             self.emit("FUNCTION", token, token.text, words.FUNCTIONS[token.text[1:]])
             return
-        if self.stream.peek(1) in words.DIGITS and self.stream.peek(2) in words.DIGITS:
-            raise Unreadable("only one digit follows _ without braces", token)
+        is_bare = self.stream.peek(1) in words.DIGITS
         base = argument(self.stream, self.stream.take())
+        if is_bare and self.stream.peek() in words.DIGITS and self._is_attached():
+            raise Unreadable("only one digit follows _ without braces", token)
         if (text := spelled(base)) in ("2", "10", "e"):
             self.emit("FUNCTION", token, rf"\log_{{{text}}}", "log" + text.strip("e"))
         else:

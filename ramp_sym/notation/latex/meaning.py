@@ -33,6 +33,7 @@ from ramp_sym.proof.summation import whole_symbols
 
 Bound = Mapping[str, Expr]
 _DEEPEST_INTEGRAL = 6
+_MOST_WRITTEN_OUT = 40
 _WAVES = ("sin", "cos", "tan", "cot", "sec", "csc")
 
 
@@ -156,11 +157,16 @@ class Interpreter:
             case "integral":
                 return self._integral(node, bound)
             case "summation" if len(node.children) == 3:
-                return self._summation(node, bound)
+                written_out = self._written_out(node, bound)
+                return self._summation(node, bound) if written_out is None else written_out
             case "summation" | "product" | "limit" if len(node.children) < _arity(node):
                 raise Unreadable(OPEN_ENDED[node.kind], node.at)
             case "limit" | "infinity" | "product" | "antiderivative":
-                return analysis.value(self, node, bound)
+                found = analysis.value(self, node, bound)
+                if node.kind in ("limit", "antiderivative"):
+                    variable = node.words[0 if node.kind == "limit" else -1]
+                    check_is_no_member(symbol(variable.name), found, node)
+                return found
             case "at":
                 return self._evaluated(node, bound)
             case "cases":
@@ -214,7 +220,7 @@ class Interpreter:
         if isinstance(meaning, Operator) and (taken := meaning.unfolded & bound.keys()):
             cause = f"{word.tex} rests on {min(taken)}, which is both defined and a variable"
             raise Unreadable(cause, word.at)
-        variables = {letter for letter, x in bound.items() if x not in self._indices}
+        variables = {letter for letter, x in bound.items() if x.is_Dummy and x not in self._indices}
         indexed = set(re.findall("[A-Za-z]+", name.partition("_")[2])) & variables
         if indexed and not isinstance(meaning, Operator) and getattr(meaning, "name", "") == name:
             raise Unreadable("a subscript holds the variable of integration", word.at)
@@ -325,15 +331,25 @@ class Interpreter:
         check_is_no_member(*binding.values(), integrand, node)
         return Integral(integrand, (*binding.values(), low, high))
 
+    def _written_out(self, node: Node, bound: Bound) -> Expr | None:
+        """A short sum term by term, if it has factorials: these need numbers to cancel."""
+        if not any(n.kind == "binomial" or n.at.text == "!" for n in node.children[2].walk()):
+            return None
+        low, high = (self.value(end, bound) for end in node.children[:2])
+        is_nested = not all(x.is_Dummy for x in bound.values())
+        if is_nested or not (low.is_Integer and high.is_Integer and 0 <= high - low < _MOST_WRITTEN_OUT):
+            return None
+        name = node.words[0].name
+        return Add(*(self._term_at(node, {**bound, name: S(k)}) for k in range(low, high + 1)))
+
     def _summation(self, node: Node, bound: Bound) -> Expr:
-        index, term = self.general_term(node, bound)
+        binding = self._binding(node.words[0], bound, counts=True)
+        (index,), term = binding.values(), self._term_at(node, {**bound, **binding})
         return Sum(term, (index, *(self.value(end, bound) for end in node.children[:2])))
 
-    def general_term(self, node: Node, bound: Bound) -> tuple[Expr, Expr]:
-        """The index of a sum or a product, and its term at that index."""
-        index, body = node.words[0].name, node.children[-1]
-        binding = self._binding(node.words[0], bound, counts=True)
-        inner = {**bound, **binding}
+    def _term_at(self, node: Node, inner: Bound) -> Expr:
+        """The term of a sum, at the value that `inner` gives its index."""
+        index, body, needed = node.words[0].name, node.children[-1], set(self.provisos)
         for word in (part.words[0] for part in body.walk() if part.kind == "name"):
             subscript = re.findall(r"\\[A-Za-z]+|[A-Za-z]", word.tex.partition("_")[2])
             is_spelt = r"\_" in word.tex or node.words[0].tex not in subscript
@@ -344,7 +360,10 @@ class Interpreter:
             term = self.along(index, term, inner, node)
         if symbol(index) in term.free_symbols:
             raise Unreadable(f"a name in this sum is defined in terms of {index}", node.at)
-        return binding[index], term
+        for proviso in self.provisos.keys() - needed:
+            if any(holds_index(x.name, index) for x in proviso.free_symbols):
+                del self.provisos[proviso]  # it is one on a bound variable
+        return term
 
     def _follows_its_index(self, word: Word, index: str, bound: Bound) -> bool:
         """Whether it is a letter or a definition, and not one that a model or a mark has fixed."""
@@ -494,7 +513,7 @@ def _check_reach_of_sums(total: Node, bound: Bound) -> None:
 
 def _is_free(name: str, node: Node) -> bool:
     if node.kind == "name":
-        return node.words[0].name == name
+        return node.words[0].name == name or holds_index(node.words[0].name, name)
     binder = node.words[-1 if node.kind == "integral" else 0] if node.words else None
     binds = binder and node.kind in (*OPEN_ENDED, "integral") and binder.name == name
     outside = node.children[: _arity(node) - 1] if binds else node.children

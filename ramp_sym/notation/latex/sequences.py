@@ -17,7 +17,8 @@ from ramp_sym.notation.names import GREEK
 from ramp_sym.proof.functions import INDEX, calls_in
 
 _COUNTERS = frozenset("ijklmntJKMNT")  # other letters are labels, unless a sum runs over them
-_WORDS = re.compile("min|max|opt|in[vit]|init|unit|lim|(?=.*[aeou])[A-Za-z]{4,}")
+_WORDS = re.compile("min|max|opt|inv|init|unit|lim|tot|total|fix|fixed|setup|hold|holding|order")
+_UNCLEAR = re.compile("(?=.*[aeouf-hv-z])[A-Za-z]{3,}")  # a word, or a word with an index
 _LONG_LETTERS = "|".join(sorted((*GREEK, "ell"), key=len, reverse=True))
 _NAME = re.compile(r"([A-Za-z]+)(?:_([A-Za-z0-9,+-]+)|(\d+))([*']*)")
 _LINEAR = re.compile(rf"-?(\d+|\d*({_LONG_LETTERS}|[A-Za-z]))([+-](\d+|\d*[A-Za-z]))*")
@@ -42,7 +43,7 @@ def _pieces(subscript: str, digit: str = r"\d+") -> list[str]:
     """What may each be an index: the i+1 and the j of i+1,j, or the i and the j of ij."""
     pieces = []
     for part in subscript.split(","):
-        is_whole = re.search("[+-]", part) or _WORDS.fullmatch(part)
+        is_whole = re.search("[+-]", part) or _WORDS.fullmatch(part) or _UNCLEAR.fullmatch(part)
         pieces += [part] if is_whole else re.findall(f"{_LONG_LETTERS}|{digit}|.", part)
     return pieces
 

@@ -22,12 +22,22 @@ def factorial(n: Expr) -> Expr:
     """With a letter it is exp Σ ln j, so that n is whole and (n + 1)! is (n + 1) n!."""
     if not n.is_number:
         j = Dummy("j", real=True)
-        return sympy.exp(Sum(sympy.log(j), (j, 1, n)))
+        shift, rest = n.as_coeff_Add()
+        if not (shift.is_Integer and abs(shift) <= _MOST_FACTORS) or _may_be_negative(rest):
+            shift, rest = S.Zero, n
+        above = Mul(*(rest + step for step in range(1, shift + 1)))
+        below = Mul(*(rest - step for step in range(-shift)))
+        return sympy.exp(Sum(sympy.log(j), (j, 1, rest))) * above / below
     if not (n.is_Integer and n >= 0):
         raise OutOfRange("a factorial is read only of a whole number that is not negative")
     if n > LARGEST_FACTORIAL:
         raise OutOfRange(f"a factorial is read only up to {LARGEST_FACTORIAL}!")
     return sympy.factorial(n)
+
+
+def _may_be_negative(count: Expr) -> bool:
+    """As the -k of (5 - k)! is."""
+    return all(term.could_extract_minus_sign() for term in Add.make_args(count))
 
 
 def binomial(n: Expr, k: Expr) -> Expr:
