@@ -90,4 +90,3 @@ FALSE_NOTATION = r"""
 \log_3 9 = 3
 \cot x = \tan x
 """
-

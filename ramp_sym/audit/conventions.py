@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 from sympy import S
 
-from ramp_sym.audit.usage import factors_in
-from ramp_sym.notation.latex.tree import enclosed
 from ramp_sym.audit.doubts import Doubt, Standing
+from ramp_sym.audit.usage import factors_in
 from ramp_sym.notation.latex.numerals import GROUPED, PERCENT, shifted
 from ramp_sym.notation.latex.ornaments import telling_ornament
 from ramp_sym.notation.latex.sequences import holds_index, letter_of
 from ramp_sym.notation.latex.syntax import Node
+from ramp_sym.notation.latex.tree import enclosed
 from ramp_sym.notation.latex.word import Word
 
 if TYPE_CHECKING:
@@ -102,7 +102,9 @@ def _of_sequences(statement: Statement) -> Iterator[Doubt]:
     told |= free | {f"{name.removesuffix('bar')}_0" for name in free if name.endswith("bar")}
     told |= {w.name for tree in trees for w in _words(tree, "name") if _TWO_WAYS.search(w.name)}
     # An index that also stands outside its sum suggests members that are all alike.
-    indices = {w.name for tree in trees for w in (*_words(tree, "summation"), *_words(tree, "product"))}
+    indices = {
+        w.name for tree in trees for w in (*_words(tree, "summation"), *_words(tree, "product"))
+    }
     doubtful = set(letters) if indices & free else {*map(letter_of, told)}
     for letter in sorted({x for x in letters if x in doubtful or letters.count(x) > 1}):
         yield _bar(f"what is said of one {letter} as a rule for the others")

@@ -19,6 +19,11 @@ from ramp_sym.notation.latex.unparse import unparse
 
 SEEDS = range(int(os.environ.get("RAMP_SYM_SEEDS", 20)) // 10)
 NOTATIONS = [line.split(";;")[-1] for line in lines(TRUE_NOTATION) + lines(FALSE_NOTATION)]
+NOTATION_TEX = r"""
+! \% \$ \div {,} \, \binom \det \begin{vmatrix} \end{vmatrix} \begin{array} \sum \prod \lim \to
+\infty \dot \underbrace \cancel \color \mathbf \mathbb \rm \forall : \dv \pdv \dd \qty \eval \SI
+\Big \rvert \log \arcsin \kern \choose \pm * i
+"""
 TEX = [
     r"{",
     r"}",
@@ -74,9 +79,7 @@ TEX = [
     r"\quad",
     r"∞",
     r"é",
-    *r"""! \% \$ \div {,} \, \binom \det \begin{vmatrix} \end{vmatrix} \begin{array} \sum \prod \lim \to
-    \infty \dot \underbrace \cancel \color \mathbf \mathbb \rm \forall : \dv \pdv \dd \qty \eval \SI
-    \Big \rvert \log \arcsin \kern \choose \pm * i""".split(),
+    *NOTATION_TEX.split(),
 ]
 PLAIN = [
     "(",

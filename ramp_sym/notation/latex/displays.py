@@ -164,8 +164,10 @@ def _skip_length(stream: Stream) -> None:
 
 def _is_table(row: _Row, token: Token) -> bool:
     """After `\\left\\{` it is a way to write cases, and after `\\left|` a determinant."""
-    before = "".join(t.text for t in row.tokens[-5:]).removesuffix("{")
-    if token.text == r"\begin{array}" and re.search(r"\\left(\||\\l?vert)$|\\det\\left.$", before):
+    before = "".join(t.text for t in row.tokens[-5:])
+    if token.text == r"\begin{array}" and re.search(
+        r"\\left(\||\\l?vert)\{?$|\\det\\left.\{?$", before
+    ):
         return True
     return token.text.startswith(r"\begin") and before.endswith(r"\left\{")
 

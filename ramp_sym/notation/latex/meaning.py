@@ -337,7 +337,9 @@ class Interpreter:
             return None
         low, high = (self.value(end, bound) for end in node.children[:2])
         is_nested = not all(x.is_Dummy for x in bound.values())
-        if is_nested or not (low.is_Integer and high.is_Integer and 0 <= high - low < _MOST_WRITTEN_OUT):
+        if is_nested or not (
+            low.is_Integer and high.is_Integer and 0 <= high - low < _MOST_WRITTEN_OUT
+        ):
             return None
         name = node.words[0].name
         return Add(*(self._term_at(node, {**bound, name: S(k)}) for k in range(low, high + 1)))
