@@ -54,6 +54,7 @@ class Domain:
     # An expression that is zero on the domain, and a symbol that it is linear in, with a
     # coefficient that is not zero. Drawn points satisfy it already.
     constraint: tuple[Expr, Symbol] | None = None
+    provided: tuple[Expr, ...] = ()  # conditions that each point meets, and each proof lists
 
     def points(self) -> Iterator[Point]:
         """The same sequence on every run."""
@@ -73,7 +74,8 @@ class Domain:
         """Each with the number of draws that are left."""
         for left in reversed(range(draws)):
             check_time()
-            if (point := self.draw(random)) is not None:
+            point = self.draw(random)
+            if point is not None and first_broken(self.provided, point) is None:
                 yield point, left
 
     def normal_form(self) -> NormalForm:
@@ -193,6 +195,7 @@ def _review_proof(left: Expr, right: Expr, domain: Domain, form: NormalForm) -> 
     on_limits = [[p for p in own if not p.variables] for own in needs]
     on_ranges = [p for own in needs for p in own if p.variables]
     conditions = merged(form.conditions, [p.condition for own in on_limits for p in own], form)
+    conditions = merged(domain.provided, conditions, form) if domain.provided else conditions
     glances: list[_Glance] = []
     is_met, attempts = False, 0
     for point in islice(domain.points(), _MANY_POINTS):

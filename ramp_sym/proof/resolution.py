@@ -15,6 +15,7 @@ from ramp_sym.proof.cases import Cases, has_switch, two_sides
 from ramp_sym.proof.integrals import peel
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Order, Relation
+from ramp_sym.proof.unevaluated import INFINITY, Limit
 
 
 class Unresolved(Exception):
@@ -35,6 +36,9 @@ class Open(Exception):
 def _sign(a: Expr, b: Expr, order: Order) -> int | None:
     if a == b:
         return 0
+    for end, other, sign in ((a, b, 1), (b, a, -1)):
+        if end in (INFINITY, -INFINITY) and (other == -end or not other.has(INFINITY)):
+            return sign if end == INFINITY else -sign
     if a.is_Rational and b.is_Rational:
         return 1 if a > b else -1
     if (sign := order.compare(a, b)) is not None:
@@ -145,9 +149,9 @@ class _InTerm:
 def resolve(expr: Expr, order: Order) -> Expr:
     """The expression on this order of the points, with no cases left.
 
-    Only a sum keeps cases, where they differ from term to term.
+    Only a sum keeps cases, where they differ from term to term, and so does a limit.
     """
-    if not has_switch(expr):
+    if not has_switch(expr) or isinstance(expr, Limit):
         return expr
     if isinstance(expr, Integral):
         return _integral(expr, order)
