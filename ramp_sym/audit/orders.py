@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING
@@ -17,10 +17,12 @@ from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import breakpoints
 from ramp_sym.proof.decide import Decision, Domain, Verdict
 from ramp_sym.proof.functions import calls_in, instantiate
+from ramp_sym.proof.limits.closing import Closed, closed
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Chain, Relation, chains
 from ramp_sym.proof.resolution import NoRow, Unresolved, resolve
 from ramp_sym.proof.summation import whole_symbols
+from ramp_sym.proof.unevaluated import is_unevaluated
 
 if TYPE_CHECKING:
     from ramp_sym.audit.obligations import Claim
@@ -40,15 +42,28 @@ class Ordered:
     choices: Choices = ()
     slope: Expr | None = None  # must vanish
     functions: Mapping[str, Lambda] = field(default_factory=dict)  # in place of arbitrary ones
+    needs: tuple[Expr, ...] = ()  # for the limits in the formulas to have their values
 
     @property
     def premises(self) -> Hashable:
-        return self.slope, self.positive, self.conditions, *self.values.items()
+        return self.slope, self.positive, self.conditions, self.needs, *self.values.items()
 
     def value(self, formula: Expr) -> Expr:
+        return self._closed(formula).value
+
+    def needing(self, *formulas: Expr | None) -> Ordered:
+        """The part of the branch on which their limits, integrals and sums have values."""
+        found = (self._closed(g) for g in formulas if g is not None and is_unevaluated(g))
+        needs = tuple(dict.fromkeys(need for _, own in found for need in own))
+        return replace(self, needs=needs) if needs else self
+
+    def _closed(self, formula: Expr) -> Closed:
         order = self if self.conditions else self.chain
         formula = instantiate(formula, self.functions) if self.functions else formula
-        return resolve(formula, order).xreplace(self.values)
+        formula = resolve(formula, order).xreplace(self.values)
+        if not is_unevaluated(formula):
+            return Closed(formula)
+        return closed(formula, self.facts, self.positive)
 
     @cached_property
     def facts(self) -> Facts:
@@ -162,7 +177,7 @@ class Orders(Territory[Ordered]):
                 self.is_partial = True
                 continue
             if not branch.values or not (printed.has(nan, zoo) or expected.has(nan, zoo)):
-                yield Obligation(printed, expected, row, place, [branch])
+                yield Obligation(printed, expected, row, place, [branch.needing(value, other)])
             elif not is_boundary:
                 where = ", ".join(f"{name} = {value}" for name, value in branch.values.items())
                 raise Unresolved(f"the formula divides by zero where {where}")
@@ -203,7 +218,7 @@ class Orders(Territory[Ordered]):
 
     def sampler(self, obligation: Obligation[Ordered]) -> Sampler:
         branch = obligation.branch
-        formulas = [obligation.printed, obligation.expected]
+        formulas = [obligation.printed, obligation.expected, *branch.needs]
         formulas += [end for r in branch.conditions for end in (r.low, r.high)]
         calls = (call for formula in formulas for call in calls_in(formula))
         return Sampler(
@@ -222,7 +237,8 @@ class Orders(Territory[Ordered]):
         return self._domains[obligation]
 
     def new_domain(self, obligation: Obligation[Ordered]) -> Domain:
-        return Domain(self.sampler(obligation), obligation.branch.positive)
+        branch = obligation.branch
+        return Domain(self.sampler(obligation), branch.positive, provided=branch.needs)
 
 
 def free_points(formulas: Iterable[Expr], relations: Iterable[Relation]) -> list[Expr]:
