@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cache
+from operator import add
 from typing import NamedTuple, TypeAlias
 
 from flint import acb, ctx, fmpq
 from sympy import Expr
 
+from ramp_sym.audit.opinion import extrapolation
 from ramp_sym.proof.balls import arithmetic
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.evaluate import NotEvaluable, Undefined
@@ -140,7 +142,12 @@ def bound(body: Term, values: Mapping[str, Term]) -> Term:
     inner, runs = body.run, [(name, value.run) for name, value in values.items()]
 
     def run(given: Variables, analytic: bool) -> Number:
-        return inner({**given, **{name: get(given, analytic) for name, get in runs}}, analytic)
+        there = {name: get(given, analytic) for name, get in runs}
+        for name, value in there.items():
+            if side := extrapolation.direction(value):
+                f = _function(body, name, {**given, **there})
+                return extrapolation.at_infinity(f, side, analytic)
+        return inner({**given, **there}, analytic)
 
     return term(run, (body.variables - values.keys()) | variables_of(values.values()))
 
@@ -155,7 +162,9 @@ def integral(body: Term, name: str, low: Term, high: Term) -> Term:
         a, b = low.run(given, analytic), high.run(given, analytic)
         if isinstance(a, fmpq) and isinstance(b, fmpq) and a == b:
             return fmpq(0)
-        return arithmetic.integrate(_function(body, name, given), ball(a), ball(b), analytic)
+        is_endless = extrapolation.direction(a) or extrapolation.direction(b)
+        integrate = extrapolation.improper if is_endless else arithmetic.integrate
+        return integrate(_function(body, name, given), ball(a), ball(b), analytic)
 
     return term(run, (body.variables - {name}) | low.variables | high.variables)
 
@@ -171,6 +180,10 @@ def derivative(body: Term, name: str, order: int, place: Term) -> Term:
 def summation(body: Term, name: str, low: Term, high: Term) -> Term:
     def run(given: Variables, analytic: bool) -> Number:
         first, last = (whole(end.run(given, analytic)) for end in (low, high))
+        if first is not None and extrapolation.direction(high.run(given, analytic)) == 1:
+            return extrapolation.endless(
+                lambda index: ball(body.run({**given, name: index}, analytic)), first, add
+            )
         if first is None or last is None:
             raise NotEvaluable("the limits of a sum are not whole")
         if not 0 <= last - first + 1 <= _MOST_TERMS:
