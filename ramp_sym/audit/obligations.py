@@ -20,6 +20,7 @@ from ramp_sym.audit.territory import Obligation, Row, Side, Territory
 from ramp_sym.audit.whole_letters import whole_letters
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
+from ramp_sym.proof.antiderivatives import slope, variable_of_integration
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved
@@ -87,6 +88,15 @@ class Claim:
         letters = frozenset().union(*map(free_symbols, formulas)) - may_be_negative(relations)
         return frozenset(x for x in letters if x.name not in signed)
 
+    @cached_property
+    def variable_of_integration(self) -> Symbol | None:
+        """If there is one, the sides are equal up to a constant, and their slopes are compared."""
+        if self.mark.quantity != IDENTITY or set(self.statement.signs) != {"="}:
+            return None
+        if (x := variable_of_integration(self.values)) is not None and len(self.rows) > 1:
+            raise Unresolved("an antiderivative by cases may jump where they meet")
+        return x
+
     def only(self, obligations: list[Obligation[Any]]) -> Claim:
         """The same claim, with these in place of its own."""
         other = copy(self)
@@ -111,6 +121,8 @@ class Claim:
         """The formulas of a row, each with what it must equal."""
         statement = self.statement
         values = [self.territory.as_meant(statement.value(node)) for node in nodes]
+        if (x := self.variable_of_integration) is not None:
+            values = [slope(value, x) for value in values]
         if statement.is_ode:
             return [Side(1, self._change(values, nodes[0]), None)]
         if statement.is_condition and len(values) <= 2:

@@ -51,6 +51,10 @@ class Reading:
     def term(self, node: Node) -> Term:
         return self._walker.term(node, self._scope)
 
+    def slope(self, node: Node, x: Symbol) -> Term:
+        body = self._walker.term(node, self._scope.differentiating([x.name], 1))
+        return terms.derivative(body, x.name, 1, self._letter(x, self._scope))
+
     def conditions(self, chains: Iterable[Node]) -> list[Condition]:
         return self._conditions(chains, self._scope)
 

@@ -62,6 +62,8 @@ class Sides:
         nodes, side = obligation.row.sides, obligation.side
         if statement.is_condition and len(nodes) == 1:
             return text(nodes[0]), terms.constant(fmpq(0))
+        if (x := self._claim.variable_of_integration) is not None:
+            return self._reading.slope(nodes[side], x), self._reading.slope(nodes[side - 1], x)
         if statement.is_ode or statement.is_condition or statement.is_identity:
             return text(nodes[side]), text(nodes[side - 1])
         return text(nodes[side]), self._place.fixed(obligation.branch.concrete(obligation.expected))
