@@ -8,7 +8,7 @@ from functools import lru_cache, reduce
 import sympy
 from sympy import Add, Dummy, Expr, Integral, Mul, Sum, Symbol
 
-from ramp_sym.proof import atoms
+from ramp_sym.proof import atoms, radicals
 from ramp_sym.proof.algebra import HALF, IMAGINARY_UNIT, PI, Algebra, variable
 from ramp_sym.proof.expressions import to_expr
 from ramp_sym.proof.functions import Arbitrary
@@ -66,8 +66,12 @@ class NormalForm:
 
     def is_zero(self, poly: Poly) -> bool:
         """True only if the value is zero. This knows the atoms that are erf, arctan and so on."""
-        return is_zero(poly) or (
-            atoms.has_atoms(poly) and is_zero(atoms.comparable(self.algebra, poly))
+        if is_zero(poly):
+            return True
+        if atoms.has_atoms(poly) and is_zero(poly := atoms.comparable(self.algebra, poly)):
+            return True
+        return (in_factors := radicals.split(self.algebra, poly)) is not None and is_zero(
+            in_factors
         )
 
     @property

@@ -86,7 +86,7 @@ def _by_octaves(values: Iterable[acb]) -> acb:
 
 
 def _extrapolated(values: list[acb]) -> acb:
-    """By Aitken's rule, for as long as that helps. It would give a divergent sequence a value too."""
+    """By Aitken's rule, while the steps shrink: it gives a divergent sequence a value too."""
     best = UNBOUNDED
     while len(values) >= 3:
         steps = [b - a for a, b in pairwise(values)]

@@ -56,7 +56,7 @@ def by_series(body: Expr, x: Symbol, signs: Signs) -> Expr | None:
 
 
 def at_infinity(body: Expr, t: Symbol, signs: Signs) -> Expr:
-    """The finite limit as t grows. A condition on t among those of `signs` is made to hold there."""
+    """The finite limit as t grows. A condition on t in `signs` must come to hold."""
     far = Asymptotics(t, inner := signs.copy(t))
     body = _without_binders(resolve(body, Eventually(far)), t, inner)
     pending = [c for c in inner.conditions if t in free_symbols(c.lhs)]

@@ -50,7 +50,7 @@ class Asymptotics:
         return self.t in free_symbols(expr)
 
     def _tame(self, expr: Expr) -> Expr:
-        """In exp and log. Refuses a part that may have poles, or grow faster than its exponentials."""
+        """In exp and log. Refuses a part that may keep having poles, or grow in another way."""
         if not self._moves(expr) or expr == self.t:
             return expr
         if not (expr.is_Add or expr.is_Mul or expr.is_Pow or expr.is_Function):

@@ -1,4 +1,4 @@
-"""A formula with a proved closed form in place of each limit, improper integral and infinite sum."""
+"""Proved closed forms in place of limits, improper integrals and infinite sums."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -95,9 +95,8 @@ def _limit(limit: Limit, signs: Signs) -> Expr:
     else:
         target = _finite(target, signs)
         near, approaches = target + h, [target + s / t for s in ((side,) if side else (1, -1))]
-    if not is_unevaluated(body):
-        if (value := by_series(substitute(body, {x: near}), h, signs)) is not None:
-            return value
+    if (value := by_series(substitute(body, {x: near}), h, signs)) is not None:
+        return value
     values, troubles = [], []
     for approach in approaches:
         try:
