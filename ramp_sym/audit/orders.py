@@ -58,7 +58,7 @@ class Ordered:
         return replace(self, needs=needs) if needs else self
 
     def _closed(self, formula: Expr) -> Closed:
-        order = self if self.conditions else self.chain
+        order = self if self.conditions or self.positive else self.chain
         formula = instantiate(formula, self.functions) if self.functions else formula
         formula = resolve(formula, order).xreplace(self.values)
         if not is_unevaluated(formula):
@@ -205,6 +205,9 @@ class Orders(Territory[Ordered]):
         """What a side must equal that is compared with no other."""
         return S.Zero
 
+    def shown(self, name: Symbol) -> bool:
+        return name in self.points  # one that is tied to another has left the formulas
+
     def on_breakpoint(self, obligation: Obligation[Ordered]) -> bool:
         return bool(obligation.branch.chain.ties)
 
@@ -237,8 +240,9 @@ class Orders(Territory[Ordered]):
         return self._domains[obligation]
 
     def new_domain(self, obligation: Obligation[Ordered]) -> Domain:
-        branch = obligation.branch
-        return Domain(self.sampler(obligation), branch.positive, provided=branch.needs)
+        sampler, positive = self.sampler(obligation), obligation.branch.positive
+        domain = Domain(sampler, positive, provided=obligation.branch.needs)
+        return domain if next(domain.points(), None) else replace(domain, draw=sampler.from_cells)
 
 
 def free_points(formulas: Iterable[Expr], relations: Iterable[Relation]) -> list[Expr]:
