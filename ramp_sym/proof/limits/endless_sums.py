@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import product
 
 import sympy
-from sympy import Add, Dummy, Expr, Mul, S, Symbol, exp, factorial
+from sympy import Add, Dummy, Expr, Mul, S, Sum, Symbol, exp, factorial, log
 
-from ramp_sym.proof.calculus import differentiate, free_symbols, substitute
+from ramp_sym.proof.calculus import differentiate, free_symbols, outermost, substitute
 from ramp_sym.proof.limits.signs import NotReal, Signs
 from ramp_sym.proof.polynomial import Unsupported
 
@@ -39,11 +39,10 @@ def _summed(term: Expr, j: Symbol, signs: Signs) -> Expr:
     """From j = 0. With Σ r^j = g(r), the sum of j^n·r^j is (r·d/dr)^n g."""
     polynomial, ratio, shift = S.One, S.One, None
     for factor in Mul.make_args(term):
-        base, exponent = factor.as_base_exp()
         if j not in free_symbols(factor) or factor.is_polynomial(j):
             polynomial *= factor
-        elif isinstance(base, factorial) and exponent == -1 and shift is None:
-            shift = base.args[0] - j
+        elif shift is None and (count := _over_factorial(factor)) is not None:
+            shift = count - j
         else:
             start, step = _geometric(factor, j, signs)
             polynomial, ratio = polynomial * start, ratio * step
@@ -64,6 +63,14 @@ def _summed(term: Expr, j: Symbol, signs: Signs) -> Expr:
         if polynomial == 0:
             return substitute(Add(*parts), {r: ratio})
     raise Unsupported(_NO_FORM)
+
+
+def _over_factorial(factor: Expr) -> Expr | None:
+    """The n of 1/n!, which is held as exp(-Σ ln i)."""
+    if not (isinstance(factor, exp) and isinstance(-factor.exp, Sum)):
+        return None
+    term, i, low, high = outermost(-factor.exp)
+    return high if term == log(i) and low == 1 else None
 
 
 def _geometric(factor: Expr, j: Symbol, signs: Signs) -> tuple[Expr, Expr]:
