@@ -23,6 +23,7 @@ from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.notation.latex.vocabulary import DECORATIONS
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.notation.names import name_tex
+from ramp_sym.proof.antiderivatives import guessed_antiderivative
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.normal_form import to_expr
@@ -217,15 +218,17 @@ class Editor:
 
     def additions(self) -> Iterator[Edit]:
         """Terms that are missing from a sum."""
-        one = self.tree(sympy.S.One).children[0]
+        x = self.claim.variable_of_integration  # if there is one, it is slopes that are compared
+        one = self.tree(sympy.S.One if x is None else x).children[0]
         for parent in dict.fromkeys(parent for parent, _ in self._linear_terms()):
             try:
                 weight = self._weight(parent, one)
                 missing = divide_exactly(-self.excess, weight, most_terms=4) if weight else None
                 if missing and not self._undoes_a_term(-self.excess, parent):
+                    gain = to_expr(missing) if x is None else guessed_antiderivative(missing, x)
                     terms = [
                         signed(n, n.negative, False)
-                        for n in self.tree(_with_one_exponential(to_expr(missing))).children
+                        for n in self.tree(_with_one_exponential(gain)).children
                     ]
                     new = replace(parent, children=(*parent.children, *terms))
                     wrong, added = None, terms[0] if len(terms) == 1 else new

@@ -2,10 +2,14 @@
 
 from collections.abc import Sequence
 
-from sympy import Abs, Dummy, Expr, Mul, Symbol, Tuple, log, ordered, tan
+from sympy import Abs, Dummy, Expr, Integral, Mul, S, Symbol, Tuple, log, ordered, tan
 
+from ramp_sym.proof.algebra import Algebra, variable
 from ramp_sym.proof.calculus import differentiate, free_symbols
 from ramp_sym.proof.cases import Cases
+from ramp_sym.proof.expressions import to_expr
+from ramp_sym.proof.integration import Integrator
+from ramp_sym.proof.polynomial import Poly, Unsupported
 from ramp_sym.proof.resolution import Unresolved
 from ramp_sym.proof.singular import critical, delicate_parts
 from ramp_sym.proof.unevaluated import Antiderivative, Provided, is_unevaluated
@@ -39,6 +43,14 @@ def slope(formula: Expr, x: Symbol) -> Expr:
     # ln|u| has the derivative u'/u, whatever the sign of u.
     plain = rest.replace(log, lambda argument: log(_without_bars(argument), evaluate=False))
     return Provided(sum(integrands, differentiate(plain, x)), *_domain(rest))
+
+
+def guessed_antiderivative(integrand: Poly, x: Symbol) -> Expr:
+    """One to propose in a correction. Raises `Unsupported`."""
+    found = to_expr(Integrator(Algebra(), variable(x)).antiderivative(integrand))
+    if found.has(Integral, S.ImaginaryUnit):
+        raise Unsupported("no plain antiderivative was found")
+    return found
 
 
 def _domain(formula: Expr) -> tuple[Tuple, Tuple]:
