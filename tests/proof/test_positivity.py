@@ -187,7 +187,8 @@ def signs_seen(formula, relations):
 
 
 @pytest.mark.parametrize("is_guided", [True, False])
-def test_no_random_inequality_is_proved_that_a_grid_falsifies(is_guided, request):
+def test_no_random_inequality_is_proved_that_a_grid_falsifies(is_guided, request, monkeypatch):
+    monkeypatch.setattr("ramp_sym.proof.positivity.region._STEPS", 100)  # more formulas, less depth
     if not is_guided:
         request.getfixturevalue("unguided")
     proved, count = 0, SEEDS if is_guided else SEEDS // 3

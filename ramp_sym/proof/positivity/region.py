@@ -25,8 +25,8 @@ _RULES = (
     analytic.by_cases,
 )
 _DEPTHS = ((2, 0), (6, 0), (4, 1), (4, 3))  # of derivatives and of splits; short proofs come first
-_STEPS = 150  # formulas that one search may factor
-_STEPS_FOR_A_CELL = 10
+_STEPS = 600  # terms of all the polynomials that one search may factor
+_STEPS_FOR_A_CELL = 40
 _MOST_CELLS = 64
 SIGNS = {"<": {1}, ">": {1}, "<=": {0, 1}, ">=": {0, 1}, "=": {0}, "!=": {-1, 1}}
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import reduce
+from functools import cached_property, reduce
 from operator import add
 
 import sympy
@@ -38,9 +38,9 @@ class Ledger:
     failed: set[tuple[Cell, Expr, int, int]] = field(default_factory=set)
     guides: dict[Cell, Guide] = field(default_factory=dict)
 
-    def spend(self) -> None:
+    def spend(self, steps: int) -> None:
         check_time()
-        self.steps -= 1
+        self.steps -= steps
         if self.steps < 0:
             raise Exhausted
 
@@ -52,13 +52,16 @@ class Factor:
     ring: Ring
     polynomial: Polynomial
     expr: Expr
+    _groups: dict[int, dict[int, Expr]] = field(default_factory=dict)
 
-    @property
+    @cached_property
     def generators(self) -> dict[int, Expr]:
         return self.ring.used(self.polynomial)
 
     def by_powers(self, place: int) -> dict[int, Expr]:
-        return self.ring.coefficients(self.polynomial, place)
+        if place not in self._groups:
+            self._groups[place] = self.ring.coefficients(self.polynomial, place)
+        return self._groups[place]
 
 
 Rule = Callable[["Search", Factor], Iterable[Known]]
@@ -180,8 +183,8 @@ class Search:
         )
 
     def _of_factors(self, formula: Expr) -> Known:
-        self.ledger.spend()
         ring = Ring(formula, lambda part: self.plain(self.cell, part))
+        self.ledger.spend(sum(map(len, ring.fraction)))
         number, factors = ring.fraction.factors()
         known = self.sign(number)
         for polynomial, n in sorted(factors, key=lambda pair: len(pair[0])):
