@@ -16,7 +16,7 @@ _MARKS = (
 )
 
 
-def _encoding(data: bytes) -> str:
+def encoding_of(data: bytes) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
@@ -33,7 +33,7 @@ def _as_windows_1252(match: re.Match[str]) -> str:
 
 def decode(data: bytes, source: str) -> str:
     """Bytes that are not UTF-8 are Windows-1252, also in a file that mixes the two."""
-    encoding = _encoding(data)
+    encoding = encoding_of(data)
     with suppress(UnicodeError):
         text = data.decode(encoding, "surrogateescape" if "8" in encoding else "strict")
         text = re.sub("[\udc80-\udcff]+", _as_windows_1252, text)
@@ -42,8 +42,7 @@ def decode(data: bytes, source: str) -> str:
     raise InputError("this is not text in UTF-8, UTF-16 or Windows-1252", source=source)
 
 
-def read_text(path: Path, limit: int) -> str:
-    """The text of a file of at most `limit` bytes, with plain line ends."""
+def read_bytes(path: Path, limit: int) -> bytes:
     try:
         with path.open("rb") as file:
             data = file.read(limit + 1)
@@ -52,4 +51,9 @@ def read_text(path: Path, limit: int) -> str:
         raise InputError(cause, source=str(path)) from None
     if len(data) > limit:
         raise InputError(f"larger than the limit of {limit // 1000:,} kB", source=str(path))
-    return decode(data, str(path))
+    return data
+
+
+def read_text(path: Path, limit: int) -> str:
+    """The text of a file of at most `limit` bytes, with plain line ends."""
+    return decode(read_bytes(path, limit), str(path))

@@ -2,12 +2,14 @@
 
 import re
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cache
 from typing import NamedTuple
 
 from ramp_sym.errors import InputError, ManuscriptWarning
 from ramp_sym.notation.latex.comments import may_be_mark
+
+Place = Callable[[int], tuple[int, int]]  # the line and the column of a character, by its index
 
 
 class Token(NamedTuple):
@@ -63,8 +65,9 @@ def _decoded(text: str) -> str:
 class Scanner:
     """Cuts a file into tokens, one at a time, since a command may change how the rest is cut."""
 
-    def __init__(self, text: str, file: str, line: int = 1) -> None:
-        self.text, self.file = text, file
+    def __init__(self, text: str, file: str, line: int = 1, place: Place | None = None) -> None:
+        """`place` is for text that was converted from a file of another format."""
+        self.text, self.file, self._place = text, file, place
         self._at, self._line, self._line_start = 0, line, 0
         self._starts_line, self._skips_blanks, self._spaced = True, True, False
         self._address_end = 0  # in the address of a \url, a % starts no comment
@@ -82,6 +85,8 @@ class Scanner:
             if kind == "comment" and self._at < self._address_end:
                 kind, text = None, "%"
             line, column, spaced = self._line, self._at - self._line_start + 1, self._spaced
+            if self._place:
+                line, column = self._place(self._at)
             self._advance(self._at + len(text))
             if kind == "blank":
                 ends_paragraph = text.count("\n") + self._starts_line > 1

@@ -28,6 +28,10 @@ class Project:
         self.loaded: set[str] = set()  # their files
         self.options: dict[str, list[str]] = {}  # by package; under "", the document's
 
+    @property
+    def files(self) -> list[Path]:
+        return [Path(file) for file in self._parents]
+
     def find(self, names: list[str], command: Token) -> Path | None:
         if self._folder is None:
             return None
