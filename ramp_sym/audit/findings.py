@@ -191,6 +191,12 @@ class Audit:
         """Whether every marked formula is proved, and every erratum refuted."""
         return all(equation.as_marked for equation in self.equations)
 
+    def passes(self, strict: bool = False) -> bool:
+        """As `ok`. If `strict`, also that nothing is refuted, unreadable or not reproduced."""
+        verdicts = {e.verdict for e in self.equations} | {c.verdict for c in self.claims}
+        is_clean = verdicts.isdisjoint((Verdict.REFUTED, Verdict.UNREADABLE))
+        return self.ok and (not strict or (is_clean and all(n.reproduced for n in self.numbers)))
+
     def equation(self, tag: str) -> EquationFinding:
         return {equation.tag: equation for equation in reversed(self.equations)}[tag]
 

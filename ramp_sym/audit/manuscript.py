@@ -17,11 +17,13 @@ from ramp_sym.audit.subject import Subject
 from ramp_sym.audit.usage import Use, uses_in
 from ramp_sym.audit.written import WrittenNames, variants_beside_letters
 from ramp_sym.errors import InputError, suggestion
+from ramp_sym.notation.formats.document import Document, Format
+from ramp_sym.notation.formats.reading import document_of, manuscript_bytes
 from ramp_sym.notation.latex.displays import Display, find_displays
-from ramp_sym.notation.latex.source import LARGEST_FILE, expand
+from ramp_sym.notation.latex.source import expand
 from ramp_sym.notation.latex.syntax import Node, parse
-from ramp_sym.notation.latex.tokens import Token, Unreadable
-from ramp_sym.notation.text import read_text
+from ramp_sym.notation.latex.title import title_of
+from ramp_sym.notation.latex.tokens import Place, Token, Unreadable
 
 MOST_EQUATIONS = 5000
 _Entry = tuple[Display, Mark | None, Context]
@@ -59,6 +61,8 @@ class Manuscript:
     text: str
     equations: tuple[Equation, ...]
     subject: Subject
+    title: str = ""
+    format: Format = Format.LATEX
 
     @cached_property
     def every_definition(self) -> dict[str, list[Equation]]:
@@ -172,9 +176,10 @@ def _headings(
 
 
 def read_manuscript(
-    text: str, source: str, subject: Subject, folder: Path | None = None
+    text: str, source: str, subject: Subject, folder: Path | None = None, place: Place | None = None
 ) -> Manuscript:
-    displays = list(find_displays(expand(text, source, folder)))
+    tokens = expand(text, source, folder, place)
+    displays = list(find_displays(tokens))
     known, variants = _indexed(subject), variants_beside_letters(displays)
     names = subject.spelt_out | variants
     entries: list[_Entry] = []
@@ -197,7 +202,7 @@ def read_manuscript(
             zip(entries, headings, strict=True)
         )
     )
-    return Manuscript(source, text, tuple(equations), subject)
+    return Manuscript(source, text, tuple(equations), subject, title=title_of(tokens))
 
 
 def _names(defined: frozenset[str], context: Context, subject: Subject) -> frozenset[str]:
@@ -207,5 +212,12 @@ def _names(defined: frozenset[str], context: Context, subject: Subject) -> froze
     return defined | extra if extra else defined
 
 
+def read_document(document: Document, subject: Subject, folder: Path | None = None) -> Manuscript:
+    """Its `text`, lines and columns are those of the file as saved."""
+    saved, kind = document.saved, document.format
+    read = read_manuscript(document.latex.text, saved.name, subject, folder, document.place)
+    return replace(read, text=saved.text, title=document.title or read.title, format=kind)
+
+
 def read_manuscript_file(path: Path, subject: Subject) -> Manuscript:
-    return read_manuscript(read_text(path, LARGEST_FILE), str(path), subject, path.parent)
+    return read_document(document_of(manuscript_bytes(path), str(path)), subject, path.parent)
