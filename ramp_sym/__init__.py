@@ -29,8 +29,10 @@ from ramp_sym.api import (
     sweep,
     verify,
     verify_text,
+    write_corrected,
 )
 from ramp_sym.errors import AssumptionWarning, InputError
+from ramp_sym.magic import load_ipython_extension, load_where_ipython_runs
 from ramp_sym.version import __version__
 
 __all__ = [
@@ -46,6 +48,7 @@ __all__ = [
     "format_table",
     "init",
     "latex",
+    "load_ipython_extension",
     "load_scenario",
     "paper_steps",
     "plot",
@@ -57,4 +60,7 @@ __all__ = [
     "sweep",
     "verify",
     "verify_text",
+    "write_corrected",
 ]
+
+load_where_ipython_runs()

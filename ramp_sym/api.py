@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from types import ModuleType
@@ -18,6 +19,7 @@ from ramp_sym.progress import Progress, silent
 if TYPE_CHECKING:
     from sympy import Expr
 
+    from ramp_sym.audit.corrected.copy import CorrectedCopy
     from ramp_sym.audit.findings import Audit, EquationFinding
     from ramp_sym.audit.subject import Subject
     from ramp_sym.model.instance import Instance
@@ -185,8 +187,10 @@ def verify(
     time_limit: float = TIME_LIMIT,
     progress: Progress = silent,
 ) -> Audit:
-    """Check a LaTeX file. With none, the paper's formulas, and its numbers and claims too.
+    """Check a manuscript. With none, the paper's formulas, and its numbers and claims too.
 
+    It is LaTeX, Markdown, a Jupyter notebook or a .docx file. With no marks and no model, it is
+    checked on its own premises.
     `model` is a model file or a short scenario, or what `load_scenario` made of one; with none,
     marks refer to the paper's model. `identify` also checks equations that have no mark.
     `time_limit` is in seconds for one equation, and `progress` is called after each.
@@ -198,26 +202,54 @@ def verify(
     parsed = read_manuscript_file(Path(manuscript or PAPER_EQUATIONS), _subject(model, manuscript))
     audit = audit_manuscript(parsed, identify, time_limit, progress, signs=manuscript is not None)
     if manuscript is not None:
-        return audit
+        return replace(audit, title=parsed.title)
     from ramp_sym.paper.claims.whole import with_statements
 
     return with_statements(audit, _short(load_scenario(), "the audit of the paper"))
 
 
 def verify_text(
-    text: str, *, model: Source = None, identify: bool = False, time_limit: float = TIME_LIMIT
+    text: str,
+    *,
+    model: Source = None,
+    identify: bool = False,
+    time_limit: float = TIME_LIMIT,
+    markdown: bool = False,
 ) -> Audit:
-    r"""Check LaTeX that is given as text. It cannot include files. The rest is as for `verify`.
+    r"""Check LaTeX, or `markdown`, that is given as text. It cannot include files.
+
+    The rest is as for `verify`.
 
     >>> audit = verify_text("% ramp-sym: identity\n\\[ \\sqrt{u^2} = u \\]")
     >>> print(audit.equations[0].verdict)
     refuted
     """
     from ramp_sym.audit.auditor import audit_manuscript
-    from ramp_sym.audit.manuscript import read_manuscript
+    from ramp_sym.audit.manuscript import read_document
+    from ramp_sym.notation.formats.document import Format
+    from ramp_sym.notation.formats.reading import document_of_text
 
-    parsed = read_manuscript(text, "the text", _subject(model, text))
-    return audit_manuscript(parsed, identify, time_limit, silent)
+    document = document_of_text(text, "the text", Format.MARKDOWN if markdown else Format.LATEX)
+    parsed = read_document(document, _subject(model, text))
+    return replace(audit_manuscript(parsed, identify, time_limit, silent), title=parsed.title)
+
+
+def write_corrected(audit: Audit, copy: File) -> CorrectedCopy:
+    """Write the file that `verify` checked, with the proved corrections and no other change.
+
+    `audit` is what `verify` returned, and `copy` must be no file of the manuscript. The result
+    has the findings that were `corrected`, and the refuted ones that are `left`, with the reason.
+    Nothing is written for a Word file.
+    """
+    from ramp_sym.audit.corrected.copy import corrected_copy
+    from ramp_sym.notation.formats.reading import files_of
+    from ramp_sym.output.files import check_destination, write_file
+
+    check_destination(Path(copy), files_of(Path(audit.source)))
+    result = corrected_copy(Path(audit.source), audit.equations)
+    if result.content is not None:
+        write_file(Path(copy), result.content)
+    return result
 
 
 def prove(

@@ -21,6 +21,7 @@ from ramp_sym.output.progress import Progress
 from ramp_sym.version import __version__
 
 if TYPE_CHECKING:
+    from ramp_sym.audit.corrected.copy import CorrectedCopy
     from ramp_sym.model.instance import Instance
     from ramp_sym.numeric.results import Table
     from ramp_sym.paper.scenario import Scenario
@@ -43,7 +44,11 @@ ScenarioFile = Annotated[
 ]
 ManuscriptFile = Annotated[
     Path | None,
-    Argument(metavar="FILE.tex", help="A manuscript; else the paper.", show_default=False),
+    Argument(
+        metavar="FILE.tex",
+        help="A manuscript in LaTeX, Markdown, a notebook or .docx; else the paper.",
+        show_default=False,
+    ),
 ]
 ModelFile = Annotated[
     Path | None,
@@ -79,6 +84,36 @@ def _check_out(out: Path | None, *inputs: Path | None) -> None:
     """Like the other checks, this comes before the work, which may take minutes."""
     if out is not None and str(out) != "-":
         check_destination(out, inputs)
+
+
+def _check_copies(
+    file: Path | None, model: Path | None, marked: Path | None, corrected: Path | None
+) -> None:
+    if not (marked or corrected):
+        return
+    from ramp_sym.audit.marked_copy import MARKABLE
+    from ramp_sym.notation.formats.reading import files_of, format_of, manuscript_bytes
+
+    if str(corrected) == "-":
+        raise InputError("--write-corrected needs the name of a file")
+    if marked and corrected and os.path.realpath(marked) == os.path.realpath(corrected):
+        raise InputError("the two copies need two names", source=str(marked))
+    if marked and file and (kind := format_of(manuscript_bytes(file), str(file))) not in MARKABLE:
+        cause = f"--write-marked is for LaTeX and Markdown, and this is {kind}"
+        raise InputError(f"{cause}; --identify prints the marks", source=str(file))
+    for copy in (marked, corrected):
+        _check_out(copy, model, *(files_of(file) if file else ()))
+
+
+def _report_copy(copy: "CorrectedCopy", path: Path) -> None:
+    for finding, reason in copy.left:
+        line = finding.wrong_line or finding.line
+        _say(f"{finding.file}:{line}: ({finding.tag}) is not corrected: {reason}")
+    if copy.content is None:
+        _say(f"{path} was not written: a Word file can only be corrected in Word")
+    else:
+        refuted = len(copy.corrected) + len(copy.left)
+        _say(f"Wrote {path}; refuted equations corrected: {len(copy.corrected)} of {refuted}")
 
 
 def _plot_kind(path: Path) -> str:
@@ -173,14 +208,26 @@ def verify(
         Path | None,
         Option(metavar="PATH", help="Write a copy with a mark above each identified equation."),
     ] = None,
+    write_corrected: Annotated[
+        Path | None,
+        Option(
+            metavar="PATH", help="Write a copy with the proved corrections, and no other change."
+        ),
+    ] = None,
+    strict: Annotated[
+        bool,
+        Option("--strict", help="Also fail if anything is refuted, unreadable or not reproduced."),
+    ] = False,
     time_limit: Annotated[
         float, Option(metavar="SECONDS", help="For one equation, which then is undecided.")
     ] = api.TIME_LIMIT,
 ) -> None:
     """Prove or refute the formulas of a manuscript.
 
-    With no file: the paper's formulas, numbers and claims. A comment above an equation says what
-    it claims to be, such as
+    With no marks and no model, a draft is checked on its own premises: each step against what
+    came before it. With no file: the paper's formulas, numbers and claims.
+
+    A mark is a comment above an equation that says what it claims to be, such as
 
     \b
         % ramp-sym: slope; pay M1; when M1 < t1 <= mu
@@ -191,9 +238,12 @@ def verify(
     \b
         % ramp-sym: slope T; choose terms=credit; when M <= T
 
-    Exit status: 0 if all is as marked, 1 if not, 2 for bad input.
+    In Markdown and notebooks, a mark is <!-- ramp-sym: identity -->.
+
+    Exit status: 0 if all is as marked, 1 if not, 2 for bad input. Unmarked equations count only
+    under --strict.
     """
-    _check_out(write_marked, file, model)
+    _check_copies(file, model, write_marked, write_corrected)
     audit = api.verify(
         file,
         model=model,
@@ -209,9 +259,12 @@ def verify(
         show_audit(audit, details)
     if write_marked:
         _emit(audit.marked_copy, write_marked)
-    elif any(equation.identified for equation in audit.equations):
-        _say("To write these marks into a copy of the file, add --write-marked COPY.tex")
-    raise typer.Exit(0 if audit.ok else 1)
+    elif audit.marked_copy and any(equation.identified for equation in audit.equations):
+        ending = Path(audit.source).suffix
+        _say(f"To write these marks into a copy of the file, add --write-marked COPY{ending}")
+    if write_corrected:
+        _report_copy(api.write_corrected(audit, write_corrected), write_corrected)
+    raise typer.Exit(0 if audit.passes(strict) else 1)
 
 
 @app.command()
