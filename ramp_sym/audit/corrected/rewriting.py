@@ -66,7 +66,8 @@ class Rewriter:
         if before and after and before[1:4] == after[1:4]:
             raise self._in_macro(before)
         text = _spelled(new)
-        leans_back = new[0].spaced or after is None or (before and after.depth > before.depth)
+        is_attached = new[0].spaced or new[0].text in ("^", "_", "}", ")")
+        leans_back = is_attached or after is None or (before and after.depth > before.depth)
         if before and leans_back:
             last = self._extent(before)[-1]
             return {last: self.text[last] + (" " if new[0].spaced else "") + text}
@@ -101,8 +102,9 @@ class Rewriter:
             places = {other[1:4] for other in gone}
             for other in old:
                 if id(other) in kept and other[1:4] in places:
-                    macros = [t for t in (*gone, *old) if t.depth]
-                    raise self._in_macro(macros[0] if macros else other)
+                    start = self._extent(other).start
+                    calls = (t for t in (other, *old) if t.depth and start in self._extent(t))
+                    raise self._in_macro(next(calls, other))
             if gone:
                 yield self._replacement(gone, added)
             elif added:
@@ -124,7 +126,8 @@ class Rewriter:
         """`new` holds the tokens of `old` that stay, and `names` those of several letters."""
         edits: dict[int, str] = {}
         for hunk in self._hunks(old, new):
-            edits |= hunk
+            # Text may go both before and after one character, as the braces of x^{2n} do.
+            edits |= {i: edits[i] + text[1:] if i in edits else text for i, text in hunk.items()}
         for _, pairs in groupby(enumerate(sorted(edits)), lambda pair: pair[1] - pair[0]):
             edits |= self._parted(edits, [index for _, index in pairs], names)
         return edits

@@ -165,9 +165,13 @@ def _numbered(tokens: Sequence[Token]) -> list[Token]:
 
 def spliced(tokens: Sequence[Token], target: Node, parse: Parser) -> list[Token] | None:
     """Tokens that parse to `target`. Those that stay are the same objects as before."""
-    tree, current = parse(tokens), list(tokens)
+    # The tokens of one macro share a place, so here each has its index for a line.
+    current = [token._replace(line=index) for index, token in enumerate(tokens)]
+    tree = parse(current)
     for _ in range(_MOST_CHANGES):
-        if tree is None or shape(tree) == shape(target):
-            return current if tree else None
+        if tree is None:
+            break
+        if shape(tree) == shape(target):
+            return [token if token.file == NEW else tokens[token.line] for token in current]
         tree, current = _Step(tree, current).take(target, parse) or (None, [])
     return None

@@ -52,7 +52,8 @@ def _is_formula(inner: str, following: str) -> bool:
     if not inner.strip() or following.isdigit():
         return False
     if inner == inner.strip():  # pandoc's rule
-        return not (inner[0].isdigit() and (inner[-1] in "([" or _WORDS.search(inner)))
+        has_word = re.search(r" [a-z]{2,} ", inner) and not _MATHEMATICS.search(inner)
+        return not (inner[0].isdigit() and (inner[-1] in "([" or has_word or _WORDS.search(inner)))
     # Jupyter allows spaces, so only the content can tell.
     is_price = re.match(r"[\d.,]+\s*(/\s*)?([A-Za-z]{2}|$)|[\d.,]*[.,;]\s", inner)
     return bool(_MATHEMATICS.search(inner)) and not is_price and not _WORDS.search(inner)
