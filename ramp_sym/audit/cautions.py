@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from sympy import I
 
+from ramp_sym.audit.conventions import bars_to_refutation
 from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.equations import Outcome
 from ramp_sym.audit.senses import Letter
@@ -112,7 +113,12 @@ def _stars(statement: Statement) -> Iterator[Doubt]:
     known = {_letter(f) for used in statement.uses for f, _ in factors_in(used.tree)}
     for node in (f for f, _ in factors_in(statement.tree) if _letter(f).endswith("*")):
         word = base_of(node).words[0]
-        if word.name.rstrip("*") in known and not statement.names.last_defining(word):
+        is_given = word.name in statement.equation.context.given.values
+        if (
+            word.name.rstrip("*") in known
+            and not is_given
+            and not statement.names.last_defining(word)
+        ):
             yield _may_block(f"{word.tex} as an optimum", "define it")
 
 
@@ -178,3 +184,4 @@ def cautions(outcome: Outcome) -> Iterator[Doubt]:
         yield from _indices_with_values(statement)
         yield from _telling_subscripts(statement)
         yield from _stars(statement)
+        yield from bars_to_refutation(statement)

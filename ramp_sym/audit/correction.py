@@ -1,6 +1,6 @@
 """The smallest change that makes a refuted formula right, proved from its own LaTeX."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from difflib import SequenceMatcher
@@ -12,6 +12,7 @@ from sympy import Expr, Integral, S
 from ramp_sym.audit.edits import Edit, Editor
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome, judge
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
+from ramp_sym.audit.inequalities import turned
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.rounding import is_rounded, to_the_digits_shown
 from ramp_sym.audit.shapes import differentiated_name
@@ -55,7 +56,9 @@ def _reread(claim: Claim, tex: str) -> Claim:
     display = replace(
         old.equation.display, tokens=tuple(expand(label + tex, old.chain.at.file, None))
     )
-    return Claim(Statement(old.reader, replace(old.equation, display=display), old.mark))
+    return Claim(
+        Statement(old.reader, replace(old.equation, display=display, parsed=None), old.mark)
+    )
 
 
 def _change(edit: Edit) -> int:
@@ -170,6 +173,10 @@ def _try(outcome: Outcome, edits: Iterator[Edit], local: bool, rounds: int) -> C
     return None
 
 
+def first_that_holds(outcome: Outcome, edits: Iterable[Edit]) -> Correction | None:
+    return _try(outcome, iter(edits), True, _MOST_WRONG_ROWS)
+
+
 def _position(outcome: Outcome) -> tuple[int, int]:
     assert outcome.claim is not None and outcome.failure is not None
     return outcome.claim.rows.index(outcome.failure.row), outcome.failure.side
@@ -190,6 +197,8 @@ def correct(outcome: Outcome, seconds: float, search: bool = True) -> Correction
     """A local correction if one is found in time, else the derived formula."""
     assert outcome.claim is not None and outcome.failure is not None
     if outcome.claim.statement.signs[outcome.failure.side - 1 :][:1] not in ((), ("=",), ("~",)):
+        with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds):
+            return turned(outcome.claim, outcome.failure.side)
         return None
     for local in (True, False) if search else (False,):
         with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds / 2):

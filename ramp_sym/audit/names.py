@@ -76,6 +76,9 @@ class Names:
         if statement.role.level and word.name == statement.unknown_function:
             level = arbitrary(statement.role.level, word.primes)
             return Modelled(Operator(lambda given: _one(level, given, word), alone=level(t)))
+        if (given := context.given.values.get(name)) and word.name not in statement.formals:
+            is_plain = not (given.formals or word.primes)
+            return Modelled(given.body if is_plain else given.operator(word, ()))
         if not word.primes:
             if word.name in statement.formals and name not in subject.numbers:
                 return Letter(statement.formals[word.name])
@@ -114,6 +117,8 @@ class Names:
         if not (parts := _INDEXED.fullmatch(name)):
             return None
         stem, index = parts[1], parts[2] or parts[3]
+        if re.search(r"[a-z][a-z\d]", index):  # C_{ij} has two
+            return None
         siblings = self.reader.manuscript.families.get(stem, ())
         for equation in (e for e in reversed(siblings) if e.index < self.equation.index):
             defined = self.defined(equation, word)
@@ -166,7 +171,9 @@ class Names:
             return definition.operator(word, self.subject.decisions)
         if defined.index is not None:
             index = self.statement.interpreter.value(defined.index)
-            definition = definition.where({symbol(source.defining.index_name): index})
+            own = source.defining.index_name
+            body = source.interpreter.along(own, definition.body, {}, word)
+            definition = replace(definition, body=body).where({symbol(own): index})
         definition = self._up_to_date(definition, source.equation)
         self._doubt_a_call(definition, word)
         operator = definition.operator(word, self.subject.decisions, self.ranges)
@@ -207,6 +214,9 @@ class Names:
 
     def _defined_since(self, names: set[str], source: Equation) -> Iterator[tuple[str, Definition]]:
         for name in sorted(names - self.statement.formals.keys()):
+            if given := self.equation.context.given.values.get(name):
+                yield name, given
+                continue
             word = self.word(name)
             latest = self.last_defining(word)
             defined = self._own(name, word) if latest and latest.index > source.index else None

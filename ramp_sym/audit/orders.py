@@ -46,7 +46,7 @@ class Ordered:
         return self.slope, self.positive, self.conditions, *self.values.items()
 
     def value(self, formula: Expr) -> Expr:
-        order = self if self.conditions else self.chain
+        order = self if self.conditions or self.positive else self.chain
         formula = instantiate(formula, self.functions) if self.functions else formula
         return resolve(formula, order).xreplace(self.values)
 
@@ -190,6 +190,9 @@ class Orders(Territory[Ordered]):
         """What a side must equal that is compared with no other."""
         return S.Zero
 
+    def shown(self, name: Symbol) -> bool:
+        return name in self.points  # one that is tied to another has left the formulas
+
     def on_breakpoint(self, obligation: Obligation[Ordered]) -> bool:
         return bool(obligation.branch.chain.ties)
 
@@ -222,7 +225,9 @@ class Orders(Territory[Ordered]):
         return self._domains[obligation]
 
     def new_domain(self, obligation: Obligation[Ordered]) -> Domain:
-        return Domain(self.sampler(obligation), obligation.branch.positive)
+        sampler, positive = self.sampler(obligation), obligation.branch.positive
+        domain = Domain(sampler, positive)
+        return domain if next(domain.points(), None) else Domain(sampler.from_cells, positive)
 
 
 def free_points(formulas: Iterable[Expr], relations: Iterable[Relation]) -> list[Expr]:
