@@ -37,7 +37,7 @@ def placed(folder, text, old, new):
     path = folder / "a.tex"
     path.write_text(text)
     at = next(token for token in expand(text, str(path), None) if token.text == "=")
-    fix = Correction(unparse(tree(new)), "", "", unparse(tree(old)), "", at=at)
+    fix = Correction(new, "", "", unparse(tree(old)), unparse(tree(new)), at=at)
     finding = EquationFinding("1", str(path), 1, Verdict.REFUTED, correction=fix, role="claim")
     result = ramp_sym.write_corrected(Audit(str(path), (finding,)), folder / "b.tex")
     return result.left[0][1] if result.left else result.content.decode()
@@ -153,6 +153,17 @@ def test_markdown_and_notebooks_are_corrected_in_place(tmp_path):
     for indent in (1, None):
         copy = corrected(tmp_path, book(wrong, indent), "a.ipynb").content.decode()
         assert copy == book(right, indent)
+
+
+def test_a_relation_is_turned(tmp_path):
+    text = marked("identity", r"a^2+b^2 \%s 2ab")
+    assert corrected(tmp_path, text % "leq").content.decode() == text % "ge"
+
+
+def test_a_slip_in_an_unmarked_chain_is_corrected(tmp_path):
+    text = "Let $k = a + b$. Then\n$$\\begin{align}\nk^2 &= (a+b)^2 \\\\\n &= a^2 + %sab + b^2"
+    text += " \\\\\n &= a(a+2b) + b^2\n\\end{align}$$\n"
+    assert corrected(tmp_path, text % 3, "a.md").content.decode() == text % 2
 
 
 def test_a_change_that_reads_otherwise_is_dropped_and_the_others_stay(tmp_path, monkeypatch):

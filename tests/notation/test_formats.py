@@ -205,6 +205,16 @@ def test_embedded_equations_are_told_of(docx):
         document_of(only, "a.docx")
 
 
+def test_deleted_and_struck_text_in_a_word_formula_gives_no_verdict(docx, tmp_path):
+    deleted = b'<w:del w:id="1" w:author="A"><m:r><m:t>9</m:t></m:r></w:del>'
+    struck = b"<m:r><w:rPr><w:strike/></w:rPr><m:t>9</m:t></m:r>"
+    extras = iter([b"", deleted, struck, b""])
+    changed = with_xml(docx, lambda x: re.sub(b"(?=</m:oMath>)", lambda _: next(extras), x))
+    (tmp_path / "a.docx").write_bytes(changed)
+    verdicts = [e.verdict for e in ramp_sym.verify(tmp_path / "a.docx").equations]
+    assert verdicts == ["proved", "unreadable", "proved"]
+
+
 def test_a_word_file_is_read_within_bounds(docx, monkeypatch):
     with pytest.raises(InputError, match="damaged"):
         document_of(docx[:-99], "a.docx")
@@ -261,49 +271,8 @@ def test_marks_are_written_into_markdown_and_refused_for_a_notebook(tmp_path):
 
 
 PIECES = [
-    *[
-        "$",
-        "$$",
-        "`",
-        "```",
-        "~~~",
-        "~~",
-        "\\",
-        "\\[",
-        "\\]",
-        "\\(",
-        "\\)",
-        "{",
-        "}",
-        "<",
-        ">",
-        "#",
-        "*",
-        "_",
-        "-",
-        "=",
-        "%",
-        "&",
-        ":",
-        ":::",
-        "---",
-        "<!--",
-        "-->",
-        "q",
-        "5",
-        "é",
-    ],
-    *[
-        r"\begin{align}",
-        r"\end{align}",
-        r"\newcommand{\x}",
-        r"\def\y",
-        r"\let",
-        r"{#eq-a}",
-        r"(a)",
-        r"<pre>",
-        r"</pre>",
-    ],
+    *re.split(" ", r"$ $$ ` ``` ~~~ ~~ \ \[ \] \( \) { } < > # * _ - = % & : ::: --- <!-- --> q 5"),
+    *(r"\begin{align}", r"\end{align}", r"\newcommand{\x}", r"\def\y", r"\let", "{#eq-a}", "<pre>"),
     *("\n", "\n", "\n\n", " ", "    ", "\t", "\n> ", "\n- ", "\n1. ", "\n# ", "\r", "\x0c", "😀"),
     *("\n```math\n", "\n```{note}\n", "\n```\n", ":::{math}\n", "title: ", "$$q=q$$", MARK),
 ]

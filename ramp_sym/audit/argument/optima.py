@@ -29,7 +29,7 @@ def unknown_behind(ledger: Ledger, name: str) -> Symbol:
     recent = (*ledger.conditions[-4:], *ledger.slopes[-4:])
     variables = {x for condition in recent for x in condition.unknowns}
     for equation in ledger.latest(View.EXACT, 3):
-        variables |= {*map(symbol, equation.heading and equation.heading.formals or ())}
+        variables |= {*map(symbol, (equation.heading and equation.heading.formals) or ())}
     is_a_letter = any(own in free_symbols(condition.residual) for condition in recent)
     return stem if stem in variables and own not in variables and not is_a_letter else own
 

@@ -8,14 +8,15 @@ from typing import NamedTuple
 
 from ramp_sym.audit.corrected.locating import Change, Formula, Unplaced, formulas_in
 from ramp_sym.audit.corrected.rewriting import Edits, Rewriter
-from ramp_sym.audit.corrected.splicing import LAYOUT, shape, spliced
+from ramp_sym.audit.corrected.splicing import LAYOUT, NEW, shape, spliced
 from ramp_sym.audit.findings import EquationFinding
 from ramp_sym.errors import InputError, ManuscriptWarning
 from ramp_sym.notation.formats.document import Document, Format
 from ramp_sym.notation.formats.reading import document_of, format_of, manuscript_bytes
 from ramp_sym.notation.latex.source import expand
 from ramp_sym.notation.latex.syntax import Node
-from ramp_sym.notation.latex.tokens import Token
+from ramp_sym.notation.latex.tokens import Token, tokenize
+from ramp_sym.notation.latex.vocabulary import RELATIONS
 from ramp_sym.proof.decide import Verdict
 
 
@@ -27,13 +28,13 @@ class CorrectedCopy:
 
 
 class _Splice(NamedTuple):
-    """New tokens for one side of an equation."""
+    """New tokens for one side of an equation, or for a relation."""
 
     formula: int
     window: slice
     tokens: list[Token]
     change: Change
-    target: Node
+    target: Node | None  # None for a relation
 
 
 class _Plan(NamedTuple):
@@ -54,10 +55,22 @@ def _reads_as(formula: Formula, old: Formula, splices: list[_Splice]) -> bool:
         expected += _printed(old[done : splice.window.start])
         own = shown[len(expected) :][: len(_printed(splice.tokens))]
         tree = splice.change.side(formula[own[0] : own[-1] + 1]) if own else None
-        if tree is None or shape(tree) != shape(splice.target):
+        if splice.target and (tree is None or shape(tree) != shape(splice.target)):
             return False
         expected, done = expected + _printed(splice.tokens), splice.window.stop
     return _printed(formula) == expected + _printed(old[done:])
+
+
+def _splices(change: Change, index: int, formula: Formula) -> Iterator[_Splice]:
+    if (relation := change.correction.right_term) in RELATIONS:
+        place = next(i for i, token in enumerate(formula) if change.is_at([token]))
+        yield _Splice(index, slice(place, place + 1), [*tokenize(relation, NEW)], change, None)
+        return
+    for side, target in change.sides():
+        window = change.window(side, formula)
+        if (tokens := spliced(formula[window], target, change.side)) is None:
+            raise Unplaced("no change of its text gives the corrected formula")
+        yield _Splice(index, window, tokens, change, target)
 
 
 class _Corrector:
@@ -87,16 +100,13 @@ class _Corrector:
         if finding.correction is None:
             raise Unplaced("no correction was found")
         change = Change(finding.correction)
-        index = self._holder(finding, change)
-        formula, splices, edits = self.formulas[index], [], dict[int, str]()
-        for side, target in change.sides():
-            window = change.window(side, formula)
-            if others := {token.file for token in formula[window]} - {str(self.path)}:
+        index, edits = self._holder(finding, change), dict[int, str]()
+        splices = list(_splices(change, index, self.formulas[index]))
+        for splice in splices:
+            old = self.formulas[index][splice.window]
+            if others := {token.file for token in old} - {str(self.path)}:
                 raise Unplaced(f"a part of it is in the included file {min(others)}")
-            if (tokens := spliced(formula[window], target, change.side)) is None:
-                raise Unplaced("no change of its text gives the corrected formula")
-            splices.append(_Splice(index, window, tokens, change, target))
-            edits |= self.rewriter.edits(formula[window], tokens, change.names)
+            edits |= self.rewriter.edits(old, splice.tokens, change.names)
         if not edits:
             raise Unplaced("the correction changes no side of the equation")
         return _Plan(finding, splices, edits)

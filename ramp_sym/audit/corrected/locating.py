@@ -102,7 +102,7 @@ class Change:
 
     @cached_property
     def names(self) -> Container[str]:
-        latex = f"{self.correction.printed_marked} {self.correction.formula}"
+        latex = f"{self.correction.printed_marked} {self.correction.corrected_marked}"
         return _Runs(frozenset(re.findall(r"(?<![\\A-Za-z])(?!d[A-Za-z]\b)[A-Za-z]{2,}", latex)))
 
     def _statement(self, tokens: Sequence[Token]) -> Node | None:
@@ -118,7 +118,7 @@ class Change:
 
     def sides(self) -> list[tuple[Node, Node]]:
         """Each side that changes, as it is printed and as it should be."""
-        texts = self.correction.printed_marked, self.correction.formula
+        texts = self.correction.printed_marked, self.correction.corrected_marked
         old, new = (self._statement([*_without_highlight(expand(t, "", None))]) for t in texts)
         if old and new:
             signs = [[(shape(c)[1], len(c.children)) for c in t.children] for t in (old, new)]

@@ -25,16 +25,15 @@ _PROSE_DIRECTIVE = re.compile(
     r"|dropdown|toggle|card|tab-set|tab-item|grid|grid-item|grid-item-card|div|epigraph)\}"
 )
 _OPTIONS = re.compile(r"(?:\s*---\n(?:.*\n)*?[ \t]*---\n|(?:[ \t]*:[\w-]+:.*\n)*)")
-_INCLUSION = r"\{\{<\s*include\s"
 _PROSE = re.compile(
-    rf"""(?P<inclusion>{_INCLUSION}[^\n>]*>\}}\}})
-      | \\(?:eq)?ref\{{(?P<reference>[^{{}}\n]+)\}} | \\@ref\((?P<bookdown>[^()\n]+)\)
+    r"""(?P<inclusion>\{\{<\s*include\s[^\n<>]*>\}\})
+      | \\(?:eq)?ref\{(?P<reference>[^{}\n]+)\} | \\@ref\((?P<bookdown>[^()\n]+)\)
       | \[?-?@(?P<quarto>eq[-:][\w:-]*\w)\]? | \[\]\(\#(?P<myst>[^\s()]+)\)
-      | (?P<markup> ^[ \t>]*(?:(?:[-+*]|\d{{1,9}}[.)])[ \t]+|\#{{1,6}}(?=\s)|[-=*_ ]{{3,}}$|:::.*)
-          | ^(?:[ \t]*>)+ | ^\([\w:-]+\)=$ | \{{[#.][^{{}}\n]*\}} | !?\[ | \](?:\([^()\n]*\))?
+      | (?P<markup> ^[ \t>]*(?:(?:[-+*]|\d{1,9}[.)])[ \t]+|\#{1,6}(?=\s)|[-=*_ ]{3,}$|:::.*)
+          | ^(?:[ \t]*>)+ | ^\([\w:-]+\)=$ | \{[\#.][^{}\n]*+\} | !?\[ | \](?:\([^()\n]*\))?
           | </?[A-Za-z][\w-]*(?:\s+[\w-]+=[^<>\n]*)?\s*/?>
           | (?<!\s)\*+ | \*++(?!\s) | (?<!\w)_+ | (?<!_)_++(?!\w) | \\$ )
-      | \\(?P<escaped>[^\w\s]|_) | (?P<entity>&\#?\w{{1,30}};) | [\\~^<>|{{}}$&\#_%]""",
+      | \\(?P<escaped>[^\w\s]|_) | (?P<entity>&\#?\w{1,30};) | [\\~^<>|{}$&\#_%]""",
     re.VERBOSE | re.MULTILINE,
 )
 

@@ -16,7 +16,13 @@ from ramp_sym.notation.latex.tokens import tokenize
 
 _NUMBER = r"\(\s*([A-Z]?\.?\d[\w.-]{0,9})\s*\)"
 _BESIDE_A_DISPLAY = re.compile(rf"[\s.,;…]*(?:{_NUMBER})?[\s.]*")
-_OWN_NUMBER = re.compile(r"\\#\s*(?:\\left)?\(\s*([\w.-]{1,12})\s*(?:\\right)?\)")  # Word's #(3)
+# Word's own #(3), or a last (3) that spaces set apart.
+_OWN_NUMBER = re.compile(
+    r"(?:\\#\s*|(?<!\\ )(?:\\ ){3,}+(?=[^=]{0,30}$))(?:\\left)?\(\s*([\w.-]{1,12})\s*(?:\\right)?\)"
+)
+_DELETED = re.compile(rb"<w:(del|moveFrom) [^<>]*(?<!/)>(?:(?!<w:\1 |</w:\1>).)*+</w:\1>", re.S)
+_RUN = re.compile(rb"<m:r>(?:(?!</?m:r>).)*+</m:r>", re.S)
+_STRUCK = re.compile(rb'<w:(d?strike|vanish)(?: w:val="(?:1|true|on)")? ?/>')
 # Word's AutoCorrect makes dashes and an arrow of the hyphens in <!-- and -->.
 _MARK = re.compile(r"(?:<![-–—]+|%)?\s*(ramp-sym\s*:.*?)(?:[-–—]+>|[-–—]?[→\uf0e0])?", re.I)
 _HIDDEN = ("Code", "CodeBlock", "RawInline", "RawBlock", "Strikeout", "Image", "Note")
@@ -133,8 +139,17 @@ def _unread_equations(parts: Mapping[str, bytes]) -> str:
     return " and ".join(f"{n} {what}{'s' if n > 1 else ''} {how}" for n, what, how in counts if n)
 
 
+def _as_shown(xml: bytes) -> bytes:
+    """Inside a formula, pandoc keeps what is deleted, hidden or struck out.
+
+    What is struck out may be cancelled or withdrawn, so it makes its formula unreadable.
+    """
+    unknown = "<m:r><m:t>⌫</m:t></m:r>".encode()
+    return _RUN.sub(lambda r: unknown if _STRUCK.search(r[0]) else r[0], _DELETED.sub(b"", xml))
+
+
 def read_word(data: bytes, name: str) -> Document:
-    parts = xml_parts(data, name)
+    parts = {part: _as_shown(xml) for part, xml in xml_parts(data, name).items()}
     try:
         tree = syntax_tree(parts, name)
         lines = list(_lines(tree["blocks"]))
