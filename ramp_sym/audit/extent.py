@@ -45,7 +45,7 @@ def _may_leave_out_points(statement: Statement) -> bool:
     """Whether a ≠ stands in the text up to here, where no relation records it."""
     own = statement.equation
     earlier = [equation.display for equation in statement.reader.manuscript.equations[: own.index]]
-    formulas = [f for d in (*earlier, own.display) for f in (*d.before, *d.after)]
+    formulas = [f.tokens for d in (*earlier, own.display) for f in (*d.before, *d.after)]
     tokens = (token for formula in (*formulas, *(d.tokens for d in earlier)) for token in formula)
     return any(RELATIONS.get(token.text) == "!=" or token.text == r"\not" for token in tokens)
 

@@ -179,7 +179,8 @@ class Names:
         operator = definition.operator(word, self.subject.decisions, self.ranges)
         unfolded = frozenset(e.heading.name for e in definition.uses if e.heading)
         given = (self.word(formal.name) for formal in definition.formals)
-        if any(w.name not in self.hidden and self.last_defining(w) for w in given):
+        letters = self.hidden.union(self.equation.context.given.values)
+        if any(w.name not in letters and self.last_defining(w) for w in given):
             operator = replace(operator, alone=None)
         return replace(operator, unfolded=unfolded, is_authors=True)
 

@@ -70,6 +70,11 @@ def vanishes(equation: Expr) -> bool:
     return False
 
 
+def are_equal(a: Expr, b: Expr) -> bool:
+    """Of positive values: the normal form may know their squares better."""
+    return vanishes(a - b) or vanishes(a**2 - b**2)
+
+
 def _joined(found: Mapping[Symbol, Expr], x: Symbol, value: Expr) -> Solution:
     return {y: substitute(old, {x: value}) for y, old in found.items()} | {x: value}
 

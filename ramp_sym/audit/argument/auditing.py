@@ -15,6 +15,7 @@ from ramp_sym.progress import Progress
 from ramp_sym.proof.decide import Decision, Verdict
 
 _STEPS = 4  # time limits for one statement: its links, and the search for a correction
+_OPEN = (Verdict.UNDECIDED, Verdict.UNREADABLE)
 _CHECKED = (Verdict.PROVED, Verdict.REFUTED, Verdict.APPROXIMATE)
 
 
@@ -69,7 +70,7 @@ class _Audit:
             self.slips[tag] = finding.reason.partition("(")[2].removesuffix(")")
         elif finding.verdict is Verdict.APPROXIMATE and "digits" not in finding.reason:
             ledger.approximations.add(tag)
-        elif finding.verdict in (Verdict.UNDECIDED, Verdict.UNREADABLE):
+        elif finding.verdict in _OPEN or reading.chain.step.is_one_sign:
             ledger.unsettled.add(tag)
         is_open = reading.is_tentative and finding.verdict is Verdict.REFUTED
         self._tentative = finding if is_open else None

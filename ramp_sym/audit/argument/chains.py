@@ -106,7 +106,9 @@ class Chain:
             self.accept(1, link, attempt)
         return attempt
 
-    def follow(self, start: int, end: int | None = None) -> None:
+    def follow(
+        self, start: int, end: int | None = None, expected: Expected = Expected.CLAIM
+    ) -> None:
         """The links from the side at `start` on, but for a last `= 0` or `> 0`."""
         for place in range(start, end or len(self.sides) - self.ends_in_zero):
             link, attempts = self.attempts(place)
@@ -118,7 +120,7 @@ class Chain:
                     inherited = replace(carried.setting, view=View.PRINTED)
                     self.accept(place, as_printed, replace(carried, setting=inherited))
                     return
-            self.accept(place, link, link.settled(attempts, Expected.CLAIM))
+            self.accept(place, link, link.settled(attempts, expected))
 
     def last_side(self, view: View) -> Node | None:
         """The formula that the first side stands for from now on. None if that is the first."""

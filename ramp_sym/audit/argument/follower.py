@@ -40,8 +40,8 @@ def _as_inequality(chain: Chain) -> Reading | None:
     is_a_range = all(len(list(side.walk())) < 5 for side in chain.sides)
     is_a_range &= not any(map(ledger.defines, names_in(step.equation.tree)))
     if not (is_a_range or step.cues.posits) and {"in", "!="}.isdisjoint(chain.signs):
-        chain.follow(1, len(chain.sides))
         is_inferred = step.cues.infers and not step.is_inline
+        chain.follow(1, len(chain.sides), Expected.CLAIM if is_inferred else Expected.PREMISE)
         if is_inferred or all(judged.attempt.holds for judged in chain.judged):
             return Reading(chain, Role.CLAIM)
         chain.judged.clear()

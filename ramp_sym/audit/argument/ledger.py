@@ -154,25 +154,30 @@ class Ledger:
         was_defined = self.defines(name)
         self.released.pop(name, None)
         self.too_long.discard(name)
-        placed = {}
+        if exact := forms.get(View.EXACT):
+            self.conditions = [c for c in self.conditions if not (was_defined and name in c.uses)]
+            with suppress(Unreadable):  # it costs the statements that use the name
+                self._take_in(name, exact)
         for view, equation in forms.items():
             reader = self._readers[view]
-            placed[view] = self.placed(equation, view)
-            equations = (*reader.manuscript.equations, placed[view])
+            equations = (*reader.manuscript.equations, placed := self.placed(equation, view))
             reader.manuscript = replace(reader.manuscript, equations=equations)
             self.differing[view].pop(name, None)
-            if equation is not forms.get(View.EXACT):
+            if equation is not exact:
                 self.differing[view][name] = tag
-        if View.EXACT not in placed:
-            return
-        self.conditions = [c for c in self.conditions if not (was_defined and name in c.uses)]
-        with suppress(Unreadable):  # it costs the statements that use the name
-            meaning = self.meaning(placed[View.EXACT])
-            if size(meaning.body) > _MOST_PARTS:
-                self.too_long.add(name)
-                self.release([name])
-            elif not meaning.formals:
-                self._put_in(symbol(name), meaning.body)
+            if view is View.EXACT or self.differing[view]:
+                with suppress(Unreadable):  # read now, while all that it uses has been read
+                    self.meaning(placed, view)
+
+    def _take_in(self, name: str, equation: Equation) -> None:
+        """If it would be too long, the names in it are letters from now on."""
+        meaning = self.meaning(self.placed(equation, View.EXACT))
+        if size(meaning.body) > _MOST_PARTS:
+            written = {word.name for node in equation.tree.walk() for word in node.words}
+            self.too_long |= {*filter(self.defines, written)} - {name}
+            self.release(written - {name})
+        elif not meaning.formals:
+            self._put_in(symbol(name), meaning.body)
 
     def _put_in(self, letter: Symbol, value: Expr) -> None:
         self.conditions = [

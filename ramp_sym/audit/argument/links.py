@@ -20,6 +20,7 @@ from ramp_sym.audit.argument.settings import (
 )
 from ramp_sym.audit.argument.slips import Expected, Slip, smallest_slip
 from ramp_sym.audit.argument.steps import Step
+from ramp_sym.audit.correction import correct
 from ramp_sym.audit.equations import Outcome, judge, undecided, within_limits
 from ramp_sym.audit.left_side import lone_name
 from ramp_sym.audit.manuscript import Equation
@@ -233,6 +234,10 @@ class Link:
         return next((reason for reason in reasons if "time limit" in reason), "")
 
     def _repaired(self, attempt: Attempt, expected: Expected, mirror: bool) -> Iterator[Attempt]:
+        if self.sign not in "=~":
+            if turned := correct(attempt.outcome, self.seconds):
+                yield replace(attempt, slip=Slip(turned, self.right, 1))
+            return
         if slip := smallest_slip(attempt.outcome, expected, self.seconds / 2):
             yield replace(attempt, slip=slip)
         if mirror and not (slip and slip.change == 1) and not attempt.setting.given.cut:
@@ -252,7 +257,7 @@ class Link:
         if not refuted:
             return next((a for a in attempts if a.outcome.claim), attempts[0])
         obstacle, repairs = self._obstacle(attempts, refuted[0]), list[Attempt]()
-        can_be_mended = expected > Expected.PREMISE and self.sign in "=~" and not obstacle
+        can_be_mended = expected > Expected.PREMISE and not obstacle
         for attempt in _likeliest(refuted) if can_be_mended else ():
             repairs += self._repaired(attempt, expected, mirror)
             if any(a.slip and a.slip.change == 1 for a in repairs):

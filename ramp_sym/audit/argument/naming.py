@@ -4,7 +4,7 @@ from contextlib import suppress
 
 from ramp_sym.audit.argument.chains import Chain
 from ramp_sym.audit.argument.odes import as_solution
-from ramp_sym.audit.argument.optima import as_a_root, at_the_optimum, unknown_behind
+from ramp_sym.audit.argument.optima import as_a_root, at_the_optimum, negatives, unknown_behind
 from ramp_sym.audit.argument.recording import conclude, define
 from ramp_sym.audit.argument.shapes import names_in
 from ramp_sym.audit.argument.slips import Expected
@@ -13,6 +13,7 @@ from ramp_sym.audit.headings import Heading
 from ramp_sym.audit.shapes import is_zero
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.proof.elimination import are_equal
 from ramp_sym.proof.functions import symbol
 
 
@@ -60,6 +61,11 @@ def _solved_for(chain: Chain, heading: Heading) -> Reading | None:
         *at_the_optimum(ledger, name),
         *as_a_root(ledger, name, written, cues.cited, is_optimum),
     ]
+    if ledger.defines(name) and not chain.step.is_one_sign:  # only a new root may be meant
+        old = ledger.meaning(ledger.definitions(name)[-1]).body
+        settings = [s for s in settings if not are_equal(s.given.values[name].body, old)]
+    if chain.step.is_one_sign or not written or x.name in ledger.signed:
+        settings += [*negatives(ledger, name, settings)]
     if heading.formals:
         settings = [s.as_function(name, tuple(map(symbol, heading.formals))) for s in settings]
     attempt = chain.claim(settings, _expected_of_a_root(chain, is_starred))
@@ -71,10 +77,10 @@ def _solved_for(chain: Chain, heading: Heading) -> Reading | None:
     if not chain.judged:
         return None
     chain.follow(2)
-    if name == x.name and not heading.formals:  # the letter may be a variable again later on
-        conclude(chain, frozenset([x]))
-    else:
+    if name != x.name or heading.formals:
         define(chain, is_anew=True)
+    elif not chain.step.is_one_sign:  # the letter may be a variable again later on
+        conclude(chain, frozenset([x]))
     return Reading(chain, Role.CLAIM)
 
 
@@ -94,6 +100,8 @@ def by_its_name(chain: Chain, heading: Heading) -> Reading | None:
     if chain.ledger.defines(name):
         is_a_value = bool(formals) and formals != chain.ledger.formals_of(name)
         is_a_value &= not {*formals} <= names_in(chain.sides[1]) & {*"stuvxyzq"}
+        is_fixed = any(chain.ledger.defines(x) or chain.ledger.constrains(x) for x in formals)
+        is_a_value |= is_fixed and names_in(chain.sides[1]).isdisjoint(formals)
         if is_a_value or is_zero(chain.sides[1]):
             return None
         is_of_a_new_case = name.endswith("*") and not chain.attempts(1)[1][-1].holds

@@ -13,7 +13,7 @@ from ramp_sym.model.closed_form import closed_form
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.proof.calculus import differentiate, free_symbols, substitute
 from ramp_sym.proof.cases import has_switch
-from ramp_sym.proof.elimination import Solution, roots, solutions
+from ramp_sym.proof.elimination import Solution, roots, solutions, vanishes
 from ramp_sym.proof.functions import symbol
 
 _DEFINITIONS, _OBJECTIVES, _CONDITIONS = 12, 2, 3  # how far back each is looked for
@@ -113,6 +113,16 @@ def as_a_root(
                         {symbol(name): root}, (c.tag for c in used)
                     )
                     yield setting.with_signed(signed)
+
+
+def negatives(ledger: Ledger, name: str, found: list[Setting]) -> Iterator[Setting]:
+    """The roots of the other sign, where the conditions hold only even powers."""
+    x = unknown_behind(ledger, name)
+    for setting in found:
+        own = [c.residual for c in (*ledger.conditions, *ledger.slopes) if c.tag in setting.tags]
+        value = -setting.given.values[name].body
+        if any(g.has(x) and vanishes(substitute(g, {x: value})) for g in own):
+            yield setting.with_values({symbol(name): value})
 
 
 def at_the_optimum(ledger: Ledger, name: str) -> Iterator[Setting]:

@@ -33,6 +33,7 @@ class Step:
     cues: Cues
     remarks: tuple[Inline, ...] = ()
     is_hedged: bool = False
+    is_one_sign: bool = False
 
     @property
     def is_inline(self) -> bool:
@@ -178,6 +179,12 @@ def steps_of(manuscript: Manuscript) -> list[Step]:
         lead = earlier if whole and not lead.strip() else lead  # the next row of one display
         cues = Cues(lead, part.follows, is_continued=bool(earlier) and lead.startswith(earlier))
         steps.append(
-            Step(_with_signature(equation, signatures), cues, part.remarks, part.is_hedged)
+            Step(
+                _with_signature(equation, signatures),
+                cues,
+                part.remarks,
+                part.is_hedged,
+                part.is_one_sign,
+            )
         )
     return steps

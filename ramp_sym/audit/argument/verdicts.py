@@ -64,6 +64,8 @@ def _verdict(judged: Judged, slips: dict[str, str]) -> tuple[Verdict, str]:
 def _correction(chain: Chain, judged: Judged) -> Correction:
     """Of the chain as far as it holds, without a name on its left."""
     assert judged.attempt.slip is not None
+    if judged.link.sign not in "=~":
+        return judged.attempt.slip.correction
     later = [j for j in chain.judged if j.place > judged.place]
     end = next((j.place for j in later if not j.attempt.holds or j.is_inherited), len(chain.sides))
     start = int(chain.step.equation.heading is not None and left_side(chain.sides[0]) is not None)

@@ -7,6 +7,7 @@ from enum import Enum, auto
 from itertools import takewhile
 
 from ramp_sym.notation.latex.displays import LINE_BREAK, Display
+from ramp_sym.notation.latex.plus_minus import sign_choices
 from ramp_sym.notation.latex.prose import Inline, Prose
 from ramp_sym.notation.latex.tokens import Token, spelled
 from ramp_sym.notation.latex.vocabulary import (
@@ -55,6 +56,7 @@ class Part:
     follows: bool = False  # an arrow, or a word such as "so", stands before it
     remarks: tuple[Inline, ...] = ()
     is_hedged: bool = False  # words beside it may restrict it
+    is_one_sign: bool = False  # one of the two readings of a ±
 
 
 @dataclass
@@ -189,6 +191,17 @@ def _bare(tokens: Sequence[Token]) -> list[str]:
 
 def parts_of(display: Display) -> list[Part]:
     """In the order in which they are to be read: what explains a statement comes before it."""
+    return [own for part in _statements(display) for own in _by_sign(part)]
+
+
+def _by_sign(part: Part) -> list[Part]:
+    if len(readings := sign_choices(part.display.tokens)) == 1:
+        return [part]
+    displays = (replace(part.display, tokens=tokens, lines=()) for tokens in readings)
+    return [replace(part, display=display, is_one_sign=True) for display in displays]
+
+
+def _statements(display: Display) -> list[Part]:
     pieces = _pieces(display.lines or display.tokens)
     if display.trouble or len(pieces) == 1:
         return [Part(display)]
