@@ -29,6 +29,14 @@ g(t) = t - 2 ;; g(1)^+ + g(5)^{+} = 3
 \sum_{k=0}^5 \binom{3}{k} = 8
 \mathbb{E}(X)^+ = \mathbb{E}[\max(X, 0)]
 \forall x, y > 0, \ln(xy) = \ln x + \ln y
+\text{For all } x > 0, \sqrt{x^2} = x
+\sqrt{x^2} = x \quad (\forall x > 0)
+\sum_{1 \le i \le n} 2i = n(n+1)
+2 \cdot 100 = 200 \, \frac{\text{units}}{\text{year}}
+2 \cdot 50{,}100 = \text{Rs. } 100,200
+2 \cdot 100 = \textbf{200 units} \quad \checkmark
+\overline{TC} = 3 ;; \overline{TC} + 1 = \mathrm{Max}(4, 1)
+\tan^{-1} x = \arctan x
 6 \div 3 \times 2 = 4
 \$1,250.50 + \$1{,}000 + 1\,000 = \text{\$}3{,}250.50
 2(1,200) + \max(1,200) = 2600

@@ -51,6 +51,8 @@ x^2 + x \Big|_{x=1}^2 = 4
 y = x^2 ;; [y]_0^2 = 4
 [x]_{x=0}^{t=1} = 1
 x^+ = x
+[x - y]_{x = y, y = 1} = 0
+T.C + 1 = 2
 \sum_{i=1}^n x_{imax} = n x_{imax}
 \sum_{i=1}^n (a_i + b_i) = \sum_{i=1}^n a_i + b_i
 (xy)' = y + x y'
@@ -121,6 +123,11 @@ def test_another_reading_bars_a_refutation(line):
 @pytest.mark.parametrize("line", lines(UNREADABLE))
 def test_what_is_ambiguous_is_not_guessed(line):
     assert finding_on(line).verdict == "unreadable"
+
+
+def test_a_bar_may_give_several_variables_their_values():
+    slope = r"C(Q, b) = Q^2 b ;; \left. \pdv{C}{Q} \right|_{Q = 1, b = 3} = "
+    assert [finding_on(slope + value).verdict for value in "62"] == ["proved", "refuted"]
 
 
 def test_a_manuscripts_own_command_wins_over_a_package():

@@ -158,7 +158,7 @@ def test_the_parser_gives_a_tree_or_a_refusal(seed):
         text = damaged(formula, TEX, random)
         print(text)
         try:
-            tree = parse(expand(text, "formula", None))
+            tree = parse(expand(f"y + {text}", "formula", None))
         except (Unreadable, ramp_sym.InputError):
             continue
         read += bool(unparse(tree))

@@ -44,6 +44,8 @@ def _with_reach(term: Node) -> Node:
         if bar.kind != "at" or bar.words[0].gap != "|":
             continue
         subject, *ends = bar.children
+        if subject.kind == "at":  # with several variables, the author must show the reach
+            break
         factors = (*term.children[:place], subject)
         if any(factor.kind in _BINDERS for factor in factors[:-1]):
             break
@@ -92,7 +94,7 @@ def _check_reach(total: Node) -> None:
     """In x^2 + x|_0^1 the bar may be meant for both terms."""
     for place, term in enumerate(total.children):
         for bar in (factor for factor in term.children if factor.kind == "at"):
-            is_open = bar.words[0].gap == "|" and bar.children[0].kind != "derivative"
+            is_open = bar.words[0].gap == "|" and bar.children[0].kind not in ("derivative", "at")
             if is_open and any(_is_loose(bar.words[0].name, t) for t in total.children[:place]):
                 raise Unreadable(r"put what is evaluated between \left. and \right|", bar.at)
 
@@ -102,7 +104,7 @@ def _variable_of_primes(statement: Node, at: Node) -> Word:
     calls, letters = _calls(statement), _names(statement)
     names = (node for node in statement.walk() if node.kind == "name" and node not in calls)
     bare = [node.words[0] for node in names]
-    candidates = _names(*(side for sides in calls.values() for side in sides)).keys()
+    candidates = set(_names(*(side for sides in calls.values() for side in sides)))
     candidates |= letters.keys() & {"x", "t"}
     others = {word.name for word in bare} - candidates
     if len(candidates) != 1 or others & _MAY_BE_FUNCTIONS or any(word.primes for word in bare):

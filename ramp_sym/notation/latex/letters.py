@@ -94,7 +94,7 @@ class Scripts:
         parts = [letter(text) or text.lstrip("\\") for text in _visible(tokens)]
         if self.index:
             raise Unreadable("a double subscript", script)
-        if not re.fullmatch(r"[A-Za-z0-9,_+-]+", "".join(parts)):
+        if not re.fullmatch(r"[A-Za-z0-9,+-]+", "".join(parts).replace("_", "")):
             raise Unreadable("this subscript is not a plain label", script)
         tex = "".join(f"\\{p} " if len(p) > 1 else p for p in parts).replace("_", "").strip()
         index = _collected("".join(parts).replace("_", ""))

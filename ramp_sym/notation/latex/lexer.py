@@ -2,12 +2,17 @@
 
 import unicodedata
 from collections.abc import Callable, Container
-from dataclasses import replace
 from functools import partial
 
 from ramp_sym.errors import shorten
 from ramp_sym.notation.latex import vocabulary as words
-from ramp_sym.notation.latex.binders import read_indexed, read_integral, read_limit, read_partial
+from ramp_sym.notation.latex.binders import (
+    read_evaluation,
+    read_indexed,
+    read_integral,
+    read_limit,
+    read_partial,
+)
 from ramp_sym.notation.latex.braces import open_group
 from ramp_sym.notation.latex.letters import (
     argument,
@@ -22,7 +27,7 @@ from ramp_sym.notation.latex.styles import read_styled
 from ramp_sym.notation.latex.tables import TABLES, read_cases, read_determinant, starts_determinant
 from ramp_sym.notation.latex.templates import filled
 from ramp_sym.notation.latex.tokens import Stream, Token, Unreadable, spelled
-from ramp_sym.notation.latex.units import read_unit
+from ramp_sym.notation.latex.units import read_unit, unit_of_fraction
 from ramp_sym.notation.latex.word import Word
 
 DEEPEST_NESTING = 40
@@ -128,9 +133,7 @@ class Lexer:
         elif text in _STYLES:
             read_styled(self, token)
         elif text in words.FRACTIONS or text in words.BINOMIALS:
-            self.emit("FRACTION" if text in words.FRACTIONS else "BINOMIAL", token)
-            self.emit_argument(token)
-            self.emit_argument(token)
+            self._fraction(token)
         elif text == r"\sqrt":
             self.emit("ROOT", token)
             self.emit_argument(token, self.stream.option() or [token._replace(text="2")])
@@ -142,15 +145,25 @@ class Lexer:
         elif text in ("^", "²", "³", "!", *words.PRIMES):
             self._raised(token)
         elif text == "_" and self._follows("CLOSE"):
-            self._evaluation(token, bar="")
+            read_evaluation(self, token, bar="")
         elif text == r"\mid" and self._scripts_follow():
-            self._evaluation(self.stream.take(), bar="|")
+            read_evaluation(self, self.stream.take(), bar="|")
         elif text[1:] in words.FUNCTIONS:
             self._function(token)
         elif TABLES.fullmatch(text):
             read_cases(self, token, bool(self._lefts) and self._lefts[-1][1] == ".")
         else:
             self._punctuation(token)
+
+    def _fraction(self, command: Token) -> None:
+        above, below = (argument(self.stream, command) for _ in range(2))
+        is_fraction = command.text in words.FRACTIONS
+        if is_fraction and self._follows("NUMBER") and (unit := unit_of_fraction(above, below)):
+            self.unit(command, unit)
+            return
+        self.emit("FRACTION" if is_fraction else "BINOMIAL", command)
+        self.emit_argument(command, above)
+        self.emit_argument(command, below)
 
     def _follows(self, kind: str) -> bool:
         return bool(self.words) and self.words[-1].kind == kind
@@ -167,6 +180,8 @@ class Lexer:
             self.emit("TIMES", token, r"\cdot", "*")
         elif kind := _PUNCTUATION.get(text):
             self.emit(kind, token, text)
+        elif text in words.CURRENCIES and self.stream.peek() in words.DIGITS:
+            self._number(self.stream.take(), is_money=True)
         elif text in (r"\div", "÷"):
             self.emit("SLASH", token, r"\div")
         elif text in (r"\forall", "∀"):
@@ -180,6 +195,8 @@ class Lexer:
     def _factor_is_attached(self) -> bool:
         """After the full stop of h.Q, which stands for a raised dot."""
         text = self.stream.peek()
+        if text.isupper() and self.words[-1].name.isupper():  # T.C. is an abbreviation
+            return False
         is_factor = letter(text) or text in ("(", r"\left", *words.FRACTIONS)
         return bool(is_factor) and self._is_attached()
 
@@ -231,6 +248,9 @@ class Lexer:
         return self.stream.peek() == "_"
 
     def _function(self, token: Token) -> None:
+        if token.text in words.INVERSES and [*map(self.stream.peek, range(5))] == [*"^{-1}"]:
+            self.stream.argument(self.stream.take())
+            token = token._replace(text=words.INVERSES[token.text])
         if token.text != r"\log" or self.upcoming() != "_":
             self.emit("FUNCTION", token, token.text, words.FUNCTIONS[token.text[1:]])
             return
@@ -254,11 +274,12 @@ class Lexer:
                 return not index or self.words[index - 1].kind not in ("NUMBER", "CLOSE", "TIMES")
         return False
 
-    def _number(self, first: Token) -> None:
+    def _number(self, first: Token, is_money: bool = False) -> None:
         if self._follows("NUMBER") and self._gap not in words.GAPS:
             raise Unreadable("two numbers stand side by side", first)
         has_comma = "," in map(self.stream.peek, range(3))
-        digits, font = read_numeral(first, self.stream, has_comma and self._may_be_in_a_list())
+        may_be_list = has_comma and self._may_be_in_a_list()
+        digits, font = read_numeral(first, self.stream, may_be_list, is_money)
         self.emit("NUMBER", first, digits, font=font)
 
     def _operator(self, token: Token) -> None:
@@ -300,7 +321,7 @@ class Lexer:
             if text in (*words.BARS, r"\rvert", "]") and opener == "." and self._scripts_follow():
                 self.words.insert(position, Word("OPEN", size, "."))
                 self.emit("CLOSE", size, ".")
-                self._evaluation(self.stream.take(), bar=".")
+                read_evaluation(self, self.stream.take(), bar=".")
                 return
         if text in words.BARS and size.text.endswith(("left", "right", "l", "r")):
             opens = size.text.endswith(("left", "l"))
@@ -313,28 +334,13 @@ class Lexer:
         if token.text in words.OPENERS:
             self.emit("OPEN", token, words.OPENERS[token.text])
         elif token.text in (*words.BARS, r"\rvert") and self._scripts_follow():
-            self._evaluation(self.stream.take(), bar="|")
+            read_evaluation(self, self.stream.take(), bar="|")
         elif token.text in words.CLOSERS:
             self.emit("CLOSE", token, words.CLOSERS[token.text])
         else:
             closes = self._open_bars > 0 and self.words[-1].ends_operand
             self._open_bars += -1 if closes else 1
             self.emit("CLOSE" if closes else "OPEN", token, "|")
-
-    def _evaluation(self, underscore: Token, bar: str) -> None:
-        """The _{t = a} or _{a}^{b} after a bar or a bracket. The variable may have no name."""
-        scripts = [self.inner(argument(self.stream, underscore))]
-        if self.upcoming() == "^":
-            scripts.append(self.inner(argument(self.stream, self.stream.take())))
-        named = [s[0] for s in scripts if len(s) > 2 and s[0].kind == "NAME" and s[1].name == "="]
-        if len({word.name for word in named}) > 1:
-            raise Unreadable("the two limits name different variables", underscore)
-        variable = named[0] if named else Word("NAME", underscore)
-        self.words += [Word("_AT", underscore), replace(variable, gap=bar)]
-        for place, script in enumerate(scripts):
-            value = script[2:] if script and script[0] in named else script
-            self.words += [Word("_TO", underscore)] * place
-            self.words += [Word("_BEGIN", underscore), *value, Word("_END", underscore)]
 
     def name(self, first: Token, stem: str, tex: str, font: str = "") -> None:
         scripts = read_scripts(self.stream, stem)

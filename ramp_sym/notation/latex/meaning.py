@@ -13,6 +13,15 @@ from sympy.core.relational import Relational
 
 from ramp_sym.notation.arithmetic import OutOfRange, apply, number, power
 from ramp_sym.notation.latex import analysis, special
+from ramp_sym.notation.latex.ambiguity import (
+    arity,
+    check_reach_of_sums,
+    is_an_argument,
+    is_at_a_point,
+    is_mixed_number,
+    mentions,
+    starts_anew,
+)
 from ramp_sym.notation.latex.evaluation import GUESSED
 from ramp_sym.notation.latex.sequences import (
     Member,
@@ -125,7 +134,7 @@ class Interpreter:
             case "number":
                 return self._numbers.get(node, number(node.words[0].tex))
             case "sum":
-                _check_reach_of_sums(node, bound)
+                check_reach_of_sums(node, bound)
                 return Add(*parts())
             case "term":
                 product = self._product(list(node.children), bound)
@@ -159,7 +168,7 @@ class Interpreter:
             case "summation" if len(node.children) == 3:
                 written_out = self._written_out(node, bound)
                 return self._summation(node, bound) if written_out is None else written_out
-            case "summation" | "product" | "limit" if len(node.children) < _arity(node):
+            case "summation" | "product" | "limit" if len(node.children) < arity(node):
                 raise Unreadable(OPEN_ENDED[node.kind], node.at)
             case "limit" | "infinity" | "product" | "antiderivative":
                 found = analysis.value(self, node, bound)
@@ -245,17 +254,17 @@ class Interpreter:
                 continue
             if divided and not operator:
                 raise Unreadable(r"a/bc is ambiguous: use brackets or \frac", node.at)
-            if node.kind == "at" and _mentions(written[: written.index(node)], node.words[0].name):
+            if node.kind == "at" and mentions(written[: written.index(node)], node.words[0].name):
                 raise Unreadable(r"put what is evaluated between \left. and \right|", node.at)
             value = self._application(node, nodes, bound)
-            if not operator and node.kind == "fraction" and _is_mixed_number(factors[-1], node):
+            if not operator and node.kind == "fraction" and is_mixed_number(factors[-1], node):
                 raise Unreadable("this could be a mixed number or a product", node.at)
             factors.append(self._power(value, S.NegativeOne) if operator == "/" else value)
             operator, divided = "", operator == "/"
-            if node.kind in ("integral", "antiderivative") and nodes and _is_an_argument(nodes[0]):
+            if node.kind in ("integral", "antiderivative") and nodes and is_an_argument(nodes[0]):
                 raise Unreadable("an integral with respect to a function is not read", node.at)
             is_bare = node.kind == "integral" and len(node.children) == 2
-            if is_bare and _mentions(nodes, node.words[-1].name):
+            if is_bare and mentions(nodes, node.words[-1].name):
                 raise Unreadable("put the differential after the integrand", node.at)
         return Mul(*factors)
 
@@ -310,7 +319,7 @@ class Interpreter:
 
     def _bare_argument(self, function: Node, following: list[Node], bound: Bound) -> Expr:
         """The x of ln x, and the 2ωt of sin 2ωt."""
-        count = next((i for i, n in enumerate(following) if _starts_anew(n)), len(following))
+        count = next((i for i, n in enumerate(following) if starts_anew(n)), len(following))
         taken = following[:count]
         simple = all(node.kind in ("name", "number") for node in taken)
         several = len(taken) > 1 and not (simple and function.words[0].name in _WAVES)
@@ -328,7 +337,7 @@ class Interpreter:
         integrand = S.One
         if len(node.children) > 2:
             integrand = self.value(node.children[2], {**bound, **binding})
-        check_is_no_member(*binding.values(), integrand, node)
+        check_is_no_member(symbol(node.words[-1].name), integrand, node)
         return Integral(integrand, (*binding.values(), low, high))
 
     def _written_out(self, node: Node, bound: Bound) -> Expr | None:
@@ -409,7 +418,7 @@ class Interpreter:
             if isinstance(variable, Operator) or not variable.is_Symbol:
                 raise Unreadable(f"{word.tex} is not a variable", word.at)
             is_first = word is node.words[0]
-            if is_first and variable not in operand.free_symbols and _is_at_a_point(written, word):
+            if is_first and variable not in operand.free_symbols and is_at_a_point(written, word):
                 cause = r"a derivative at a point? Write a prime, or \left. … \right|_{x = a}"
                 raise Unreadable(cause, node.at)
             if operand.is_Symbol and operand != variable and is_first:
@@ -422,7 +431,7 @@ class Interpreter:
 
     def _evaluated(self, node: Node, bound: Bound) -> Expr:
         subject, *ends = node.children
-        if subject.kind not in ("bracket", "derivative"):
+        if subject.kind not in ("bracket", "derivative", "at"):
             raise Unreadable(r"put what is evaluated between \left. and \right|", node.at)
         word = node.words[0]
         try:
@@ -476,57 +485,3 @@ class Interpreter:
         if infinite_sign(high) > 0:
             return lower
         return [*lower, Relation(value, closer, self.value(high, bound))]
-
-
-def _arity(open_ended: Node) -> int:
-    return 2 if open_ended.kind == "limit" else 3
-
-
-def _mentions(nodes: list[Node], name: str) -> bool:
-    return any(word.name == name for node in nodes for n in node.walk() for word in n.words)
-
-
-def _is_at_a_point(operand: Sequence[Node], variable: Word) -> bool:
-    """Whether it is like the g(1) of dg(1)/dx. In ∂g(y)/∂x, y is just another variable."""
-    *letters, bracket = operand or (None,)
-    if bracket is None or bracket.kind != "bracket" or {n.kind for n in letters if n} != {"name"}:
-        return False
-    given = (side.lone_factor for side in bracket.children)
-    are_variables = all(n and n.kind == "name" and n.words[0].tex in "stuvxyz" for n in given)
-    is_partial = variable.font == "partial"
-    return not (_mentions([bracket], variable.name) or (is_partial and are_variables))
-
-
-def _is_an_argument(node: Node) -> bool:
-    """A bracket around one letter, which no product needs."""
-    inside = node.children[0].lone_factor if node.kind == "bracket" else None
-    return inside is not None and inside.kind == "name" and node.words[0].tex == "("
-
-
-def _check_reach_of_sums(total: Node, bound: Bound) -> None:
-    """A Σ ends at the next sign. Its index after that shows that the author meant otherwise."""
-    for place, term in enumerate(total.children[:-1]):
-        if (last := term.children[-1]).kind in OPEN_ENDED and last.words[0].name not in bound:
-            for later in total.children[place + 1 :]:
-                if _is_free(last.words[0].name, later):
-                    what = "is summed" if last.kind == "summation" else f"the {last.kind} is of"
-                    raise Unreadable(f"put what {what} in brackets", later.at)
-
-
-def _is_free(name: str, node: Node) -> bool:
-    if node.kind == "name":
-        return node.words[0].name == name or holds_index(node.words[0].name, name)
-    binder = node.words[-1 if node.kind == "integral" else 0] if node.words else None
-    binds = binder and node.kind in (*OPEN_ENDED, "integral") and binder.name == name
-    outside = node.children[: _arity(node) - 1] if binds else node.children
-    return any(_is_free(name, child) for child in outside)
-
-
-def _starts_anew(node: Node) -> bool:
-    head = node.children[0] if node.kind == "power" else node
-    return head.kind in ("function", "operator", "integral", "antiderivative", *OPEN_ENDED)
-
-
-def _is_mixed_number(before: Expr, fraction: Node) -> bool:
-    parts = [child.lone_factor for child in fraction.children]
-    return bool(before.is_Integer) and all(part and part.kind == "number" for part in parts)

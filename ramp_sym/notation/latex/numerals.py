@@ -9,7 +9,7 @@ from ramp_sym.notation.latex.vocabulary import DIGITS
 from ramp_sym.notation.latex.word import Word
 
 PERCENT, GROUPED = "percent", "grouped"  # the fonts of a NUMBER
-_SEPARATORS = (("{", ",", "}"), (",", r"\!"), (r"\,",), (",",))
+_SEPARATORS = (("{", ",", "}"), (",", r"\!"), (r"\,",), (r"\ ",), ("~",), (",",))
 _PERCENT_SIGNS = ((r"\%",), (r"\,", r"\%"), (r"\ ", r"\%"), (r"\text", "{", r"\%", "}"))
 
 
@@ -45,11 +45,11 @@ def _groups(stream: Stream, separator: tuple[str, ...]) -> tuple[list[str], list
     return groups, taken
 
 
-def _with_groups(stream: Stream, head: str, may_be_list: bool) -> Numeral:
+def _with_groups(stream: Stream, head: str, may_be_list: bool, is_money: bool) -> Numeral:
     separator = _ahead(stream, _SEPARATORS)
     groups, taken = _groups(stream, separator) if separator else ([], [])
     if re.fullmatch(r"[1-9]\d{0,2}(,\d{3})+", ",".join((head, *groups))):
-        is_list = may_be_list or len(head) == 3
+        is_list = not is_money and (may_be_list or len(head) == 3)
         if separator != (",",) or not is_list or any(group[0] == "0" for group in groups):
             return Numeral(head + "".join(groups), GROUPED * ("," in separator))
     elif separator == _SEPARATORS[0] and len(groups) == 1:
@@ -58,11 +58,11 @@ def _with_groups(stream: Stream, head: str, may_be_list: bool) -> Numeral:
     return Numeral(head, "")
 
 
-def read_numeral(first: Token, stream: Stream, may_be_list: bool) -> Numeral:
+def read_numeral(first: Token, stream: Stream, may_be_list: bool, is_money: bool) -> Numeral:
     """`may_be_list` says that a bare comma here could part two arguments."""
     digits, font = first.text + _digits(stream), ""
     if first.text != ".":
-        digits, font = _with_groups(stream, digits, may_be_list)
+        digits, font = _with_groups(stream, digits, may_be_list, is_money)
     if "." not in digits and stream.peek() == "." and stream.peek(1) in DIGITS:
         digits += stream.take().text + _digits(stream)
     if sign := _ahead(stream, _PERCENT_SIGNS):

@@ -122,7 +122,9 @@ def _pieces(tokens: Sequence[Token]) -> list[_Piece]:
         piece, text = pieces[-1], texts[index]
         following = next((t for t in texts[index + 1 : index + 9] if t not in _BLANK), "")
         is_begun = any(other.relations for other in pieces)
-        if texts[0] in (r"\forall", "∀"):  # what comes first is a condition
+        if texts[0] in (r"\forall", "∀") or _words(atoms[0]).lower().startswith(
+            "for "
+        ):  # what comes first is a condition
             is_begun = any(other.equates for other in pieces)
         is_thousands = text == "," and re.fullmatch(r"\d,\d{3}", "".join(texts[index - 1 :][:5]))
         is_aside = piece.joint in (Joint.EXPLAINS, Joint.RESTRICTS) and following in (

@@ -1,5 +1,6 @@
 """A "for all" before or after a formula, as conditions that follow it."""
 
+from ramp_sym.notation.latex.calculus import closing
 from ramp_sym.notation.latex.vocabulary import GAPS
 from ramp_sym.notation.latex.word import Word
 
@@ -25,6 +26,11 @@ def _moved_to_the_end(words: list[Word]) -> list[Word]:
 
 def with_quantifiers_as_conditions(words: list[Word]) -> list[Word]:
     """Letters with no range, as in ∀x, range over the real numbers."""
+    for index, word in enumerate(words[:-1]):
+        if index and word.kind == "OPEN" and _is_quantifier(words[index + 1]):
+            end = closing(words, index)
+            words = [*words[:index], *words[index + 1 : end], *words[end + 1 :]]
+            break
     if words and _is_quantifier(words[0]):
         words = _moved_to_the_end(words)
     end = len(words)

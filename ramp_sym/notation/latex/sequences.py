@@ -41,7 +41,7 @@ def _parsed(index: str) -> Node:
 
 def _pieces(subscript: str, digit: str = r"\d+") -> list[str]:
     """What may each be an index: the i+1 and the j of i+1,j, or the i and the j of ij."""
-    pieces = []
+    pieces: list[str] = []
     for part in subscript.split(","):
         is_whole = re.search("[+-]", part) or _WORDS.fullmatch(part) or _UNCLEAR.fullmatch(part)
         pieces += [part] if is_whole else re.findall(f"{_LONG_LETTERS}|{digit}|.", part)

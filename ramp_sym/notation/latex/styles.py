@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from ramp_sym.notation.latex.lexer import Lexer
 
 _POSITIVE_REALS = re.compile(r"[_^](\+|\{(\+\+?|>0)\})")
+_CURRENCY_WORDS = ("Rs", "Rs.", "INR", "USD", "EUR", "GBP")
 _AFTER_A_QUANTITY = ("", ",", ".", "/", r"\right", *words.CLOSERS, *words.SIGNS, *words.TIMES)
 
 
@@ -31,7 +32,7 @@ def read_styled(lexer: Lexer, command: Token) -> None:
         _dotted(lexer, command, inside)
     elif command.text in words.DECORATIONS:
         _decorated(lexer, command, inside)
-    elif not (_linking(lexer, command, text, inside) or _unit(lexer, command, text)):
+    elif not (_linking(lexer, command, text, inside) or _unit(lexer, command, text, inside)):
         _lettering(lexer, command, text, inside)
 
 
@@ -41,9 +42,12 @@ def _decorated(lexer: Lexer, command: Token, inside: list[Token]) -> None:
         first, scripts = scripts[0], []
     # A bar over x_1 may be a short one, but over x^2 it is the mean of the square.
     is_subscript = len(scripts) == 2 and scripts[0].text == "_"
+    accent = command.text[1:].removeprefix("wide").replace("overline", "bar")
+    if re.fullmatch("[A-Z]{2,4}", capitals := spelled(inside)):
+        lexer.name(command, capitals + accent, f"{command.text}{{{capitals}}}", "phrase")
+        return
     if letter(first.text) is None or (scripts and not is_subscript):
         raise Unreadable(f"{command.text} is read only on one letter", command)
-    accent = command.text[1:].removeprefix("wide").replace("overline", "bar")
     lexer.stream.push(scripts)
     lexer.name(
         command, f"{letter(first.text)}{accent}", f"{command.text}{{{first.text}}}", "italic"
@@ -103,9 +107,17 @@ def _linking(lexer: Lexer, command: Token, text: str, inside: list[Token]) -> bo
     return True
 
 
-def _unit(lexer: Lexer, command: Token, text: str) -> bool:
+def _unit(lexer: Lexer, command: Token, text: str, inside: list[Token]) -> bool:
     """A unit of several words is one name. Whether that is a factor is settled later."""
-    if text in words.CURRENCIES and lexer.stream.peek() != "/":
+    is_prefix = text in _CURRENCY_WORDS and lexer.upcoming() in words.DIGITS
+    if is_prefix or (text in words.CURRENCIES and lexer.stream.peek() != "/"):
+        lexer.stream.push(filled(r"\$", command))
+        return True
+    if (
+        amount := re.match(r"(\\\$)?\d[\d,.]*(?= [A-Za-z]{3})", spelled(inside))
+    ) and "{" not in spelled(inside):
+        cut = len(amount[0]) - amount[0].count("\\")  # as in \text{200 units}
+        lexer.stream.push(filled(r"#\text{#}", command, inside[:cut], inside[cut:]))
         return True
     follows_operand = bool(lexer.words) and lexer.words[-1].ends_operand
     if not (text and follows_operand) or phrase_name(text) in lexer.names or text in lexer.names:
@@ -142,8 +154,8 @@ def _lettering(lexer: Lexer, command: Token, text: str, inside: list[Token]) -> 
         read_limit(lexer, command)
     elif text in words.OPERATOR_NAMES and is_upright and not is_name:
         lexer.emit("FUNCTION", command, rf"\operatorname{{{text}}}", text)
-    elif text in (*words.FUNCTIONS, "det") and not is_name:
-        lexer.stream.push(filled(f"\\{text}", command))
+    elif text in (*words.FUNCTIONS, "det", "Max", "Min") and not is_name:
+        lexer.stream.push(filled(f"\\{text.lower()}", command))
     elif re.fullmatch(r"[A-Za-z][A-Za-z0-9]*", text) or (r"\_" in spelled(inside)):
         escaped = re.sub(r"\W", "", text).replace("_", r"\_")
         tex = rf"\math{'rm' if is_upright else 'it'}{{{escaped}}}"

@@ -49,3 +49,13 @@ def read_unit(text: str, at: Token, stream: Stream, names: Container[str]) -> li
     while further := _further_words(stream, names):
         words += further
     return words
+
+
+def unit_of_fraction(above: list[Token], below: list[Token]) -> list[str]:
+    """The words of \\frac{\\text{units}}{\\text{year}}, if both parts are units."""
+    parts = []
+    for tokens in (above, below):
+        is_text = bool(tokens) and tokens[0].text in (*UPRIGHT, *CURRENCIES)
+        shown = (token for token in tokens if token.text not in (*UPRIGHT, "{", "}"))
+        parts.append(_words(spelled(shown)) if is_text else [])
+    return [*parts[0], "per", *parts[1]] if all(map(_is_unit, parts)) else []

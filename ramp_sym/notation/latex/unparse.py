@@ -58,10 +58,9 @@ def _join(node: Node, parts: list[str], own: list[str]) -> str:
             is_starred = node.children[0].kind == "name" and "^" in parts[0]
             return f"{{{parts[0]}}}^{{{parts[1]}}}" if is_starred else f"{parts[0]}^{{{parts[1]}}}"
         case "at":
-            bar = "" if node.children[0].kind == "bracket" else r"\big|"
-            return f"{parts[0]}{bar}_{{{own[0]} = {parts[1]}}}" + "".join(
-                f"^{{{p}}}" for p in parts[2:]
-            )
+            closed = {"bracket": parts[0], "at": rf"\left. {parts[0]} \right|"}
+            subject = closed.get(node.children[0].kind, rf"{parts[0]}\big|")
+            return f"{subject}_{{{own[0]} = {parts[1]}}}" + "".join(f"^{{{p}}}" for p in parts[2:])
         case "bracket":
             left, right = own
             if left in ".|" or any(inner.kind in _TALL for inner in node.walk()):

@@ -42,7 +42,7 @@ NOISE = SPACES | _words(
     r"\displaystyle \textstyle \scriptstyle \limits \nolimits \allowbreak \nobreak \displaybreak "
     r"\negthinspace \mathstrut \strut \relax \protect \xspace \rm \it \fi \scriptscriptstyle "
     r"\tiny \scriptsize \footnotesize \small \normalsize \large \Large \LARGE \huge \Huge "
-    r"\negmedspace \negthickspace \boldmath \unboldmath \qedhere"
+    r"\negmedspace \negthickspace \boldmath \unboldmath \qedhere \checkmark \blacksquare \qed"
 )
 INVISIBLE = _words(r"\hspace \vspace \mspace \phantom \hphantom \vphantom")
 TRANSPARENT = _words(
@@ -75,6 +75,7 @@ PRIMES = {"'": 1, r"\prime": 1, "′": 1, "’": 1, "″": 2}
 FUNCTIONS = _table(log="ln log", atan="arctan", Max="max", Min="min") | {
     name: name for name in _words("exp sin cos tan cot sec csc sinh cosh tanh coth arcsin arccos")
 }
+INVERSES = {r"\sin": r"\arcsin", r"\cos": r"\arccos", r"\tan": r"\arctan"}
 OPERATOR_NAMES = _words("erf erfc erfi sech csch")  # LaTeX has no command for these
 LINKING_WORDS = _words("if for when where with and whenever subject to all")
 EVERY = _words("all any each every")
