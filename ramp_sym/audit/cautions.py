@@ -19,6 +19,7 @@ from ramp_sym.notation.latex.vocabulary import FUNCTIONS
 from ramp_sym.notation.names import GREEK
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.functions import instantiate, symbol
+from ramp_sym.proof.summation import whole_symbols
 
 _SPELT_OUT = re.compile("|".join((*FUNCTIONS, "sqrt", "abs", "erf", "lim", "sup", "inf")))
 _SUBSCRIPTED = re.compile(r"([A-Za-z]+)(?:_(.+)|(\d+))")
@@ -161,6 +162,8 @@ def _imaginary_unit(outcome: Outcome) -> Iterator[Doubt]:
     if failure is None or found is None or symbol("i") not in found.point.values:
         return
     difference = instantiate(failure.printed - failure.expected, found.point.functions)
+    if symbol("i") in whole_symbols(difference):
+        return
     if difference.xreplace({**found.point.values, symbol("i"): I}).evalf(20, chop=True) == 0:
         yield _may_block("i as the imaginary unit", "if it is real, add `symbols i`")
 
