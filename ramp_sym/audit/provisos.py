@@ -6,6 +6,8 @@ from sympy import Expr, Ge, Gt, Le, Lt, Pow, log
 from sympy.core.relational import Eq, Relational
 
 from ramp_sym.audit.equations import Outcome
+from ramp_sym.audit.orders import Ordered
+from ramp_sym.proof.unevaluated import CUTOFF
 
 _RELATIONS = {"<": Lt, "<=": Le, "=": Eq}
 
@@ -34,5 +36,7 @@ def with_provisos(outcome: Outcome, seconds: float) -> Outcome:
         for low, sign, high in statement.names.ranges
         if (high - low).free_symbols and (low, sign, high) not in statement.assumed
     )
-    conditions = tuple(dict.fromkeys((*outcome.decision.conditions, *lost, *ranges)))
+    branches = (o.branch for o in claim.obligations if isinstance(o.branch, Ordered))
+    needs = (need for branch in branches for need in branch.needs if not need.has(CUTOFF))
+    conditions = tuple(dict.fromkeys((*outcome.decision.conditions, *needs, *lost, *ranges)))
     return replace(outcome, decision=replace(outcome.decision, conditions=conditions))

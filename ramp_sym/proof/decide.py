@@ -21,9 +21,12 @@ from ramp_sym.proof.functions import Arbitrary
 from ramp_sym.proof.normal_form import NormalForm
 from ramp_sym.proof.polynomial import ZERO, Poly, Unsupported
 from ramp_sym.proof.quadrature import Rule, gauss, tanh_sinh
+from ramp_sym.proof.unevaluated import CUTOFF
 
 Sides = tuple[Expr, Expr]
 NO_POINT = "no point was found that meets the conditions"
+_CONVERGENT = "each integral to ∞ is taken to converge, uniformly in its parameters"
+_BEYOND_LINEARITY = "an integral to ∞ of an arbitrary function can only be split and added up"
 _DRAWS = 600
 _MANY_POINTS = 24
 _IN_FULL = 3  # points at which the sides are compared beyond the digits of a float
@@ -240,6 +243,18 @@ def _is_contradicted(left: Expr, right: Expr, glances: list[_Glance], may_diverg
 
 def decide(left: Expr, right: Expr, domain: Domain) -> Decision:
     """Compare two formulas that hold no cases. A form that is not zero refutes nothing."""
+    decision = _as_written(left, right, domain)
+    if CUTOFF not in free_symbols(left) | free_symbols(right):
+        return decision
+    if decision.verdict is not Verdict.PROVED:
+        return Decision(Verdict.UNDECIDED, _BEYOND_LINEARITY)
+    conditions = tuple(c for c in decision.conditions if CUTOFF not in free_symbols(c.lhs))
+    if any(c.lhs.has(CUTOFF) and c not in domain.provided for c in decision.conditions):
+        return Decision(Verdict.UNDECIDED, _BEYOND_LINEARITY)
+    return Decision(Verdict.PROVED, "; ".join(filter(None, (_CONVERGENT, decision.reason))), conditions)
+
+
+def _as_written(left: Expr, right: Expr, domain: Domain) -> Decision:
     form = domain.normal_form()
     try:
         with time_limit(_SHARE_FOR_PROOF * time_left()):

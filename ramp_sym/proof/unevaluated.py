@@ -23,6 +23,9 @@ class _Infinity(AtomicExpr):
 
 
 INFINITY = _Infinity()
+# Where an integral of an arbitrary function stops in its place. What holds for every such end holds
+# at ∞, if each integral converges. What fails for one may still hold there.
+CUTOFF = Symbol("∞", real=True)
 
 
 class _Inert(Expr):

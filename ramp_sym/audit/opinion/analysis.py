@@ -14,6 +14,7 @@ from ramp_sym.audit.opinion import extrapolation, terms
 from ramp_sym.audit.opinion.terms import Number, Term, Variables
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.evaluate import NotEvaluable, Undefined
+from ramp_sym.proof.unevaluated import CUTOFF
 
 if TYPE_CHECKING:
     from ramp_sym.audit.opinion.walker import Scope, Walker
@@ -25,7 +26,7 @@ _SIDES = {"+": 1, "-": -1}
 
 def term(walker: Walker, node: Node, scope: Scope) -> Term:
     if node.kind == "infinity":
-        return _INFINITY
+        return terms.variable(CUTOFF.name) if CUTOFF.name in scope.bound else _INFINITY
     if node.kind == "antiderivative":
         return _antiderivative(walker, node, scope)
     name = scope.key(node.words[0])

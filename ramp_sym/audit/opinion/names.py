@@ -20,6 +20,7 @@ from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.functions import Arbitrary, arbitrary, symbol
+from ramp_sym.proof.unevaluated import CUTOFF
 
 _PI = terms.term(lambda *_: acb.pi())
 _SIMPLE = Dummy()
@@ -51,6 +52,11 @@ class Reading:
 
     def term(self, node: Node) -> Term:
         return self._walker.term(node, self._scope)
+
+    def cut_off(self, node: Node) -> Term:
+        """With the point's finite end for ∞."""
+        body = self._walker.term(node, self._scope.binding(CUTOFF.name))
+        return terms.bound(body, {CUTOFF.name: self._place.fixed(CUTOFF)})
 
     def slope(self, node: Node, x: Symbol) -> Term:
         body = self._walker.term(node, self._scope.differentiating([x.name], 1))

@@ -16,8 +16,9 @@ from ramp_sym.model.model import t
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.balls.arithmetic import effort, holds
 from ramp_sym.proof.balls.precision import precision
-from ramp_sym.proof.evaluate import Point
+from ramp_sym.proof.evaluate import NotEvaluable, Point
 from ramp_sym.proof.functions import arbitrary
+from ramp_sym.proof.unevaluated import CUTOFF
 
 _GUARD = 48  # bits of arithmetic beyond the aim of an integral
 _EVALUATIONS = 300_000  # of integrands, for both sides
@@ -62,6 +63,10 @@ class Sides:
         nodes, side = obligation.row.sides, obligation.side
         if statement.is_condition and len(nodes) == 1:
             return text(nodes[0]), terms.constant(fmpq(0))
+        if any(formula.has(CUTOFF) for formula in (obligation.printed, obligation.expected)):
+            if side and statement.signs[side - 1 :][:1] not in (("=",), ("~",)):
+                raise NotEvaluable("a sign may be lost on the way to ∞")
+            text = self._reading.cut_off
         if (x := self._claim.variable_of_integration) is not None:
             return self._reading.slope(nodes[side], x), self._reading.slope(nodes[side - 1], x)
         if statement.is_ode or statement.is_condition or statement.is_identity:

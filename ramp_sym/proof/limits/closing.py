@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sympy import Add, Derivative, Dummy, Expr, Integral, S, Subs, Sum, Symbol
 
 from ramp_sym.proof.calculus import free_symbols, outermost, substitute
+from ramp_sym.proof.functions import calls_in
 from ramp_sym.proof.limits.approach import (
     at_infinity,
     by_series,
@@ -20,7 +21,7 @@ from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.resolution import NoRow, Unresolved
-from ramp_sym.proof.unevaluated import INFINITY, Antiderivative, Limit, Provided, is_unevaluated
+from ramp_sym.proof.unevaluated import CUTOFF, INFINITY, Antiderivative, Limit, Provided, is_unevaluated
 
 _DIRECTIONS = {INFINITY: 1, -INFINITY: -1}
 
@@ -44,6 +45,8 @@ def closed(expr: Expr, facts: Facts, positive: frozenset[Symbol]) -> Closed:
     if value.has(INFINITY):  # as in F(∞) - F(0)
         t = Dummy("t", real=True)
         with _explained("a value at ∞"):
+            if value.has(CUTOFF):
+                raise Unsupported("it stands beside an integral that has no closed form")
             value = where_finite(value.xreplace({INFINITY: t}), t, signs)
     return Closed(value, tuple(signs.conditions))
 
@@ -82,8 +85,8 @@ def _closed(expr: Expr, signs: Signs) -> Expr:
 
 
 def _finite(expr: Expr, signs: Signs) -> Expr:
-    if (value := _closed(expr, signs)).has(INFINITY):
-        raise Unsupported("it has ∞ where a number is needed")
+    if (value := _closed(expr, signs)).has(INFINITY, CUTOFF):
+        raise Unsupported("it holds ∞, or an integral up to there that has no closed form")
     return value
 
 
@@ -125,6 +128,10 @@ def _binder(binder: Expr, signs: Signs) -> Expr:
             raise Unsupported("it has no first term")
         return endless_sum(body, x, low, signs)
     start = next((end for end in (low, high) if end not in _DIRECTIONS), S.Zero)
+    if any(x in free_symbols(call) for call in calls_in(body)):
+        for side in {_DIRECTIONS[end] for end in (low, high) if end in _DIRECTIONS}:
+            signs.require_positive(CUTOFF - side * start)
+        return Integral(body, (x, low, high)).xreplace({INFINITY: CUTOFF})
     ends = ((sign, _DIRECTIONS[end]) for sign, end in ((-1, low), (1, high)) if end in _DIRECTIONS)
     return Add(*(sign * endless_integral(body, x, start, side, signs) for sign, side in ends))
 
