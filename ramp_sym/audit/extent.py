@@ -23,7 +23,7 @@ from ramp_sym.proof.calculus import substitute
 from ramp_sym.proof.counterexample import Comparison
 from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
-from ramp_sym.proof.order import Chain, Relation
+from ramp_sym.proof.order import Chain, Relation, related
 from ramp_sym.proof.positivity.guide import rough_sign
 from ramp_sym.proof.positivity.region import SIGNS, Region
 from ramp_sym.proof.positivity.suspects import at_zero, below_zero
@@ -73,7 +73,8 @@ class Extent:
         self._domain = self._territory.domain(obligation)
         self._sampler = self._territory.sampler(obligation)
         signs = (Relation(S.Zero, "<", x) for x in sorted(self._territory.positive, key=str))
-        stated = (*self._territory.relations, *obligation.row.relations, *signs)
+        needs = (related(need.lhs, need.rel_op, S.Zero) for need in obligation.branch.needs)
+        stated = (*self._territory.relations, *obligation.row.relations, *signs, *needs)
         self._stated = [r.replace(self._values) for r in (*stated, *_unequal(claim.statement))]
 
     @cached_property
