@@ -24,12 +24,14 @@ from ramp_sym.proof.antiderivatives import slope, variable_of_integration
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.resolution import Unresolved
+from ramp_sym.proof.summation import whole_symbols
+from ramp_sym.proof.unevaluated import is_unevaluated
 
 
 def _outer_cases(node: Node) -> Node | None:
     if node.kind == "cases":
         return node
-    inner = () if node.kind in ("integral", "at", "derivative") else node.children
+    inner = () if node.kind in ("integral", "at", "derivative", "limit") else node.children
     return next(filter(None, map(_outer_cases, inner)), None)
 
 
@@ -72,6 +74,7 @@ class Claim:
             return self.subject.territory(self)
         points = free_points(self.values, self.every_relation)
         whole, positive = whole_letters(self.statement), self._positive()
+        whole = whole.union(*map(whole_symbols, filter(is_unevaluated, self.values)))
         signs = tuple(Relation(S.Zero, "<", x) for x in points if x in positive)
         if signs and S.Zero not in points:
             points = [S.Zero, *points]
