@@ -42,6 +42,7 @@ class Ordered:
     choices: Choices = ()
     slope: Expr | None = None  # must vanish
     functions: Mapping[str, Lambda] = field(default_factory=dict)  # in place of arbitrary ones
+    stated: tuple[Relation, ...] = ()  # the assumptions, which tell a < from a ≤
     needs: tuple[Expr, ...] = ()  # for the limits in the formulas to have their values
 
     @property
@@ -63,7 +64,10 @@ class Ordered:
         formula = resolve(formula, order).xreplace(self.values)
         if not is_unevaluated(formula):
             return Closed(formula)
-        return closed(formula, self.facts, self.positive)
+        # A limit may jump where two points meet, so the order counts only weakly.
+        steps = (Relation(a, "<=", b) for a, b in pairwise(self.chain.points))
+        relations = (*self.stated, *steps, *self.conditions)
+        return closed(formula, Facts(nonnegative=self.positive).assuming(relations))
 
     @cached_property
     def facts(self) -> Facts:
@@ -196,7 +200,9 @@ class Orders(Territory[Ordered]):
         self, chain: Chain, values: Mapping[Expr, Expr], conditions: tuple[Relation, ...]
     ) -> Iterator[Ordered]:
         positive = (p for p in chain.points if p.is_Symbol and chain.compare(p, S.Zero) == 1)
-        yield Ordered(chain, values, conditions, self.positive.union(positive))
+        signs = (Relation(S.Zero, "<", x) for x in sorted(self.positive, key=str))
+        stated = (*signs, *self.relations)
+        yield Ordered(chain, values, conditions, self.positive.union(positive), stated=stated)
 
     def equates_values(self, obligation: Obligation[Ordered]) -> bool:
         return self._is_exact

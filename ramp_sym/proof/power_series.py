@@ -12,7 +12,7 @@ from operator import add, mul
 from random import Random
 
 import sympy
-from sympy import Add, Dummy, Expr, Integral, Lambda, Rational, S, Sum, Symbol
+from sympy import Add, Dummy, Expr, Integral, Lambda, Rational, S, Sum, Symbol, Tuple
 
 from ramp_sym.proof.calculus import differentiate, free_symbols, outermost, substitute
 from ramp_sym.proof.conditions import first_broken
@@ -52,7 +52,7 @@ class Expander:
     sign: Callable[[Expr], int]
     logarithm: Expr | None = None
     reach: int = 2
-    shares: frozenset[Symbol] = frozenset()  # bound variables, each on a closed range from 0 up
+    shares: frozenset[Symbol] = frozenset()  # bound variables, with the signs of their ranges
 
     def _attempts(self, expr: Expr, reach: int) -> Iterator[Series]:
         for more in _MORE_TERMS:
@@ -88,8 +88,8 @@ class Expander:
             return self._power(self.series(expr.base), self._bounded(expr.exp))
         if isinstance(expr, Integral):
             return self._integral(expr)
-        if isinstance(expr, Sum):
-            return self._sum(expr)
+        if isinstance(expr, Sum) and self.x not in free_symbols(Tuple(*outermost(expr)[2:])):
+            return self._termwise(expr)
         if isinstance(expr, sympy.Max | sympy.Min):
             a, b, sign = expr.args[0], expr.func(*expr.args[1:]), isinstance(expr, sympy.Max) or -1
             return self.series((a + b + int(sign) * sympy.Abs(a - b, evaluate=False)) / 2)
@@ -169,21 +169,23 @@ class Expander:
 
     def _integral(self, integral: Integral) -> Series:
         body, t, low, high = outermost(integral)
-        share = Dummy(t.name, real=True)
+        if self.x not in free_symbols(low) | free_symbols(high):
+            with suppress(Unsupported):
+                return self._termwise(integral)
+        share = Dummy(t.name, nonnegative=True)  # of the way from one end to the other
         inside = replace(self, shares=self.shares | {share})
         found = inside.series(substitute(body, {t: low + (high - low) * share}))
         means = ((k, _mean(c, share)) for k, c in found.terms.items())
         return Series.of(means, found.order) * self.series(high - low)
 
-    def _sum(self, total: Sum) -> Series:
-        body, j, low, high = outermost(total)
-        if self.x in free_symbols(low) | free_symbols(high):
-            raise Unsupported("the number of terms is not fixed")
-        share = Dummy(j.name, real=True)
-        inside = replace(self, shares=self.shares | {share})
-        found = inside.series(substitute(body, {j: low + share}))
-        sums = ((k, Sum(c, (share, 0, high - low))) for k, c in found.terms.items())
-        return Series.of(sums, found.order)
+    def _termwise(self, binder: Expr) -> Series:
+        """Of an integral or a sum whose ends stand still."""
+        body, name, low, high = outermost(binder)
+        is_above_0 = all(self._signed(self._bounded(end)).is_nonnegative for end in (low, high))
+        t = Dummy(name.name, nonnegative=True) if is_above_0 else Dummy(name.name, real=True)
+        found = replace(self, shares=self.shares | {t}).series(substitute(body, {name: t}))
+        terms = ((k, _bound(binder.func, c, t, low, high)) for k, c in found.terms.items())
+        return Series.of(terms, found.order)
 
     def _fixed(self, coefficient: Expr) -> Expr:
         """What has the sign of the coefficient all over the ranges, and is free of them."""
@@ -195,7 +197,7 @@ class Expander:
         return steady
 
     def _signed(self, expr: Expr) -> Expr:
-        signs = {share: Dummy(nonnegative=True) for share in self.shares}
+        signs = {}
         for name in free_symbols(expr) - self.shares:
             with suppress(Unsupported):
                 signs[name] = self.sign(name) * Dummy(positive=True)
@@ -227,8 +229,14 @@ def _mean(coefficient: Expr, share: Symbol) -> Expr:
             powers = sympy.Poly(moving, share).terms()
             parts += (steady * c / (n + 1) for (n,), c in powers)
         else:
-            parts.append(steady * Integral(moving, (share, 0, 1)))
+            parts.append(steady * _bound(Integral, moving, share, S.Zero, S.One))
     return Add(*parts)
+
+
+def _bound(kind: type[Integral | Sum], body: Expr, variable: Symbol, low: Expr, high: Expr) -> Expr:
+    """Over a variable that is only real, as every symbol is."""
+    plain = Dummy(variable.name, real=True)
+    return kind(substitute(body, {variable: plain}), (plain, low, high))
 
 
 def vanishes(expr: Expr, positive: frozenset[Symbol] = frozenset()) -> bool:

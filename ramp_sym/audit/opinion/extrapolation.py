@@ -5,7 +5,7 @@ a closed form that was proved. A sequence that does not settle gets no bound.
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from itertools import pairwise
+from itertools import pairwise, takewhile
 
 from flint import acb, arb, ctx, fmpq
 
@@ -17,6 +17,7 @@ from ramp_sym.proof.evaluate import NotEvaluable
 _GUARD = 48  # bits of the working precision that are not aimed at
 _MOST_BITS = 256
 _SAFETY = 4
+_RUNAWAY = 2**256
 _FIRST_OCTAVES, _OCTAVES_OF_TERMS, _OCTAVES_OF_RANGE = 7, 13, 48
 _CANCELLATIONS = (0, 1, 2, 4, 8)  # powers of the step that a formula may lose to cancellation
 _EVALUATIONS = 100_000
@@ -53,8 +54,11 @@ def at_infinity(f: Function, side: int, analytic: bool) -> acb:
 def _far_out(f: Callable[[fmpq], acb]) -> acb:
     """From three huge whole n, each about the square of the one before."""
     aim = _aim()
-    a, b, c = (_accurate(f, fmpq(3 ** (aim * 2**k // 2) + k), aim) for k in range(3))
-    if not (c - b).is_finite() or not (c - b).abs_lower() * 2 <= (b - a).abs_upper():
+    values = (_accurate(f, fmpq(3 ** (aim * 2**k // 2) + k), aim) for k in range(3))
+    if len(found := list(takewhile(acb.is_finite, values))) < 3:
+        return UNBOUNDED
+    a, b, c = found
+    if not (c - b).abs_lower() * 2 <= (b - a).abs_upper():
         return UNBOUNDED
     return _widened(c, abs(c - b))
 
@@ -75,7 +79,7 @@ def _by_octaves(values: Iterable[acb]) -> acb:
     best = UNBOUNDED
     for value in values:
         check_time()
-        if not value.is_finite():
+        if not value.is_finite() or value.abs_lower() > _RUNAWAY:
             break
         seen.append(value)
         if len(seen) >= _FIRST_OCTAVES:

@@ -12,13 +12,14 @@ from ramp_sym.proof.algebra import variable
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.convergence import Divergent, provisos
 from ramp_sym.proof.limits.asymptotics import Asymptotics, is_infinite
-from ramp_sym.proof.limits.signs import Signs, UnknownSign
+from ramp_sym.proof.limits.signs import NotReal, Signs, UnknownSign
 from ramp_sym.proof.normal_form import NormalForm, to_expr
 from ramp_sym.proof.polynomial import Poly, Unsupported
 from ramp_sym.proof.power_series import Expander
 from ramp_sym.proof.resolution import resolve
 
 _MOST_ASSUMPTIONS = 3
+_POLE = "it may have a pole within its range"
 
 
 class Unbounded(Unsupported):
@@ -62,8 +63,7 @@ def at_infinity(body: Expr, t: Symbol, signs: Signs) -> Expr:
     pending = [c for c in inner.conditions if t in free_symbols(c.lhs)]
     inner.conditions = {c: None for c in inner.conditions if c not in pending}
     for condition in pending:
-        require = inner.require_nonzero if condition.rel_op == "!=" else inner.require_positive
-        require(far.dominant(condition.lhs))
+        _require(far.dominant(condition.lhs), condition.rel_op, inner)
     if is_infinite(value := far.limit(body)):
         raise Unbounded
     signs.conditions = inner.conditions
@@ -96,24 +96,36 @@ def endless_integral(integrand: Expr, x: Symbol, start: Expr, side: int, signs: 
     return where_finite(Integral(integrand, (x, start, side * t)), t, signs)
 
 
+def require_convergence(binder: Expr, signs: Signs) -> None:
+    """Of an integral or a sum between finite ends."""
+    try:
+        needs = provisos(binder, signs.positive)
+    except Divergent as error:
+        raise Unsupported(f"it holds {error}") from None
+    if any(proviso.variables for proviso in needs):
+        raise Unsupported(_POLE)
+    for proviso in needs:
+        _require(proviso.expr, proviso.relation, signs)
+
+
+def _require(expr: Expr, relation: str, signs: Signs) -> None:
+    try:
+        (signs.require_nonzero if relation == "!=" else signs.require_positive)(expr)
+    except NotReal:
+        raise Unsupported(_POLE) from None
+
+
 def _without_binders(expr: Expr, t: Symbol, signs: Signs) -> Expr:
     """With a closed form for each integral and sum that moves with t."""
     if t not in free_symbols(expr) or not expr.has(Integral, Sum):
         return expr
     if not isinstance(expr, Integral | Sum):
         return expr.func(*(_without_binders(part, t, signs) for part in expr.args))
-    try:
-        needs = provisos(expr, signs.positive)
-    except Divergent as error:
-        raise Unsupported(f"it holds {error}") from None
-    if any(proviso.variables for proviso in needs):
-        raise Unsupported("it may have a pole within its range")
+    require_convergence(expr, signs)
     form = NormalForm(signs.positive)
     closed = atoms.evaluated(form.algebra, form(expr))
-    for condition in (*form.conditions, *(proviso.condition for proviso in needs)):
-        lhs = _real(condition.lhs, lambda a, b: a**2 + b**2)
-        if signs.known(lhs) not in ((1, -1) if condition.rel_op == "!=" else (1,)):
-            signs.conditions[condition.func(lhs, 0, evaluate=False)] = None
+    for condition in form.conditions:
+        _require(_real(condition.lhs, lambda a, b: a**2 + b**2), condition.rel_op, signs)
     groups = closed.collect(lambda g: variable(t) in g.free)
     total = Add(*(to_expr(c) * to_expr(Poly({monomial: 1})) for monomial, c in groups.items()))
     # The logarithm of the normal form is that of the absolute value.

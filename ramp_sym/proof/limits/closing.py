@@ -13,6 +13,7 @@ from ramp_sym.proof.limits.approach import (
     at_infinity,
     by_series,
     endless_integral,
+    require_convergence,
     where_finite,
 )
 from ramp_sym.proof.limits.endless_sums import endless_sum
@@ -32,15 +33,15 @@ class Closed(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def closed(expr: Expr, facts: Facts, positive: frozenset[Symbol]) -> Closed:
+def closed(expr: Expr, facts: Facts) -> Closed:
     """Raises `Unresolved`, with the reason.
 
     >>> from sympy import exp, symbols
     >>> r, t = symbols("r t", real=True)
-    >>> closed(Integral(exp(-r * t), (t, 0, INFINITY)), Facts(), frozenset([r]))
-    Closed(value=1/r, conditions=())
+    >>> closed(Integral(exp(-r * t), (t, 0, INFINITY)), Facts())
+    Closed(value=1/r, conditions=(r > 0,))
     """
-    signs = Signs(facts, positive)
+    signs = Signs(facts, filter(facts.shows_positive, free_symbols(expr)))
     value = _closed(expr, signs)
     if value.has(INFINITY):  # as in F(∞) - F(0)
         t = Dummy("t", real=True)
@@ -93,12 +94,16 @@ def _finite(expr: Expr, signs: Signs) -> Expr:
 def _limit(limit: Limit, signs: Signs) -> Expr:
     body, x, target, side = limit.args
     h, t = Dummy("h", real=True), Dummy("t", real=True)
+    for binder in body.atoms(Integral, Sum):  # the limit may not show one that has no value
+        if free_symbols(binder) <= free_symbols(limit) and not is_unevaluated(binder):
+            require_convergence(binder, signs)
     if target in _DIRECTIONS:
         near, approaches = 1 / h, [_DIRECTIONS[target] * t]
     else:
         target = _finite(target, signs)
         near, approaches = target + h, [target + s / t for s in ((side,) if side else (1, -1))]
-    if (value := by_series(substitute(body, {x: near}), h, signs)) is not None:
+    value = None if is_unevaluated(body) else by_series(substitute(body, {x: near}), h, signs)
+    if value is not None:
         return value
     values, troubles = [], []
     for approach in approaches:

@@ -1,14 +1,15 @@
-"""Infinite sums of polynomials times geometric terms, perhaps over a factorial."""
+"""Infinite sums: polynomials times geometric terms, perhaps over n!, and those that telescope."""
 
 from collections.abc import Iterator
 from itertools import product
 
 import sympy
-from sympy import Add, Dummy, Expr, Mul, S, Sum, Symbol, exp, factorial, log
+from sympy import Add, Dummy, Expr, Mul, Pow, S, Sum, Symbol, exp, factorial, log
 
 from ramp_sym.proof.calculus import differentiate, free_symbols, outermost, substitute
 from ramp_sym.proof.limits.signs import NotReal, Signs
 from ramp_sym.proof.polynomial import Unsupported
+from ramp_sym.proof.power_series import vanishes
 
 _MOST_PIECES, _HIGHEST_DEGREE, _MOST_LEFT_OUT = 64, 12, 20
 _NO_FORM = "no closed form was found"
@@ -19,7 +20,24 @@ def endless_sum(term: Expr, index: Symbol, first: Expr, signs: Signs) -> Expr:
     if first.is_number and not first.is_Integer:
         raise Unsupported("its limits are not whole")
     j = Dummy("j", real=True)
-    return Add(*(_summed(g, j, signs) for g in _pieces(substitute(term, {index: first + j}), j)))
+    term = substitute(term, {index: first + j})
+    if term.is_rational_function(j) and not term.is_polynomial(j):
+        return _telescoped(term, j)
+    return Add(*(_summed(piece, j, signs) for piece in _pieces(term, j)))
+
+
+def _telescoped(term: Expr, j: Symbol) -> Expr:
+    """From j = 0, of fractions c/(j + a) whose a lie whole steps apart and whose c add up to 0."""
+    divisors = (g.base for g in term.atoms(Pow) if g.exp.is_negative and g.base.has(j))
+    poles = {root for divisor in divisors for root in sympy.roots(divisor.as_numer_denom()[0], j)}
+    if not poles or not all(pole.is_Rational and pole < 0 for pole in poles):
+        raise Unsupported(_NO_FORM)
+    weights = {-pole: sympy.cancel(term * (j - pole)).xreplace({j: pole}) for pole in poles}
+    least, rest = min(weights), term - Add(*(c / (j + a) for a, c in weights.items()))
+    is_near = all((a - least).is_Integer and a - least <= _MOST_LEFT_OUT for a in weights)
+    if not (is_near and vanishes(rest) and vanishes(Add(*weights.values()))):
+        raise Unsupported(_NO_FORM)
+    return -Add(*(c / (least + k) for a, c in weights.items() for k in range(a - least)))
 
 
 def _pieces(term: Expr, j: Symbol) -> Iterator[Expr]:
