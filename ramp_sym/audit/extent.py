@@ -4,22 +4,30 @@ The branches of an identity are open: they take t <= T for t < T. That will not 
 sign, which may fail just where t = T. So the conditions are taken here as they were stated.
 """
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import combinations, islice, pairwise
 from typing import Any
 
-from sympy import Expr, S, Symbol
+from sympy import Expr, Integral, S, Sum, Symbol
 
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.orders import Orders
-from ramp_sym.audit.sign_evidence import at_random_points, certified, compared, joined
+from ramp_sym.audit.sign_evidence import (
+    Decided,
+    at_random_points,
+    certified,
+    compared,
+    joined,
+    worst_of,
+)
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.territory import Obligation
 from ramp_sym.notation.latex.vocabulary import RELATIONS
 from ramp_sym.proof.calculus import substitute
+from ramp_sym.proof.cases import Cases, has_switch
 from ramp_sym.proof.counterexample import Comparison
 from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
@@ -27,9 +35,11 @@ from ramp_sym.proof.order import Chain, Relation
 from ramp_sym.proof.positivity.guide import rough_sign
 from ramp_sym.proof.positivity.region import SIGNS, Region
 from ramp_sym.proof.positivity.suspects import at_zero, below_zero
+from ramp_sym.proof.resolution import Unresolved
 
 _MOST_ORDERS = 24  # that are taken one by one
 _MOST_SUSPECTS = 24
+_MOST_BORDERS = 5
 _ONLY_WEAK = "it is proved if the sides may be equal; that they never are is not proved"
 
 
@@ -63,7 +73,7 @@ def _holds(relation: Relation, point: Point) -> bool:
     return rough_sign(gap, Evaluator(point)) in SIGNS[relation.operator] - {0}
 
 
-class Extent:
+class _Extent:
     """Where one obligation of a claim with no model must hold."""
 
     def __init__(self, claim: Claim, obligation: Obligation[Any]) -> None:
@@ -162,3 +172,40 @@ class Extent:
     @staticmethod
     def _meets(point: Point, relations: Sequence[Relation]) -> bool:
         return all(_holds(relation, point) for relation in relations)
+
+
+def _jumps(formula: Expr) -> Iterator[Relation]:
+    """The borders between rows of cases, but for those under an integral."""
+    if isinstance(formula, Cases):
+        yield from (r._replace(operator="=") for _, relations in formula.rows for r in relations)
+    if has_switch(formula) and not isinstance(formula, Integral | Sum):
+        for part in formula.args:
+            yield from _jumps(part)
+
+
+def _with_borders(claim: Claim) -> Iterator[Claim]:
+    """A name that is defined by cases may have a value on a border that is that of neither side."""
+    yield claim
+    jumps = {frozenset((r.low, r.high)): r for value in claim.values for r in _jumps(value)}
+    if len(jumps) > _MOST_BORDERS:
+        raise Unresolved(f"its cases have over {_MOST_BORDERS} borders")
+    places = {obligation.side for obligation in claim.obligations}
+    for size in range(1, len(jumps) + 1):
+        for ties in combinations(jumps.values(), size):
+            tied = Claim(claim.statement, (*claim.relations, *ties))
+            yield tied.only([o for o in tied.obligations if o.side in places])
+
+
+def decide_everywhere(
+    claim: Claim, sides: Callable[[Obligation[Any]], tuple[Expr, Expr]], allowed: Collection[int]
+) -> Decided:
+    """Whether the first of the sides less the second always has one of these signs."""
+    decisions = []
+    for part in _with_borders(claim):
+        for obligation in part.obligations:
+            decisions.append(_Extent(part, obligation).decide(*sides(obligation), allowed))
+            if decisions[-1].verdict is Verdict.REFUTED:
+                return decisions[-1], obligation
+    if gap := claim.territory.gap(claim.rows):
+        return Decision(Verdict.UNDECIDED, gap), None
+    return worst_of(decisions), None

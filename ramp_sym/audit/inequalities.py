@@ -1,18 +1,16 @@
 """The verdict on a chain with an inequality in it, and the sign that would make it right."""
 
 from dataclasses import replace
-from typing import Any
 
-from ramp_sym.audit.extent import Extent
+from ramp_sym.audit.extent import decide_everywhere
 from ramp_sym.audit.findings import HIGHLIGHT, Correction
 from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.opinion.review import objection_to_sign
-from ramp_sym.audit.signs import ALLOWED, decide_sign, worst_of
-from ramp_sym.audit.territory import Obligation
+from ramp_sym.audit.sign_evidence import Decided
+from ramp_sym.audit.signs import ALLOWED, decide_sign
 from ramp_sym.notation.latex.unparse import RELATION_TEX, unparse
 from ramp_sym.proof.decide import Decision, Verdict
 
-Decided = tuple[Decision, Obligation[Any] | None]
 # For each sign: the weaker one, then the reversed ones, the nearest first.
 _INSTEAD = {
     "<": ("<=", ">", ">="),
@@ -23,18 +21,12 @@ _INSTEAD = {
 
 
 def _by_algebra(sign: str, claim: Claim) -> Decided:
-    if claim.territory.has_model:
-        gaps = [replace(o, printed=o.expected - o.printed) for o in claim.obligations]
-        decision, failure = decide_sign(sign, claim, gaps, is_right=True)
-        return decision, failure and replace(failure, printed=failure.expected - failure.printed)
-    decisions, mirrored = [], {-allowed for allowed in ALLOWED[sign]}
-    for o in claim.obligations:
-        decisions.append(Extent(claim, o).decide(o.printed, o.expected, mirrored))
-        if decisions[-1].verdict is Verdict.REFUTED:
-            return decisions[-1], o
-    if gap := claim.territory.gap(claim.rows):
-        return Decision(Verdict.UNDECIDED, gap), None
-    return worst_of(decisions), None
+    if not claim.territory.has_model:
+        mirrored = {-allowed for allowed in ALLOWED[sign]}
+        return decide_everywhere(claim, lambda o: (o.printed, o.expected), mirrored)
+    gaps = [replace(o, printed=o.expected - o.printed) for o in claim.obligations]
+    decision, failure = decide_sign(sign, claim.only(gaps), is_right=True)
+    return decision, failure and replace(failure, printed=failure.expected - failure.printed)
 
 
 def decide_inequality(claim: Claim, link: int, sign: str | None = None) -> Decided:

@@ -29,7 +29,7 @@ def sign_claim(outcome: Outcome, seconds: float) -> ClaimFinding | None:
         elif outcome.wrong_label or outcome.verdict is Verdict.UNDECIDED:
             return undecided("the formula before it is not settled")
         try:
-            decision, failure = decide_sign(sign, claim, own, is_right)
+            decision, failure = decide_sign(sign, claim.only(own), is_right)
         except InputError as error:  # a limit of the engine
             return undecided(error.cause)
         if reason := objection_to_sign(claim.only(own), decision, failure, ALLOWED[sign], is_right):

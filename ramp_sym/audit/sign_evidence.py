@@ -3,19 +3,22 @@
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import suppress
 from itertools import islice
+from typing import Any
 
 from sympy import Expr, Integral, Sum
 
+from ramp_sym.audit.territory import Obligation
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.proof.conditions import without_implied
 from ramp_sym.proof.convergence import Divergent, provisos
 from ramp_sym.proof.counterexample import Comparison, compare
-from ramp_sym.proof.decide import Decision, Domain, Verdict
+from ramp_sym.proof.decide import NO_POINT, Decision, Domain, Verdict
 from ramp_sym.proof.evaluate import Evaluator, NotEvaluable, Point, Undefined
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.positivity.region import Region, needs
 from ramp_sym.proof.roots import Root
 
+Decided = tuple[Decision, Obligation[Any] | None]  # and where it fails
 BY_PARTS = "it follows from the signs of its parts"
 _NO_EVIDENCE = "neither a proof nor a counterexample was found"
 _POINTS = 48
@@ -33,6 +36,15 @@ def joined(proofs: Sequence[Decision]) -> Decision:
     reasons = dict.fromkeys(proof.reason for proof in proofs if proof.reason != BY_PARTS)
     conditions = without_implied(c for proof in proofs for c in proof.conditions)
     return Decision(Verdict.PROVED, "; ".join(reasons) or BY_PARTS, conditions)
+
+
+def worst_of(decisions: Sequence[Decision]) -> Decision:
+    """The verdict on all branches, if none is refuted."""
+    for verdict in (Verdict.UNDECIDED, Verdict.CONSISTENT):
+        for decision in decisions:
+            if decision.verdict is verdict:
+                return decision
+    return joined(decisions) if decisions else Decision(Verdict.UNDECIDED, NO_POINT)
 
 
 def certified(

@@ -1,14 +1,14 @@
 """The sign that follows a formula, as in `… > 0`, which is a claim of its own."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from sympy import Expr, S, exp, factor_terms, together
 
-from ramp_sym.audit.extent import Extent
+from ramp_sym.audit.extent import decide_everywhere
 from ramp_sym.audit.obligations import Claim
-from ramp_sym.audit.sign_evidence import BY_PARTS, at_random_points, certified, joined
+from ramp_sym.audit.sign_evidence import BY_PARTS, Decided, at_random_points, certified, worst_of
 from ramp_sym.audit.territory import Ground, Obligation
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.proof.decide import NO_POINT, Decision, Verdict
@@ -81,11 +81,9 @@ def _by_certificate(value: Expr, allowed: set[int], ground: Ground) -> Decision 
     return certified(value, allowed, relations)
 
 
-def _on_a_model(sign: str, value: Expr, ground: Ground) -> Decision | None:
-    """None if the branch may be empty, or the sign would hold there."""
-    allowed, possible = ALLOWED[sign], possible_signs(value, ground)
-    if sign == "=" and 0 in possible:
-        return Decision(Verdict.SKIPPED)
+def _on_a_branch(sign: str, value: Expr, possible: Signs, ground: Ground) -> Decision | None:
+    """None if it has no point, and may be empty or would have the sign."""
+    allowed = ALLOWED[sign]
     if next(ground.domain.points(), None) is None:
         is_idle = possible <= allowed or ground.may_be_empty or sign == "="
         return None if is_idle else Decision(Verdict.UNDECIDED, NO_POINT)
@@ -97,40 +95,27 @@ def _on_a_model(sign: str, value: Expr, ground: Ground) -> Decision | None:
     return _by_certificate(value, allowed, ground) or found
 
 
-def worst_of(decisions: Sequence[Decision]) -> Decision:
-    """The verdict on all branches, if none is refuted."""
-    for verdict in (Verdict.UNDECIDED, Verdict.CONSISTENT):
-        for decision in decisions:
-            if decision.verdict is verdict:
-                return decision
-    return joined(decisions) if decisions else Decision(Verdict.UNDECIDED, NO_POINT)
-
-
-def decide_sign(
-    sign: str, claim: Claim, obligations: Sequence[Obligation[Any]], is_right: bool
-) -> tuple[Decision, Obligation[Any] | None]:
+def decide_sign(sign: str, claim: Claim, is_right: bool) -> Decided:
     """The verdict on the quantity's sign, and where it fails. `is_right` is said of the formula.
 
     An `= 0` is a condition to solve, so it is `skipped` unless no point can meet it.
     """
+
+    def formula(obligation: Obligation[Any]) -> Expr:
+        return obligation.printed if is_right else obligation.expected
+
+    if sign != "=" and not claim.territory.has_model:
+        return decide_everywhere(claim, lambda o: (formula(o), S.Zero), ALLOWED[sign])
     decisions: list[Decision] = []
-    refutation = None
-    for obligation in obligations:
-        formula = obligation.printed if is_right else obligation.expected
-        if sign != "=" and not claim.territory.has_model:
-            decisions.append(Extent(claim, obligation).decide(formula, S.Zero, ALLOWED[sign]))
-            if decisions[-1].verdict is Verdict.REFUTED:
-                return decisions[-1], obligation
-            continue
+    refutation: Decided | None = None
+    for obligation in claim.obligations:
         for branch, ground in claim.territory.grounds(obligation):
-            if (decision := _on_a_model(sign, branch.concrete(formula), ground)) is None:
-                continue
-            if decision.verdict is Verdict.SKIPPED:
-                return decision, None
-            if decision.verdict is Verdict.REFUTED:
-                failure = replace(obligation, branches=[branch])
-                if sign != "=":  # which another branch may still meet
-                    return decision, failure
-                refutation = refutation or (decision, failure)
-            decisions.append(decision)
+            value = branch.concrete(formula(obligation))
+            possible = possible_signs(value, ground)
+            if sign == "=" and 0 in possible:
+                return Decision(Verdict.SKIPPED), None
+            if refutation is None and (decision := _on_a_branch(sign, value, possible, ground)):
+                decisions.append(decision)
+                if decision.verdict is Verdict.REFUTED:
+                    refutation = decision, replace(obligation, branches=[branch])
     return refutation or (worst_of(decisions), None)

@@ -111,3 +111,21 @@ def test_a_small_number_at_which_the_text_has_no_value_costs_no_refutation():
     finding = check("identity", r"\frac{(x - 2)(x + 3)}{x - 2} = x + 2")
     assert finding.verdict == "refuted"
     assert finding.counterexample.parameters["x"] != 2
+
+
+@pytest.mark.parametrize(("sign", "verdict"), [(">", "refuted"), (r"\ge", "proved")])
+def test_a_name_that_jumps_is_checked_on_its_border(sign, verdict):
+    step = r"\[ g(x) = \begin{cases} 1 & x > 0 \\ 0 & x \le 0 \end{cases} \]"
+    assert check(mark("x >= 0"), f"g(x) {sign} 0", step).verdict == verdict
+
+
+def test_a_last_sign_against_a_model_gets_a_certificate(tmp_path):
+    model = tmp_path / "decay.toml"
+    model.write_text(
+        '[model]\nminimise = "A/T + h*(exp(r*T) - 1)/T"\n[decide]\nT = [0.01, 5]\n'
+        "[parameters]\nA = 100\nh = 50\nr = 0.5\n"
+    )
+    formula = r"Z'' = \frac{2A + h (r^2 T^2 e^{rT} - 2 r T e^{rT} + 2 e^{rT} - 2)}{T^3} > 0"
+    (claim,) = ramp_sym.verify_text(marked("curvature T", formula), model=model).claims
+    assert claim.verdict == "proved"
+    assert "sign of a derivative" in claim.evidence

@@ -19,6 +19,13 @@ from ramp_sym.proof.positivity.known import POSITIVE, Hypothesis, Known
 from ramp_sym.proof.positivity.ring import Ring, TooLarge
 
 
+def _put_in(formula: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    try:
+        return substitute(formula, values)
+    except ValueError:  # max and min refuse an argument that has no value
+        return S.NaN
+
+
 @dataclass(frozen=True)
 class Cell:
     positive: frozenset[Symbol] = frozenset()
@@ -37,12 +44,12 @@ class Chart:
     values: Mapping[Symbol, Expr] = field(default_factory=dict)
 
     def __call__(self, formula: Expr) -> Expr:
-        return substitute(formula, self.values)
+        return _put_in(formula, self.values)
 
     def changed(self, x: Symbol, value: Expr) -> Chart:
         change = {x: value}
-        facts = tuple(Hypothesis(substitute(gap, change), s) for gap, s in self.cell.facts)
-        values = change | {name: substitute(old, change) for name, old in self.values.items()}
+        facts = tuple(Hypothesis(_put_in(gap, change), s) for gap, s in self.cell.facts)
+        values = change | {name: _put_in(old, change) for name, old in self.values.items()}
         return Chart(Cell(self.cell.positive | {x}, facts), values)
 
     def noting(self, fact: Hypothesis) -> Chart:

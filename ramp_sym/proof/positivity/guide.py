@@ -38,7 +38,7 @@ class Guide:
 
     def takes_both_signs(self, *formulas: Expr) -> bool:
         """Whether one of them is seen to be positive, and one to be negative."""
-        facts, seen = self._cell.facts, set()
+        facts, seen = self._cell.facts, set[int | None]()
         names = frozenset().union(*map(free_symbols, (*formulas, *(fact.gap for fact in facts))))
         for index, evaluate in enumerate(self._evaluators):
             for x in names - self._values[index].keys():
