@@ -191,8 +191,10 @@ def correct(outcome: Outcome, seconds: float, search: bool = True) -> Correction
     """A local correction if one is found in time, else the derived formula."""
     assert outcome.claim is not None and outcome.failure is not None
     if outcome.claim.statement.signs[outcome.failure.side - 1 :][:1] not in ((), ("=",), ("~",)):
-        with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds):
-            return turned(outcome.claim, outcome.failure.side)
+        with suppress(OutOfTime, Unreadable, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds):
+            fix = turned(outcome.claim, outcome.failure.side)
+            if fix and judge(_reread(outcome.claim, fix.formula)).verdict is Verdict.PROVED:
+                return fix
         return None
     for local in (True, False) if search else (False,):
         with suppress(OutOfTime, Unresolved, *ALGEBRA_FAILURES), time_limit(seconds / 2):
