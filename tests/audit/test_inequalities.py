@@ -129,3 +129,8 @@ def test_a_last_sign_against_a_model_gets_a_certificate(tmp_path):
     (claim,) = ramp_sym.verify_text(marked("curvature T", formula), model=model).claims
     assert claim.verdict == "proved"
     assert "sign of a derivative" in claim.evidence
+
+
+def test_no_sign_is_offered_while_another_link_is_false():
+    finding = check(mark("x > 0"), "3x < 2x < x")
+    assert (finding.verdict, finding.correction) == ("refuted", None)

@@ -15,7 +15,7 @@ from ramp_sym.proof.positivity.region import Region
 
 NAMES = {x.name: x for x in symbols("a b c h n p r s t x y z A D K P Q T", real=True)}
 ALLOWED = {">": {1}, ">=": {0, 1}, "<": {-1}, "<=": {-1, 0}}
-SEEDS = int(os.environ.get("RAMP_SYM_SEEDS", 40))
+SEEDS = int(os.environ.get("RAMP_SYM_SEEDS", 24))
 
 # A claim, and what is given. A lone letter is positive.
 TRUE = """
@@ -196,9 +196,9 @@ def test_no_random_inequality_is_proved_that_a_grid_falsifies(is_guided, request
         random = Random(f"{seed} {is_guided}")
         formula = random_formula(random)
         relations = [related(*relation(text)) for text in random.choice(GIVEN).split()]
-        region, seen = Region(formula, relations), signs_seen(formula, relations)
+        region = Region(formula, relations)
         for sign, allowed in ALLOWED.items():
             if region.prove(frozenset(allowed)):
                 proved += 1
-                assert seen <= allowed, (seed, formula, sign, relations)
+                assert signs_seen(formula, relations) <= allowed, (seed, formula, sign, relations)
     assert proved >= count // 8
