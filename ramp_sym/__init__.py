@@ -32,7 +32,8 @@ from ramp_sym.api import (
     write_corrected,
 )
 from ramp_sym.errors import AssumptionWarning, InputError
-from ramp_sym.magic import load_ipython_extension, load_where_ipython_runs
+from ramp_sym.magic import load_ipython_extension as load_ipython_extension
+from ramp_sym.magic import load_where_ipython_runs
 from ramp_sym.version import __version__
 
 __all__ = [
@@ -48,7 +49,6 @@ __all__ = [
     "format_table",
     "init",
     "latex",
-    "load_ipython_extension",
     "load_scenario",
     "paper_steps",
     "plot",

@@ -245,6 +245,8 @@ def write_corrected(audit: Audit, copy: File) -> CorrectedCopy:
     from ramp_sym.notation.formats.reading import files_of
     from ramp_sym.output.files import check_destination, write_file
 
+    if not Path(audit.source).is_file():
+        raise InputError("only a file can be corrected", source=audit.source)
     check_destination(Path(copy), files_of(Path(audit.source)))
     result = corrected_copy(Path(audit.source), audit.equations)
     if result.content is not None:

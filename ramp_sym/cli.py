@@ -98,11 +98,17 @@ def _check_copies(
         raise InputError("--write-corrected needs the name of a file")
     if marked and corrected and os.path.realpath(marked) == os.path.realpath(corrected):
         raise InputError("the two copies need two names", source=str(marked))
-    if marked and file and (kind := format_of(manuscript_bytes(file), str(file))) not in MARKABLE:
+    saved = file if file and file.is_file() else None  # a pipe can be read only once
+    if (
+        marked
+        and saved
+        and (kind := format_of(manuscript_bytes(saved), str(saved))) not in MARKABLE
+    ):
         cause = f"--write-marked is for LaTeX and Markdown, and this is {kind}"
         raise InputError(f"{cause}; --identify prints the marks", source=str(file))
+    inputs = [model, file, *(files_of(saved) if saved else ())]
     for copy in (marked, corrected):
-        _check_out(copy, model, *(files_of(file) if file else ()))
+        _check_out(copy, *inputs)
 
 
 def _report_copy(copy: "CorrectedCopy", path: Path) -> None:

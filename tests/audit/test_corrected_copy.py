@@ -156,8 +156,13 @@ def test_markdown_and_notebooks_are_corrected_in_place(tmp_path):
 
 
 def test_a_relation_is_turned(tmp_path):
-    text = marked("identity", r"a^2+b^2 \%s 2ab")
-    assert corrected(tmp_path, text % "leq").content.decode() == text % "ge"
+    text = marked("identity", r"a^2+b^2 \leq 2ab")
+    assert corrected(tmp_path, text).content.decode() == text.replace("leq", "ge")
+
+
+def test_text_that_is_no_file_has_no_copy(tmp_path):
+    with pytest.raises(ramp_sym.InputError, match="only a file can be corrected"):
+        ramp_sym.write_corrected(ramp_sym.verify_text(marked("identity", WRONG)), tmp_path / "b")
 
 
 def test_a_slip_in_an_unmarked_chain_is_corrected(tmp_path):

@@ -180,7 +180,8 @@ def docx():
         f"\\<!— ramp-sym: identity —\\>\n\n$${RIGHT}$$\n\n"
         f"% ramp-sym: identity\n\n| | |\n|-|-|\n| ${WRONG}$ | (7) |\n\n"
         "- ramp-sym: identity\n\n"
-        "$$\\int_0^T e^{-\\theta t}\\,dt = \\frac{1 - e^{-\\theta T}}{\\theta}$$\n"
+        "$$\\int_0^T e^{-\\theta t}\\,dt "
+        "= \\frac{\\underbrace{1 - e^{-\\theta T}}_{\\text{lost}}}{\\theta}$$\n"
     )
 
 

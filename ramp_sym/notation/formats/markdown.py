@@ -198,7 +198,12 @@ class _Converter:
         changes += [_Change(span.start, span.end, self._span(span)) for span in spans]
         changes.sort(key=lambda change: (change.start, change.end > change.start))
         title = ""
-        if first := next((block for block in blocks if block.kind == "heading"), None):
+        first = next((block for block in blocks if block.kind == "heading"), None)
+        if first and not any(
+            s.kind == "display" and "=" in self.text[s.inner]
+            for s in spans
+            if s.start < first.start
+        ):
             inside = [c for c in changes if first.start <= c.start < c.end <= first.end]
             heading = self._changed(inside, first.start, first.end).text
             title = plain_text(tokenize(heading, self.saved.name)).rstrip("# ")
@@ -206,7 +211,7 @@ class _Converter:
 
 
 def from_markdown(passage: Passage, saved: Saved) -> Converted:
-    """The title is that of the front matter, or else the first heading."""
+    """The title is that of the front matter, or else a heading before the first equation."""
     front = front_matter(passage, saved)
     body, heading = _Converter(passage[front.end :], saved, 0).run()
     if not front.end:

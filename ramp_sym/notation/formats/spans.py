@@ -19,7 +19,7 @@ from ramp_sym.notation.formats.formulas import (
 
 _INNER = "aligned|split|gathered"  # which MathJax also displays on their own
 _OPENER = re.compile(
-    rf"""(?P<comment><!--) | (?P<remark>^[ ]{{0,3}}%) | (?P<hidden><(?:pre|code|script|style|del)\b)
+    rf"""(?P<comment><!--) | (?P<remark>^[ ]{{0,3}}%) | (?P<hidden><(?:pre|code|script|style|del|s|strike)\b)
       | (?P<colons>^[ \t]*:{{3,}}[ ]?\{{(?:math|code|code-cell|code-block)\}})
       | (?P<code>(?:\{{(?:math|eq)\}}|\$)?`+) | (?P<struck>~~(?=[^\s~]))
       | (?P<address>\]\([^\s()]*\)|https?://[^\s<>)]*)

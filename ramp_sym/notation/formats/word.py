@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterator, Mapping
+from itertools import takewhile
 from typing import Any
 
 from ramp_sym.errors import InputError, ManuscriptWarning
@@ -34,6 +35,16 @@ _Formula = tuple[str, bool]  # its LaTeX, and whether Word displays it
 _Piece = str | _Formula
 
 
+def _with_plain_braces(latex: str) -> str:
+    r"""Without the label that pandoc writes as \underset{label}{\underbrace{…}}."""
+    partners, dropped = formulas.brace_partners(latex), set[int]()
+    for found in re.finditer(r"\\(under|over)set(?=\{)", latex):
+        start = partners.get(found.end(), 0)
+        if start in partners and latex.startswith(rf"{{\{found[1]}brace{{", start):
+            dropped |= {*range(found.start(), start + 1), partners[start] - 1}
+    return "".join(letter for index, letter in enumerate(latex) if index not in dropped)
+
+
 def _pieces(node: Any) -> Iterator[_Piece]:
     """The text and the formulas under a node of pandoc's tree."""
     if isinstance(node, list):
@@ -42,7 +53,7 @@ def _pieces(node: Any) -> Iterator[_Piece]:
     elif isinstance(node, dict) and node.get("t") not in _HIDDEN:
         kind, content = node.get("t"), node.get("c")
         if kind == "Math":
-            yield " ".join(content[1].split()), content[0]["t"] == "DisplayMath"
+            yield _with_plain_braces(" ".join(content[1].split())), content[0]["t"] == "DisplayMath"
         elif kind in ("Str", "MetaString"):
             yield content
         elif kind in ("Space", "SoftBreak", "LineBreak"):
@@ -163,7 +174,8 @@ def read_word(data: bytes, name: str) -> Document:
             raise InputError(f"nothing to check: {cause}", source=name)
         warnings.warn_explicit(f"{name}: {cause}", ManuscriptWarning, name, 1, "manuscript")
     saved = Saved(name, "\n".join(lines) + "\n")
-    title = title or next((line for line in lines if line.startswith(r"\section")), "")
+    opening = takewhile(lambda line: r"\[" not in line, lines)
+    title = title or next((line for line in opening if line.startswith(r"\section")), "")
     # A sentence goes on through a display, as it does in LaTeX.
     latex = Passage.whole(saved.text).replaced(r"(?<!\\\])\n(?!\\\[|%)", "\n\n")
     return Document(Format.WORD, saved, latex, plain_text(tokenize(title, name)))
