@@ -226,12 +226,26 @@ def search_feasible(s: State, curve: int, a: float, b: float, depth: int) -> Non
         search_feasible(s, curve + 1, a if left >= 0 else s.x[0], s.x[0] if left >= 0 else b, 0)
 
 
+def is_uneventful(s: State) -> int:
+    """Whether the last probe shows that the cost falls all the way, or goes on rising."""
+    if s.WATCHES_POLES and is_unbounded(s):
+        return 0
+    if s.out[3] <= 0:
+        return s.out[0] < 0 and s.out[1] < 0
+    return s.out[2] >= 0 and s.out[0] >= 0 and s.out[1] >= 0 and not s.falling
+
+
 def search_piece(s: State, curve: int, a: float, b: float) -> None:
     """The end of a piece counts only where no other piece carries on from it."""
     if s.WATCHES_POLES:
         s.first = a
         s.last = b
-    search_range(s, curve, a, b, -1)
+    s.probe(curve, a, b)
+    if is_uneventful(s):
+        s.falling = s.out[1] < 0
+        s.edge = b
+    else:
+        search_range(s, curve, a, b, -1)
     if b >= s.top:
         if s.falling and not s.failed:
             s.x[0] = s.edge
@@ -241,7 +255,8 @@ def search_piece(s: State, curve: int, a: float, b: float) -> None:
 
 def search_range(s: State, curve: int, a: float, b: float, depth: int) -> None:
     """Consider every point of [a, b] at which the cost stops falling."""
-    s.probe(curve, a, b)
+    if depth >= 0:  # a whole piece has just been probed
+        s.probe(curve, a, b)
     left = s.out[0]
     right = s.out[1]
     halve = 0

@@ -3,9 +3,11 @@
 import ast
 import re
 from collections.abc import Iterator, Mapping
+from functools import cached_property
 from typing import ClassVar
 
-from ramp_sym.numeric.graph import Kind, Routine
+from ramp_sym.numeric.graph import Kind, Node, Routine
+from ramp_sym.numeric.targets.c.neighbours import exponentials_at_the_end, with_memory
 from ramp_sym.numeric.targets.c.search import CSearch
 from ramp_sym.numeric.targets.printer import Printer
 
@@ -35,6 +37,10 @@ class CPrinter(Printer):
         macro = re.fullmatch(r"(M_(E|PI|LN|LOG|SQRT|1_|2_)|FP_|HUGE_|MATH_|RAMP_)\w*(?<!_)", name)
         return super().is_reserved(name) or macro is not None
 
+    @cached_property
+    def remembered(self) -> dict[Node, int]:
+        return exponentials_at_the_end(self.routines.values())
+
     def call(self, name: str, arguments: list[str]) -> str:
         if name == "divided":
             return f"divided({len(arguments) - 1}, (double[]){{{', '.join(arguments)}}})"
@@ -53,6 +59,8 @@ class CPrinter(Printer):
         return f"{CSearch().head(function)};"
 
     def lines(self, name: str, routine: Routine) -> Iterator[str]:
+        if routine.kind is Kind.PROBE:
+            routine = with_memory(routine, self.remembered)
         assignments, outputs = self.statements(routine)
         body = [f"const double {variable} = {value};" for variable, value in assignments]
         if routine.kind is Kind.INTEGRAND:
