@@ -54,6 +54,12 @@ def slots(model: Model) -> tuple[Symbol, ...]:
     return (*model.continuous, *whole, *(u.symbol for u in model.unknowns))
 
 
+@lru_cache(maxsize=32)
+def lowering_of(model: Model) -> Lowering:
+    """One for all regions, as they share most of their terms."""
+    return Lowering({x: state("x", slot) for slot, x in enumerate(slots(model))})
+
+
 @lru_cache(maxsize=256)
 def _with_erf(integral: Lambda, positive: frozenset[Symbol]) -> Lambda:
     """A peak in a rate of decay would else lie under three quadratures."""
@@ -79,6 +85,16 @@ def _is_polynomial(total: Sum, whole: set[Symbol]) -> bool:
     return bool(term.is_polynomial(index)) and all(e.xreplace(as_integers).is_integer for e in ends)
 
 
+@lru_cache(maxsize=4096)
+def _with_functions(variant: Variant, general: Expr) -> Expr:
+    placeholders = variant.unfolding.placeholders
+    rates = {name: g for name, g in placeholders.items() if name.startswith(RATE_INTEGRAL)}
+    forms = {name: _with_erf(g, variant.positive) for name, g in rates.items()}
+    expr = instantiate(variant.with_functions(general, keep=rates), forms, rates)
+    whole = {decision.symbol for decision in variant.model.decisions if decision.whole}
+    return expr.xreplace({g: closed_form(g) for g in expr.atoms(Sum) if _is_polynomial(g, whole)})
+
+
 class Limit(NamedTuple):
     """`margin` must not be negative; or, if `equal`, it must be 0."""
 
@@ -99,7 +115,7 @@ class RegionFormulas:
         self, variant: Variant, region: Region, known: frozenset[Expr], jumps: bool
     ) -> None:
         self.variant, self.model, self.region, self.jumps = variant, variant.model, region, jumps
-        self.lower = Lowering({x: state("x", slot) for slot, x in enumerate(slots(self.model))})
+        self.lower = lowering_of(self.model)
         self.unknowns = unknowns_within(variant, region)
         self.moving = frozenset({*self.model.continuous, *(u.symbol for u in self.unknowns)})
         self.sign = -ONE if self.model.maximise else ONE
@@ -149,14 +165,7 @@ class RegionFormulas:
 
     def with_functions(self, general: Expr) -> Expr:
         """The integral of a rate of decay is left to `stable`, unless it takes erf."""
-        placeholders = self.variant.unfolding.placeholders
-        rates = {name: g for name, g in placeholders.items() if name.startswith(RATE_INTEGRAL)}
-        forms = {name: _with_erf(g, self.variant.positive) for name, g in rates.items()}
-        expr = instantiate(self.variant.with_functions(general, keep=rates), forms, rates)
-        whole = {decision.symbol for decision in self.model.decisions if decision.whole}
-        return expr.xreplace(
-            {g: closed_form(g) for g in expr.atoms(Sum) if _is_polynomial(g, whole)}
-        )
+        return _with_functions(self.variant, general)
 
     def form(self, general: Expr) -> Expr:
         """The stable formula that `node` computes."""

@@ -120,24 +120,24 @@ def call(name: str, *arguments: Node) -> Node:
 
 def walk(roots: Iterable[Node]) -> Iterator[Node]:
     """Every node once, after those that it needs."""
-    seen: set[Node] = set()
+    found: dict[Node, None] = {}
 
-    def visit(node: Node) -> Iterator[Node]:
-        if node not in seen:
-            seen.add(node)
-            for child in node.args:
-                yield from visit(child)
-            yield node
+    def visit(nodes: Iterable[Node]) -> None:
+        for node in nodes:
+            if node not in found:
+                visit(node.args)
+                found[node] = None
 
-    for root in roots:
-        yield from visit(root)
+    visit(roots)
+    return iter(found)
 
 
 def substitute(roots: Iterable[Node], replacements: dict[Node, Node]) -> tuple[Node, ...]:
     roots, done = tuple(roots), dict(replacements)
     for node in walk(roots):
         if node not in done:
-            done[node] = Node(node.op, tuple(done[child] for child in node.args), node.label)
+            parts = tuple([done[child] for child in node.args])
+            done[node] = node if parts == node.args else Node(node.op, parts, node.label)
     return tuple(done[root] for root in roots)
 
 

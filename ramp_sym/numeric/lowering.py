@@ -42,6 +42,7 @@ class Lowering:
     def __init__(self, values: Mapping[Expr, Node] | None = None) -> None:
         self.values = dict(values or {})
         self._done: dict[Expr, Node] = dict(self.values)
+        self._given: dict[tuple[Symbol, Node], Lowering] = {}
 
     def __call__(self, expr: Expr) -> Node:
         if expr not in self._done:
@@ -56,7 +57,7 @@ class Lowering:
             return number(Fraction(expr.p, expr.q))
         if expr.is_Symbol:
             return Node("parameter", label=expr.name)
-        if expr in (sympy.pi, sympy.E):
+        if expr is sympy.pi or expr is sympy.E:
             return Node("pi") if expr is sympy.pi else call("exp", ONE)
         if expr.is_Add:
             return reduce(add, self._ordered(list(expr.args)))
@@ -140,4 +141,6 @@ class Lowering:
         return self.giving(variable, argument(fresh))
 
     def giving(self, variable: Symbol, value: Node) -> "Lowering":
-        return Lowering({**self.values, variable: value})
+        if (variable, value) not in self._given:
+            self._given[variable, value] = Lowering({**self.values, variable: value})
+        return self._given[variable, value]

@@ -18,7 +18,7 @@ from ramp_sym.model.limits import MOST_REGIONS, at_most
 from ramp_sym.model.model import Model
 from ramp_sym.model.regions import Region, case_conditions, regions_of
 from ramp_sym.numeric.boxes import boxes_of
-from ramp_sym.numeric.formulas import RegionFormulas, slots
+from ramp_sym.numeric.formulas import RegionFormulas, lowering_of, slots
 from ramp_sym.numeric.graph import (
     BINDERS,
     LEAVES,
@@ -28,12 +28,10 @@ from ramp_sym.numeric.graph import (
     Kind,
     Node,
     Routine,
-    state,
     substitute,
     walk,
 )
 from ramp_sym.numeric.intervals import interval_of, joins_up, slope_forms
-from ramp_sym.numeric.lowering import Lowering
 from ramp_sym.numeric.shortcuts import cheaper_forms, reuse_exponentials
 from ramp_sym.numeric.stable import stable
 from ramp_sym.numeric.validity import Check, validity
@@ -188,7 +186,7 @@ def _whole_ranges(model: Model) -> list[Routine]:
     routines = []
     for choices in model.every_choice() if len(model.continuous) < len(model.decisions) else ():
         variant = derivation_of(model).under(choices)
-        lower = Lowering({x: state("x", slot) for slot, x in enumerate(slots(model))})
+        lower = lowering_of(model)
         ends = (end for d in model.decisions if d.whole for end in (d.low, d.high))
         routines.append(Routine(tuple(lower(stable(variant.quantity(g, None))) for g in ends)))
     return routines

@@ -1,6 +1,6 @@
 """What the form of an expression shows of its sign, and of how it moves with a variable."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import Enum
 
 import sympy
@@ -28,11 +28,18 @@ class Trend(Enum):
 class Signs:
     facts: Facts
     x: Symbol | None = None  # the variable that trends are in
+    _signs: dict[Expr, int | None] = field(default_factory=dict, init=False, compare=False)
+    _trends: dict[Expr, Trend | None] = field(default_factory=dict, init=False, compare=False)
 
     def sign(self, expr: Expr) -> int | None:
         """1 if the value is never negative, -1 if it is never positive."""
+        if expr not in self._signs:
+            self._signs[expr] = self._sign(expr)
+        return self._signs[expr]
+
+    def _sign(self, expr: Expr) -> int | None:
         if expr.is_Rational:
-            return 1 if expr >= 0 else -1
+            return 1 if expr.p >= 0 else -1
         if expr.is_Atom:
             return self._by_facts(expr)
         if isinstance(expr, sympy.exp | sympy.cosh | sympy.Abs | Divided | Logrel):
@@ -84,6 +91,11 @@ class Signs:
 
     def trend(self, expr: Expr) -> Trend | None:
         """None if the expression may turn. It must depend on x."""
+        if expr not in self._trends:
+            self._trends[expr] = self._trend(expr)
+        return self._trends[expr]
+
+    def _trend(self, expr: Expr) -> Trend | None:
         if expr == self.x:
             return Trend.RISES
         if isinstance(expr, Integral):
