@@ -135,7 +135,7 @@ class _Zoom:
         """A smooth move evens out over the parts of a cell, which is then dropped."""
         finer = self.split(cells, _SPLIT)
         steps, moves = self.steps(finer), self.moves(finer)
-        uneven = _largest(moves - np.median(moves, axis=2, keepdims=True))
+        uneven = _largest(moves - _median(moves))
         suspect = (_ranks(-uneven) == 0) & (uneven > _JUMP / 2) & ~steps.any(axis=1, keepdims=True)
         return finer.parts(self.followed(finer, steps) | suspect)
 
@@ -167,6 +167,11 @@ class _Zoom:
 
 def _largest(moves: Any) -> Any:
     return np.abs(moves).max(axis=0, initial=0)
+
+
+def _median(moves: Any) -> Any:
+    """Of each cell's parts, which are even in number. `np.median` would import `numpy.ma`."""
+    return np.sort(moves)[..., _SPLIT // 2 - 1 : _SPLIT // 2 + 1].mean(axis=-1, keepdims=True)
 
 
 def _ranks(values: Any) -> Any:

@@ -57,7 +57,9 @@ class ScenarioSweeper:
     roles = Roles("total_cost", False, {"t1": "t1"}, {"pay": DATES}, _LABELS)
     headings = Headings("ordering", frozenset(PARAMETERS), latex=_LATEX)
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, bits: int = _EFFORT.bits) -> None:
+        """A change of the payment date is located to so many `bits` of a span."""
+        self._effort = _EFFORT._replace(bits=bits)
         self.subject, self._batch = scenario, batch_of(scenario)
         self._model, self._search = self._batch.interface.model, partial(search, self._batch)
 
@@ -80,7 +82,7 @@ class ScenarioSweeper:
 
     def switches(self, spans: Mapping[str, tuple[float, float]]) -> tuple[list[Switch], list[str]]:
         found, crowded = find_switches(
-            self._model, self._batch.values, spans, self._search, _EFFORT
+            self._model, self._batch.values, spans, self._search, self._effort
         )
         own = [Switch(s.parameter, s.value, s.choices["pay"], s.decisions["t1"]) for s in found]
         return own, crowded

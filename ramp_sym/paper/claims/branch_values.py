@@ -58,13 +58,19 @@ class BranchValues:
         formula = self.derivation.quantity(quantity, self.branch.chain, self.branch.pay)
         return self.evaluate.function(formula, t1)
 
-    def cost(self, time: Expr | float) -> float:
-        return float(
-            self._function("total_cost")(time if isinstance(time, float) else self.evaluate(time))
-        )
-
     @cached_property
-    def roots(self) -> list[float]:
+    def _cost(self) -> Callable[[float], float]:
+        return self._function("total_cost")
+
+    def cost(self, time: Expr | float) -> float:
+        return float(self._cost(time if isinstance(time, float) else self.evaluate(time)))
+
+    def roots(self) -> Iterator[float]:
         """Up to 2T, because the paper does not always test that a root lies in the cycle."""
         slope, length = self._function("slope"), self.evaluate(T)
-        return [*roots(slope, 0.0, length), *roots(slope, length, 2 * length)]
+        yield from roots(slope, 0.0, length)
+        yield from roots(slope, length, 2 * length)
+
+    @cached_property
+    def first_root(self) -> float:
+        return next(self.roots())

@@ -8,7 +8,7 @@ import numpy as np
 
 from ramp_sym.audit.findings import ClaimFinding, NumberFinding
 from ramp_sym.paper.claims.branch_values import BranchValues
-from ramp_sym.paper.claims.steps import follow_paper
+from ramp_sym.paper.claims.steps import steps_for
 from ramp_sym.paper.orderings import paper_branch
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.solver import DATES, batch_of
@@ -18,11 +18,12 @@ from ramp_sym.proof.decide import Verdict
 
 _POINTS = 101
 _ROUNDING = 1e-9
+_SWITCH_BITS = 29  # six digits of a switch are shown
 
 
 def _number(values: BranchValues, name: str, entry: Mapping[str, Any]) -> NumberFinding:
     at = entry.get("at")
-    time = values.roots[0] if at in (None, "root") else formula(at)
+    time = values.first_root if at in (None, "root") else formula(at)
     computed = time if at is None else values.cost(time)
     places = len(entry["printed"].partition(".")[2])
     return NumberFinding(name, float(entry["printed"]), computed, places)
@@ -60,7 +61,8 @@ def _sensitivity_claims(scenario: Scenario) -> Iterator[ClaimFinding]:
                 f"{policy.total_cost[i]:.6g}, against {base.t1:.6g} at {base.total_cost:.6g}"
             )
         else:
-            later, _ = ScenarioSweeper(scenario).switches({name: (values[-1], 10 * values[-1])})
+            span = {name: (values[-1], 10 * values[-1])}
+            later, _ = ScenarioSweeper(scenario, _SWITCH_BITS).switches(span)
             beyond = f", but at {name} = {later[0].value:.6g} {later[0].change}" if later else ""
             notes.append(f"{name} has none at {_POINTS} points {within}{beyond}")
     yield ClaimFinding(
@@ -88,16 +90,17 @@ def _sensitivity_claims(scenario: Scenario) -> Iterator[ClaimFinding]:
 
 def _algorithm_claim(scenario: Scenario) -> ClaimFinding:
     changes = paper_statements()["steps_counterexample"]
-    trace = follow_paper(scenario.with_values(changes))
-    step = trace.best("M1")
-    outside = step.t1 > trace.cycle
+    changed = scenario.with_values(changes)
+    step = min(steps_for(changed, "M1"), key=lambda step: step.total_cost)
+    cycle = changed.parameters["T"]
+    outside = step.t1 > cycle
     setting = ", ".join(f"{name} = {value}" for name, value in changes.items())
     return ClaimFinding(
         "Substep 3.1",
         "paying at M1, Steps 1 to 4 find the least cost on [0, T]",
         Verdict.REFUTED if outside else Verdict.UNDECIDED,
         f"The substep does not test t1 < T. With {setting} in the example, the steps take "
-        f"t1 = {step.t1:.6g} from ({step.equation}), where T = {trace.cycle:g}.",
+        f"t1 = {step.t1:.6g} from ({step.equation}), where T = {cycle:g}.",
         counterexample={**changes, "t1": step.t1} if outside else None,
     )
 

@@ -107,9 +107,15 @@ def _prove_curvature(branch: Branch, texts: Iterable[str]) -> Certificate | None
 
 
 @cache
-def sufficient_condition(branch: Branch) -> tuple[list[Relation], Certificate] | None:
-    """The least that, added to the paper's assumptions, is proved to make a root a minimum."""
-    for texts in [(), *paper_statements()["sufficient"]]:
+def sufficient_condition(
+    branch: Branch, needs_more: bool = False
+) -> tuple[list[Relation], Certificate] | None:
+    """The least that, added to the paper's assumptions, is proved to make a root a minimum.
+
+    `needs_more` says that a counterexample has shown the assumptions alone not to be enough.
+    """
+    additions = paper_statements()["sufficient"]
+    for texts in additions if needs_more else [(), *additions]:
         if proof := _prove_curvature(branch, texts):
             return [relation.replace(PAYMENTS[branch.pay]) for relation in hypotheses(texts)], proof
     return None
@@ -136,7 +142,7 @@ def _curvature_claim(entry: Mapping[str, Any]) -> ClaimFinding:
         f"{found['curvature']:.5g}: a maximum."
     )
     instead = []
-    if condition := sufficient_condition(branch):
+    if condition := sufficient_condition(branch, needs_more=True):
         given = " and ".join(
             f"{plain(high)} >{'=' * (s == '<=')} {plain(low)}" for low, s, high in condition[0]
         )

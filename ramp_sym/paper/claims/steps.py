@@ -1,6 +1,5 @@
 """The paper's algorithm, Steps 1 to 4 of section 4, exactly as printed."""
 
-from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from math import isclose
 from typing import Any
@@ -9,7 +8,7 @@ from ramp_sym.errors import InputError
 from ramp_sym.paper.claims.branch_values import BranchValues
 from ramp_sym.paper.orderings import paper_branch
 from ramp_sym.paper.scenario import Scenario
-from ramp_sym.paper.solver import Policy, best_policy, ordering_name
+from ramp_sym.paper.solver import DATES, Policy, best_policy, ordering_name
 from ramp_sym.paper.statements import hypotheses, paper_statements
 from ramp_sym.paper.symbols import t1
 from ramp_sym.proof.evaluate import NotEvaluable, Undefined
@@ -97,22 +96,22 @@ def _step(scenario: Scenario, pay: str, number: int, equation: str, test: str) -
         return all(values.evaluate.function(high - low, t1)(root) > 0 for low, high in sides)
 
     # The paper speaks of "the" root. Of several, it gets the first that it would accept.
-    found = values.roots
-    if taken := [root for root in found if passes(root)]:
-        return Step(pay, number, equation, test, taken[0], {}, taken[0], values.cost(taken[0]))
+    first = None
+    for root in values.roots():
+        if passes(root):
+            return Step(pay, number, equation, test, root, {}, root, values.cost(root))
+        first = root if first is None else first
     ends = {end: values.cost(end) for end in (branch.low, branch.high)}
     best = min(ends, key=lambda end: ends[end])
     named = {str(end): cost for end, cost in ends.items()}
-    root = next(iter(found), None)
-    return Step(pay, number, equation, test, root, named, float(values.evaluate(best)), ends[best])
+    return Step(pay, number, equation, test, first, named, float(values.evaluate(best)), ends[best])
 
 
-def _steps(scenario: Scenario) -> Iterator[Step]:
-    for entry in paper_statements()["steps"]:
-        for number, pair in enumerate(
-            zip(entry["equations"], entry["accept"], strict=True), start=1
-        ):
-            yield _step(scenario, entry["pay"], number, *pair)
+def steps_for(scenario: Scenario, pay: str) -> tuple[Step, ...]:
+    """Steps 1 to 3 for one payment date."""
+    (entry,) = (entry for entry in paper_statements()["steps"] if entry["pay"] == pay)
+    pairs = zip(entry["equations"], entry["accept"], strict=True)
+    return tuple(_step(scenario, pay, number, *pair) for number, pair in enumerate(pairs, start=1))
 
 
 def follow_paper(scenario: Scenario) -> Trace:
@@ -122,6 +121,7 @@ def follow_paper(scenario: Scenario) -> Trace:
             f"{cause}; this is ({ordering})" if ordering else cause, source=scenario.source
         )
     try:
-        return Trace(tuple(_steps(scenario)), best_policy(scenario), scenario.parameters["T"])
+        steps = tuple(step for pay in DATES for step in steps_for(scenario, pay))
+        return Trace(steps, best_policy(scenario), scenario.parameters["T"])
     except (Undefined, NotEvaluable) as error:
         raise InputError(f"the paper's steps break down: {error}", source=scenario.source) from None
