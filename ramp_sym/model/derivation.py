@@ -77,6 +77,10 @@ def derivation_of(model: Model) -> Derivation:
     return Derivation(model)
 
 
+def _has_dummy(expr: Expr) -> bool:
+    return any(isinstance(s, Dummy) for s in free_symbols(expr))
+
+
 @dataclass(frozen=True)
 class _InOwnTerms:
     """An order of the model's own formulas, asked about general ones."""
@@ -86,7 +90,7 @@ class _InOwnTerms:
 
     def compare(self, a: Expr, b: Expr) -> int | None:
         a, b = self.variant.specialise(a), self.variant.specialise(b)
-        if any(isinstance(s, Dummy) for s in free_symbols(a - b)):
+        if (_has_dummy(a) or _has_dummy(b)) and _has_dummy(a - b):
             raise InputError("a level is given by a value that depends on it by cases")
         return 0 if a == b else self.order.compare(a, b)
 

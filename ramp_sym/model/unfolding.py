@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 
-from sympy import Dummy, Expr, Integral, Lambda, S, Sum, Symbol
+from sympy import Dummy, Expr, Integral, Lambda, Max, Min, S, Sum, Symbol
 
 from ramp_sym.errors import InputError, located
 from ramp_sym.model.levels import SolvedLevel, solve_level
@@ -38,7 +38,15 @@ def _is_elementary(expr: Expr) -> bool:
     return not has_switch(expr) and not expr.has(Integral, Sum)
 
 
+@lru_cache(maxsize=1024)
+def _extreme(kind: type[Min | Max], *parts: Expr) -> Expr:
+    """SymPy takes a millisecond to compare two parts, and does not remember the outcome."""
+    return kind(*parts)
+
+
 def _checked(expr: Expr, parts: Sequence[Expr]) -> Expr:
+    if isinstance(expr, Min | Max):
+        return _extreme(type(expr), *parts)
     try:
         return rebuilt(expr, parts)
     except OutOfRange as error:

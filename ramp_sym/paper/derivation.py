@@ -31,6 +31,7 @@ class Derivation:
         self._taken = parameter_names(model)
         self._demand, self._level = (arbitrary(own_name(name, self._taken)) for name in "DI")
         self._quantities: dict[tuple[str, str | None, Chain], Expr] = {}
+        self._slopes: dict[tuple[str | None, tuple[Expr, ...]], Slope] = {}
 
     def _variant(self, pay: str | None = None) -> engine.Variant:
         return self._engine.under((("pay", pay),) if pay else ())
@@ -61,8 +62,10 @@ class Derivation:
         return named
 
     def _slope(self, chain: Chain, pay: str | None) -> Slope:
-        variant = self._variant(pay)
-        return variant.slope(variant.model.objective, t1, Chain(chain.points))
+        if (key := (pay, chain.points)) not in self._slopes:
+            variant = self._variant(pay)
+            self._slopes[key] = variant.slope(variant.model.objective, t1, Chain(chain.points))
+        return self._slopes[key]
 
     def demand_at_stock_out(self, chain: Chain) -> Expr:
         return self._variant().quantity(self._demand(t1), Chain(chain.points))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import cache
 from random import Random
 
-from sympy import Expr, Lambda, S, Symbol, exp
+from sympy import Expr, Lambda, Mul, Pow, S, Symbol, exp
 
 from ramp_sym.audit.sampling import Sampler, decimal, some_function
 from ramp_sym.model.model import Requirement
@@ -88,7 +88,10 @@ class PaperSampler(Sampler):
         for price in (c1, c2, c4, p):
             if price in self.slope.free_symbols:
                 rest = self.slope.xreplace({price: S.Zero})
-                yield point.moved({price: rest / (rest - self.slope.xreplace({price: S.One}))})
+                fall = rest - self.slope.xreplace({price: S.One})
+                # Left as it is, or SymPy would spend long on whether the integrals may be 0.
+                root = Mul(rest, Pow(fall, -1, evaluate=False), evaluate=False)
+                yield point.moved({price: root})
 
     def admits(self, evaluate: Evaluator) -> bool:
         checks = requirements(self.model) if self.given else _checks(self.model)
