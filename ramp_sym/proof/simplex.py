@@ -6,13 +6,19 @@ SymPy's `linprog` works on dense matrices of expressions, and is too slow for th
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from flint import fmpq
+
 from ramp_sym.proof.budget import check_time
 
-Row = dict[int, Fraction]
+Row = dict[int, fmpq]  # FLINT's fractions are ten times quicker than Python's
 _LIMIT = -1  # the column that holds a row's right side
 
 
-def _subtract(row: Row, factor: Fraction, other: Row) -> None:
+def _row(entries: Mapping[int, Fraction]) -> Row:
+    return {column: fmpq(value.numerator, value.denominator) for column, value in entries.items()}
+
+
+def _subtract(row: Row, factor: fmpq, other: Row) -> None:
     opposite = -factor
     for column, value in other.items():
         if left := (row[column] + opposite * value if column in row else opposite * value):
@@ -29,10 +35,10 @@ def least_weights(
     The dual simplex method starts from w = 0, and Bland's rule keeps it from cycling.
     """
     rows = {
-        count + slack: {**row, count + slack: Fraction(1), _LIMIT: limit}
+        count + slack: _row({**row, _LIMIT: limit}) | {count + slack: fmpq(1)}
         for slack, (row, limit) in enumerate(constraints)
     }
-    costs: Row = dict.fromkeys(range(count), Fraction(1))
+    costs: Row = dict.fromkeys(range(count), fmpq(1))
     while broken := [basic for basic, row in rows.items() if row.get(_LIMIT, 0) < 0]:
         check_time()
         row = rows.pop(min(broken))
@@ -45,4 +51,5 @@ def least_weights(
             if entering in other:
                 _subtract(other, other[entering], pivot)
         rows[entering] = pivot
-    return [rows.get(column, {}).get(_LIMIT, Fraction(0)) for column in range(count)]
+    weights = (rows.get(column, {}).get(_LIMIT, fmpq(0)) for column in range(count))
+    return [Fraction(int(weight.p), int(weight.q)) for weight in weights]
