@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import combinations, pairwise
 from typing import NamedTuple, Protocol
 
@@ -60,11 +61,14 @@ class Chain:
         if self.ties:
             tied = dict(self.ties)
             a, b = tied.get(a, a), tied.get(b, b)
-        if a == b:
-            return 0
-        if a in self.points and b in self.points:
-            return -1 if self.points.index(a) < self.points.index(b) else 1
-        return None
+        first, second = self._places.get(a), self._places.get(b)
+        if first is None or second is None:
+            return 0 if a == b else None
+        return (first > second) - (first < second)
+
+    @cached_property
+    def _places(self) -> dict[Expr, int]:
+        return {point: place for place, point in reversed(list(enumerate(self.points)))}
 
     def holds(self, relation: Relation) -> bool | None:
         sign = self.compare(relation.low, relation.high)
