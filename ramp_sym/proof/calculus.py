@@ -55,7 +55,7 @@ def substitute(
 
     It gets no name in `reserved`. `rebuild` gives an operation its new parts, and may refuse them.
     """
-    values = {s: values[s] for s in free_symbols(expr) if s in values and values[s] != s}
+    values = {s: values[s] for s in free_symbols(expr) if s in values and s != values[s]}
     if not values:
         return expr
     if expr.is_Symbol:

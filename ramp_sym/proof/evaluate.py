@@ -121,7 +121,7 @@ class Evaluator:
             return lambda _: self(self.point.values[expr])
         if expr.is_Rational:
             return lambda _: expr.p / expr.q
-        if expr in (sympy.pi, sympy.E):
+        if expr is sympy.pi or expr is sympy.E:
             return lambda _: math.pi if expr is sympy.pi else math.e
         if isinstance(expr, Integral):
             return self._integral(expr, bound)
