@@ -456,7 +456,7 @@ def init(
 
 
 def main() -> None:
-    gc.set_threshold(100_000)  # algebra makes many objects and little garbage
+    gc.set_threshold(500_000)  # algebra makes many objects and little garbage
     atexit.register(gc.freeze)  # and none needs collecting at the end
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix is worth starting threads for
     for stream in (sys.stdout, sys.stderr):
