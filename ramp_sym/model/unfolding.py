@@ -39,14 +39,14 @@ def _is_elementary(expr: Expr) -> bool:
 
 
 @lru_cache(maxsize=1024)
-def _extreme(kind: type[Min | Max], *parts: Expr) -> Expr:
+def _extreme(kind: Callable[..., Expr], *parts: Expr) -> Expr:
     """SymPy takes a millisecond to compare two parts, and does not remember the outcome."""
     return kind(*parts)
 
 
 def _checked(expr: Expr, parts: Sequence[Expr]) -> Expr:
     if isinstance(expr, Min | Max):
-        return _extreme(type(expr), *parts)
+        return _extreme(expr.func, *parts)
     try:
         return rebuilt(expr, parts)
     except OutOfRange as error:
