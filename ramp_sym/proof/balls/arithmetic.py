@@ -403,7 +403,9 @@ def _quadrature(f: Function, low: acb, high: acb, aim: _Aim) -> acb:
         depth_limit=4 * aim.bits,
     )
     if stopped:
-        raise stopped[0]
+        # Time that runs out as Arb calls back comes wrapped, from the next compiled function.
+        cause = stopped[0].__cause__ if isinstance(stopped[0], SystemError) else None
+        raise cause or stopped[0]
     if not result.is_finite():
         return UNBOUNDED
     return acb(result.real) if real else result
