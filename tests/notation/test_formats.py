@@ -69,6 +69,8 @@ def with_xml(data, change):
         ("$$a=b-c$$ {#eq-x}", "eq-x"),
         ("$$\na=b-c\n$$ (cost)", "cost"),
         ("$$a=b-c % why $$", "line 1"),
+        ("$$a=b\n\n-c$$\n---", "line 1"),
+        ("$x \\text{ if $y$}$\n$$a=b-c$$", "line 2"),
         ("\\begin{equation}\na=b-c (\\#eq:x)\n\\end{equation}", "eq:x"),
         ("\\begin{equation*}a=b-c\\end{equation*}", "line 1"),
         ("$$\n\\begin{equation}a=b-c\\end{equation}\n$$ {#eq-x}", "eq-x"),
@@ -114,6 +116,13 @@ def test_each_way_to_display_a_formula(text, tag):
 )
 def test_code_comments_and_prices_hold_no_formula(text):
     assert {"$", r"\["}.isdisjoint(token.text for token in tokens_of(markdown(text)))
+
+
+def test_a_percent_sign_that_may_be_a_comment_gives_no_verdict():
+    formulas = ("0.05 = 5%", "5 = 5%", "a a + 1 = a^2%\n + 1", "5 = 5 % + 1")
+    text = "".join(f"{MARK}$${formula}$$\n" for formula in formulas)
+    verdicts = [e.verdict for e in ramp_sym.verify_text(text, markdown=True).equations]
+    assert verdicts == ["unreadable", "unreadable", "proved", "proved"]
 
 
 def test_prose_keeps_its_words_its_structure_and_its_formulas():

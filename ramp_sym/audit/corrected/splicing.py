@@ -70,9 +70,9 @@ def _tokens(latex: str) -> list[Token]:
 
 def _merged(old: Sequence[Token], new: list[Token], keeps_tabs: bool) -> list[Token]:
     """The new tokens, each in the person of an old one where it can be."""
-    texts = ([token.text for token in tokens] for tokens in (old, new))
+    before, after = ([token.text for token in tokens] for tokens in (old, new))
     merged: list[Token] = []
-    for kind, a, b, c, d in SequenceMatcher(None, *texts, autojunk=False).get_opcodes():
+    for kind, a, b, c, d in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
         tabs = [token for token in old[a:b] if keeps_tabs and token.text == "&"]
         merged += old[a:b] if kind == "equal" else [*new[c:d], *tabs]
     return merged

@@ -88,7 +88,9 @@ def display(formula: Passage, offset: int, label: str = "") -> Passage:
     definitions, rest = _without_definitions(formula)
     if _is_empty(rest):
         return Passage.joined([*definitions, rest, Passage.made("\n", offset)])
-    rest = rest.replaced(r"(?m)(?:(?<=\d)|(?<=\d ))%(?=[ \t.,]*$|\s*[-+=)}\\])", r"\%")
+    # In 5% the author means a percentage and the page shows a comment, so neither is read.
+    rest = rest.replaced(r"(?m)(?<=\d)(?<![\^_]\d)%(?=[ \t.,]*$|\s*[-+=)}\\])", "％")
+    rest = rest.replaced(r"(?<=\n)[ \t]*\n")
     naming = Passage.made(rf"\label{{{label_text(label)}}}" if label else "", offset)
     opening = re.search(rf"\\begin\{{({ENVIRONMENT})\}}(\{{\d+\}})?", rest.text)
     if opening and _is_empty(rest[: opening.start()]) and rf"\end{{{opening[1]}}}" in rest.text:

@@ -193,7 +193,13 @@ class _Converter:
             return Converted(self.passage, "")
         code = [block for block in blocks_of(self.passage, self.saved) if block.kind in _CODE]
         spans = spans_of(self.text, code)
-        blocks = list(blocks_of(_masked(self.passage, spans), self.saved))
+        displayed = {span.start for span in spans if span.kind == "display"}
+        blocks = [
+            block
+            for block in blocks_of(_masked(self.passage, spans), self.saved)
+            # A rule under a display makes no heading of it.
+            if block.kind != "heading" or displayed.isdisjoint(range(block.start, block.end))
+        ]
         changes = [change for block in blocks for change in self._block(block)]
         changes += [_Change(span.start, span.end, self._span(span)) for span in spans]
         changes.sort(key=lambda change: (change.start, change.end > change.start))

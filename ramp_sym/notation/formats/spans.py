@@ -19,7 +19,8 @@ from ramp_sym.notation.formats.formulas import (
 
 _INNER = "aligned|split|gathered"  # which MathJax also displays on their own
 _OPENER = re.compile(
-    rf"""(?P<comment><!--) | (?P<remark>^[ ]{{0,3}}%) | (?P<hidden><(?:pre|code|script|style|del|s|strike)\b)
+    rf"""(?P<comment><!--) | (?P<remark>^[ ]{{0,3}}%)
+      | (?P<hidden><(?:pre|code|script|style|del|s|strike)\b)
       | (?P<colons>^[ \t]*:{{3,}}[ ]?\{{(?:math|code|code-cell|code-block)\}})
       | (?P<code>(?:\{{(?:math|eq)\}}|\$)?`+) | (?P<struck>~~(?=[^\s~]))
       | (?P<address>\]\([^\s()]*\)|https?://[^\s<>)]*)
@@ -35,6 +36,8 @@ _LABEL = re.compile(
 )
 _MATHEMATICS = re.compile(r"[=<>^_≤≥≈]|\\[A-Za-z]|\A\s*[A-Za-z]\s*\Z")
 _WORDS = re.compile(r"(?<![\\\w{])[A-Za-z]{2,},? +[a-z]{2,}\b(?![^{}]{0,99}\})")
+_OPEN_TEXT = re.compile(r"\\(?:text|mbox)\{[^{}]*\Z")  # a formula in the words of another
+_WITH_TEXT = re.compile(r"(?:\\(?:text|mbox)\{[^{}]*\}|\\.|[^$\\])++\$")
 _LONGEST_INLINE = 5000
 
 
@@ -105,6 +108,10 @@ class _Finder:
         span = self._up_to("inline", opener, _DOLLAR, limit)
         if span is None:
             return None
+        if _OPEN_TEXT.search(self._text[span.inner]):
+            nested = _WITH_TEXT.match(self._text, opener.end(), limit)
+            end = nested.end() if nested else None
+            return Span("inline", span.start, end, slice(opener.end(), end - 1)) if end else None
         inner, following = self._text[span.inner], self._text[span.end : span.end + 2]
         opens_display = following[:1] == "$" and (inner[-1:].isspace() or following[1:].isspace())
         is_in_code = inner.count("`") % 2 or "<!--" in inner

@@ -51,7 +51,7 @@ def _pieces(node: Any) -> Iterator[_Piece]:
         for inner in node:
             yield from _pieces(inner)
     elif isinstance(node, dict) and node.get("t") not in _HIDDEN:
-        kind, content = node.get("t"), node.get("c")
+        kind, content = node.get("t"), node.get("c", [])
         if kind == "Math":
             yield _with_plain_braces(" ".join(content[1].split())), content[0]["t"] == "DisplayMath"
         elif kind in ("Str", "MetaString"):
@@ -98,7 +98,7 @@ def _lines(node: Any) -> Iterator[str]:
         for inner in node:
             yield from filter(None, _lines(inner))
     elif isinstance(node, dict) and node["t"] not in _HIDDEN:
-        kind, content = node["t"], node.get("c")
+        kind, content = node["t"], node.get("c", [])
         if kind in ("Para", "Plain"):
             yield _paragraph(list(_pieces(content)))
         elif kind == "Header":
