@@ -8,10 +8,12 @@ from typing import NamedTuple
 from sympy import Add, Derivative, Dummy, Expr, Integral, S, Subs, Sum, Symbol
 
 from ramp_sym.proof.calculus import free_symbols, outermost, substitute
+from ramp_sym.proof.functions import calls_in
 from ramp_sym.proof.limits.approach import (
     at_infinity,
     by_series,
     endless_integral,
+    require_convergence,
     where_finite,
 )
 from ramp_sym.proof.limits.endless_sums import endless_sum
@@ -20,7 +22,7 @@ from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.resolution import NoRow, Unresolved
-from ramp_sym.proof.unevaluated import INFINITY, Antiderivative, Limit, Provided, is_unevaluated
+from ramp_sym.proof.unevaluated import CUTOFF, INFINITY, Antiderivative, Limit, Provided, is_unevaluated
 
 _DIRECTIONS = {INFINITY: 1, -INFINITY: -1}
 
@@ -31,19 +33,21 @@ class Closed(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def closed(expr: Expr, facts: Facts, positive: frozenset[Symbol]) -> Closed:
+def closed(expr: Expr, facts: Facts) -> Closed:
     """Raises `Unresolved`, with the reason.
 
     >>> from sympy import exp, symbols
     >>> r, t = symbols("r t", real=True)
-    >>> closed(Integral(exp(-r * t), (t, 0, INFINITY)), Facts(), frozenset([r]))
-    Closed(value=1/r, conditions=())
+    >>> closed(Integral(exp(-r * t), (t, 0, INFINITY)), Facts())
+    Closed(value=1/r, conditions=(r > 0,))
     """
-    signs = Signs(facts, positive)
+    signs = Signs(facts, filter(facts.shows_positive, free_symbols(expr)))
     value = _closed(expr, signs)
     if value.has(INFINITY):  # as in F(∞) - F(0)
         t = Dummy("t", real=True)
         with _explained("a value at ∞"):
+            if value.has(CUTOFF):
+                raise Unsupported("it stands beside an integral that has no closed form")
             value = where_finite(value.xreplace({INFINITY: t}), t, signs)
     return Closed(value, tuple(signs.conditions))
 
@@ -82,20 +86,24 @@ def _closed(expr: Expr, signs: Signs) -> Expr:
 
 
 def _finite(expr: Expr, signs: Signs) -> Expr:
-    if (value := _closed(expr, signs)).has(INFINITY):
-        raise Unsupported("it has ∞ where a number is needed")
+    if (value := _closed(expr, signs)).has(INFINITY, CUTOFF):
+        raise Unsupported("it holds ∞, or an integral up to there that has no closed form")
     return value
 
 
 def _limit(limit: Limit, signs: Signs) -> Expr:
     body, x, target, side = limit.args
     h, t = Dummy("h", real=True), Dummy("t", real=True)
+    for binder in body.atoms(Integral, Sum):  # the limit may not show one that has no value
+        if free_symbols(binder) <= free_symbols(limit) and not is_unevaluated(binder):
+            require_convergence(binder, signs)
     if target in _DIRECTIONS:
         near, approaches = 1 / h, [_DIRECTIONS[target] * t]
     else:
         target = _finite(target, signs)
         near, approaches = target + h, [target + s / t for s in ((side,) if side else (1, -1))]
-    if (value := by_series(substitute(body, {x: near}), h, signs)) is not None:
+    value = None if is_unevaluated(body) else by_series(substitute(body, {x: near}), h, signs)
+    if value is not None:
         return value
     values, troubles = [], []
     for approach in approaches:
@@ -125,6 +133,10 @@ def _binder(binder: Expr, signs: Signs) -> Expr:
             raise Unsupported("it has no first term")
         return endless_sum(body, x, low, signs)
     start = next((end for end in (low, high) if end not in _DIRECTIONS), S.Zero)
+    if any(x in free_symbols(call) for call in calls_in(body)):
+        for side in {_DIRECTIONS[end] for end in (low, high) if end in _DIRECTIONS}:
+            signs.require_positive(CUTOFF - side * start)
+        return Integral(body, (x, low, high)).xreplace({INFINITY: CUTOFF})
     ends = ((sign, _DIRECTIONS[end]) for sign, end in ((-1, low), (1, high)) if end in _DIRECTIONS)
     return Add(*(sign * endless_integral(body, x, start, side, signs) for sign, side in ends))
 
