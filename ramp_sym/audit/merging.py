@@ -5,13 +5,17 @@ from dataclasses import replace
 
 from ramp_sym.audit.equations import GRAVITY
 from ramp_sym.audit.findings import EquationFinding
+from ramp_sym.proof.decide import Verdict
 
 
 def _joined(parts: list[EquationFinding]) -> EquationFinding:
     """That on its worst part, with what the others of the same verdict rest on."""
     worst = min(parts, key=lambda finding: GRAVITY.index(finding.verdict))
     alike = [part for part in parts if part.verdict is worst.verdict]
-    reasons = (reason for part in alike for reason in part.reason.split("; "))
+    reasons = [reason for part in alike for reason in part.reason.split("; ")]
+    if worst.role is None:  # under a mark, every part would be taken to be checked
+        unchecked = (p for p in parts if p.verdict is Verdict.SKIPPED and p not in alike)
+        reasons += (f"{part.latex} is not checked: {part.reason}" for part in unchecked)
     return replace(
         worst,
         latex=r", \qquad ".join(part.latex for part in parts)

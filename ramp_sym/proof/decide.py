@@ -251,7 +251,9 @@ def decide(left: Expr, right: Expr, domain: Domain) -> Decision:
     conditions = tuple(c for c in decision.conditions if CUTOFF not in free_symbols(c.lhs))
     if any(c.lhs.has(CUTOFF) and c not in domain.provided for c in decision.conditions):
         return Decision(Verdict.UNDECIDED, _BEYOND_LINEARITY)
-    return Decision(Verdict.PROVED, "; ".join(filter(None, (_CONVERGENT, decision.reason))), conditions)
+    return Decision(
+        Verdict.PROVED, "; ".join(filter(None, (_CONVERGENT, decision.reason))), conditions
+    )
 
 
 def _as_written(left: Expr, right: Expr, domain: Domain) -> Decision:

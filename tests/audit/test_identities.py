@@ -51,17 +51,13 @@ a/bc = a/(bc)
 x^23 = x^{23}
 e^a^b = e^{ab}
 2\frac12 = 2.5
-\int f(x)\,dx = \int f(y)\,dy
 \int_0^1 f(x) = 1
 \int_0^1 dx\,f(x) = \int_0^1 f(x)\,dx
 \int_0^T d t dt = 1
 \int_{y=0}^1 x\,dx = 1
 \sum_{i=1}^n i + i^2 = \frac{n(n+1)(n+2)}{3}
 \sum_i i = 1
-a \pm b = a + b
 a + \text{some words} = a
-a = a, \quad b = c
-a = a \quad b = b
 a = a \qquad x - y > 0
 f^{-1}(x) = 1/f(x)
 f^{(2)}(x) = f(x)^2

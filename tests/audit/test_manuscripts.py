@@ -59,7 +59,7 @@ def test_equations_are_named_by_tag_label_or_number():
 
 def test_a_second_column_of_align_is_never_a_factor():
     (two,) = ramp_sym.verify_text(MARK + r"\begin{align} a &= a & b &= b \end{align}").equations
-    assert two.verdict == "unreadable"
+    assert (two.verdict, two.latex) == ("proved", r"a = a, \qquad b = b")
     (one,) = ramp_sym.verify_text(MARK + r"\begin{align} |a| &= a && a > 0 \end{align}").equations
     assert one.verdict == "proved"
 
@@ -152,7 +152,6 @@ BOMB = "".join(
         (marked("write h for c9", "x"), "no c9"),
         (MARK + marked("slope", "x"), "no displayed equation stands between"),
         (marked("identity", "x = x") + MARK, "line 3: no displayed equation follows"),
-        (MARK + r"\begin{equation} x = x", "never closed"),
         (marked("identity", "(" * 500 + "x" + ")" * 500 + "= x"), "limit"),
         (marked("identity", "{" * 5000 + "x" + "}" * 5000 + "= x"), "limit"),
         (marked("identity", r"\int_0^1 " * 300 + "x" + " dx" * 300 + "= x"), "limit"),

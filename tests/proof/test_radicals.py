@@ -21,7 +21,10 @@ LOT = sqrt(2 * A * D * (h + b) / (h * b * IDLE))
         (sqrt((a + b) * (h + k)), sqrt(a + b) * sqrt(h + k)),
         (sqrt(a**2 + 2 * a * b + b**2), a + b),
         (sqrt(x**2 - 2 * x * y + y**2), Abs(x - y)),
-        (A * D / LOT + LOT * h * b * IDLE / (2 * (h + b)), sqrt(2 * A * D * h * b * IDLE / (h + b))),
+        (
+            A * D / LOT + LOT * h * b * IDLE / (2 * (h + b)),
+            sqrt(2 * A * D * h * b * IDLE / (h + b)),
+        ),
         (LOT, sqrt(2 * A * D / h) * sqrt(P / (P - D)) * sqrt(1 + h / b)),
         (log((a + b) * (1 + exp(x)) ** 2), log(a + b) + 2 * log(1 + exp(x))),
         (((a + b) * (h + 1)) ** k, (a + b) ** k * (h + 1) ** k),

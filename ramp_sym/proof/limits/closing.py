@@ -22,7 +22,14 @@ from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 from ramp_sym.proof.polynomial import Unsupported
 from ramp_sym.proof.resolution import NoRow, Unresolved
-from ramp_sym.proof.unevaluated import CUTOFF, INFINITY, Antiderivative, Limit, Provided, is_unevaluated
+from ramp_sym.proof.unevaluated import (
+    CUTOFF,
+    INFINITY,
+    Antiderivative,
+    Limit,
+    Provided,
+    is_unevaluated,
+)
 
 _DIRECTIONS = {INFINITY: 1, -INFINITY: -1}
 
