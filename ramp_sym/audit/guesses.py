@@ -13,7 +13,7 @@ from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.functions import symbol
 
 _SHORT = 6  # operations in a part of the right formula that may be put in whole
-_MOST_PARTS = 24
+_MOST_PARTS, _RECENT_NAMES = 24, 8
 
 
 def _letters(editor: Editor) -> list[Node]:
@@ -23,13 +23,15 @@ def _letters(editor: Editor) -> list[Node]:
     """
     statement = editor.claim.statement
     written = {n.words[0].name: n for n in statement.chain.walk() if n.kind == "name"}
-    behind = (used.heading for used in statement.uses if used.heading and not used.heading.formals)
+    recent = (*statement.uses, *statement.reader.manuscript.equations[-_RECENT_NAMES:])
+    behind = (used.heading for used in recent if used.heading and used.heading.formals == ())
     letters = sorted(editor.failure.expected.free_symbols, key=str)
     for x in (*letters, *(symbol(heading.name) for heading in behind)):
         with suppress(*NO_LUCK):
             written.setdefault(x.name, editor.tree(x).children[0].children[0])
     label = left_side(editor.failure.row.sides[editor.failure.side - 1])
-    return [node for name, node in written.items() if not label or name != label.name]
+    own = label and label.name.rstrip("*")
+    return [node for name, node in written.items() if name.rstrip("*") != own]
 
 
 def _number(editor: Editor, value: int) -> Node:

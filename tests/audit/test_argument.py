@@ -11,6 +11,8 @@ import ramp_sym
 COST = r"The cost is | C(Q) = \frac{AD}{Q} + \frac{hQ}{2} | "
 DECAY = r"The stock obeys | \frac{dI}{dt} = -\theta I - D, \quad 0 \le t \le T | with $I(T) = 0$. "
 LEVEL = r"Hence | I(t) = \frac{D}{\theta}(e^{\theta(T-t)} - 1) | "
+WRONG_LEVEL = LEVEL.replace("- 1", "+ 1")
+LOSS = "h(Q - Q^*)^3/(2Q)"
 
 ROOTS = rf"""
 sp   {COST} Its minimum is at | Q^* = \sqrt{{2AD/h}}
@@ -56,8 +58,10 @@ ssp  Let | Q = DT | and | C = AD/Q + hQ/2 | Then | \frac{dC}{dQ} = h/2 - AD/Q^2
 SLIPS = rf"""
 srp  {COST} | C'(Q) = -AD/Q^2 + h = 0 | so | Q^* = \sqrt{{2AD/h}}
 sru  {COST} | C'(Q) = -AD/Q^2 + h = 0 | so | Q^* = \sqrt{{AD/h}}
-srp  {DECAY} Hence | I(t) = \frac{{D}}{{\theta}}(e^{{\theta(T-t)}} + 1) | | \theta I(0) = D(e^{{\theta T}} - 1)
-sru  {DECAY} Hence | I(t) = \frac{{D}}{{\theta}}(e^{{\theta(T-t)}} + 1) | | \theta I(0) = D(e^{{\theta T}} + 1)
+srp  {DECAY} {WRONG_LEVEL} | \theta I(0) = D(e^{{\theta T}} - 1)
+sru  {DECAY} {WRONG_LEVEL} | \theta I(0) = D(e^{{\theta T}} + 1)
+sppr {COST} | C'(Q) = h/2 - AD/Q^2 = 0 | so | Q^* = \sqrt{{2AD/h}} | | C(Q) - C(Q^*) = {LOSS}
+spr  {COST} | C'(Q) = h/2 - AD/Q^2 = 0 | Also | C'(Q) = (hQ^2 - 2AD)/Q^2
 ru   | H = \int_0^T ht\,dt = hT^2 | Per unit time | H/T = hT
 """
 DIFFERENTIAL = rf"""

@@ -209,13 +209,9 @@ class Ledger:
     def is_plainly_true(self, condition: Expr) -> bool:
         """Whether the signs of the letters show it."""
         letters = (x for x in condition.free_symbols if x.name not in self.signed)
-        value = condition.lhs.xreplace({x: Dummy(positive=True) for x in letters})
-        is_nonzero = condition.rel_op == "!=" and value.is_negative
-        return bool(
-            condition.rhs == 0
-            and condition.rel_op in ("!=", ">", ">=")
-            and (value.is_positive or is_nonzero)
-        )
+        gap = (condition.lhs - condition.rhs).xreplace({x: Dummy(positive=True) for x in letters})
+        is_above, is_below = bool(gap.is_positive), bool(gap.is_negative)
+        return {">": is_above, "<": is_below, "!": is_above or is_below}.get(condition.rel_op[0], False)
 
     def bound(self, relation: Relation, tag: str) -> None:
         """It replaces an earlier one that puts the same two things the other way round."""

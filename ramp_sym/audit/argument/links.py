@@ -28,6 +28,8 @@ from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.provisos import with_provisos
 from ramp_sym.audit.readings import on_every_reading
 from ramp_sym.audit.rounding import to_the_digits_shown
+from ramp_sym.proof.elimination import vanishes
+from ramp_sym.audit.shapes import is_zero
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.unread import is_on_the_letters_of
 from ramp_sym.audit.usage import variables_in
@@ -42,6 +44,7 @@ from ramp_sym.proof.order import Relation
 
 HOLDS = (Verdict.PROVED, Verdict.CONSISTENT, Verdict.APPROXIMATE)
 DOES_NOT_FOLLOW = "it does not follow from what was read"
+_EMPTY = "both sides are 0 under the conditions before it"
 _MOST_REPAIRS = 3  # settings in which a correction is looked for
 _REVIEWS = (
     (on_every_reading, (Verdict.PROVED, Verdict.REFUTED)),
@@ -103,9 +106,17 @@ class Link:
             for review, verdicts in _REVIEWS:
                 if outcome.claim and outcome.verdict in verdicts:
                     outcome = review(outcome, self.seconds)
-            return outcome
+            return undecided(_EMPTY, outcome.claim) if self._is_empty(outcome, setting) else outcome
 
         return Attempt(within_limits(reviewed, self.seconds), setting)
+
+    def _is_empty(self, outcome: Outcome, setting: Setting) -> bool:
+        """Under a condition that makes both sides 0, any factor would do."""
+        is_tied = any(relation.operator == "=" for relation in setting.given.relations)
+        if outcome.verdict not in HOLDS or not is_tied or is_zero(self.left) or is_zero(self.right):
+            return False
+        assert outcome.claim is not None
+        return all(vanishes(obligation.printed) for obligation in outcome.claim.obligations)
 
     # ---- Where it may hold
 
@@ -156,6 +167,9 @@ class Link:
             *self.remarks,
             *conditions_in(self.ledger, base.view, cues.cited, cues.optimises),
         ]
+        written = {word.name for node in self.equation.tree.walk() for word in node.words}
+        apart = {plain(name) for name in written if f"{name}*" in written}  # Q beside Q^* is any Q
+        conditions = [c for c in conditions if apart.isdisjoint(c.unknowns)]
         yield from ([setting] for setting in self._moving(bounded, conditions, letters, kept))
         stars = (x for x in sorted(letters, key=str) if x.name.endswith("*"))
         optimal = (s for x in stars for s in stationary(self.ledger, base.view, plain(x.name)))
@@ -235,8 +249,8 @@ class Link:
 
     def _repaired(self, attempt: Attempt, expected: Expected, mirror: bool) -> Iterator[Attempt]:
         if self.sign not in "=~":
-            if turned := correct(attempt.outcome, self.seconds):
-                yield replace(attempt, slip=Slip(turned, self.right, 1))
+            if other_sign := correct(attempt.outcome, self.seconds):
+                yield replace(attempt, slip=Slip(other_sign, self.right, 1))
             return
         if slip := smallest_slip(attempt.outcome, expected, self.seconds / 2):
             yield replace(attempt, slip=slip)

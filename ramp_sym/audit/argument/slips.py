@@ -84,7 +84,7 @@ def _ranked(editor: Editor, expected: Expected) -> list[tuple[int, Edit]]:
             is_empty |= _symbols(editor.side.replaced(edit.old, edit.new)) == other
         if _is_small(gone, come, len(side), expected) and not is_empty:
             found.setdefault((edit.old, unparse(edit.new)), (max(gone, come, 1), edit))
-    return sorted(found.values(), key=lambda entry: (entry[0], entry[1].size))
+    return sorted(found.values(), key=lambda entry: (entry[0], entry[1].size, len(_symbols(entry[1].old))))
 
 
 def smallest_slip(outcome: Outcome, expected: Expected, seconds: float) -> Slip | None:
