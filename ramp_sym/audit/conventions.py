@@ -138,6 +138,9 @@ def bars_to_refutation(statement: Statement) -> Iterator[Doubt]:
     for word in _words(statement.tree, "name"):
         if (word.font == "phrase" or "^" in word.name) and not statement.names.last_defining(word):
             yield _bar(f"{word.tex} as a quantity that the text describes", "define it")
+    for word in _words(statement.tree, "function"):
+        if word.font == "inverse":
+            yield _bar(f"{word.at.text}^{{-1}} as a reciprocal", f"write {word.tex}")
     for factor, following in factors_in(statement.tree):
         if [word.name for word in factor.words] == ["E"] and _is_marked(following):
             yield _bar("E as an expectation", r"if it is a number, write \cdot after it")

@@ -7,6 +7,7 @@ from sympy import Add, Dummy, Expr, Mul, S, Symbol
 
 from ramp_sym.proof.calculus import differentiate, free_symbols, substitute
 from ramp_sym.proof.integrals import split_constant
+from ramp_sym.proof.summation import whole_symbols
 
 
 class Root(Expr):
@@ -42,6 +43,8 @@ class Root(Expr):
 
 def linear_solution(equation: Expr, x: Symbol) -> Expr | None:
     """The x at which the equation is 0, if it is linear in x."""
+    if x in whole_symbols(equation):
+        return None
     slope = differentiate(equation, x)
     if slope == 0 or x in free_symbols(slope):
         return None

@@ -35,6 +35,7 @@ C_j = j^2 ;; C_1 = 7 ;; \sum_{j=1}^2 C_j = 11
 E(Q - D)^+ - E(D - Q)^+ = Q - \mu
 0.25 \cdot 1 = 3 \text{ months}
 \frac{12}{4} = 3\%
+\sin^{-1}(x) \sin x = 1
 \pi \approx 3{,}142
 \frac13 = 33\%
 1200 \text{ per year} = 100 \text{ per month}

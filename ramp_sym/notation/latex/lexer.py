@@ -250,7 +250,9 @@ class Lexer:
     def _function(self, token: Token) -> None:
         if token.text in words.INVERSES and [*map(self.stream.peek, range(5))] == [*"^{-1}"]:
             self.stream.argument(self.stream.take())
-            token = token._replace(text=words.INVERSES[token.text])
+            inverse = words.INVERSES[token.text]
+            self.emit("FUNCTION", token, inverse, words.FUNCTIONS[inverse[1:]], "inverse")
+            return
         if token.text != r"\log" or self.upcoming() != "_":
             self.emit("FUNCTION", token, token.text, words.FUNCTIONS[token.text[1:]])
             return
