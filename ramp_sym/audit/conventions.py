@@ -12,6 +12,7 @@ from sympy import S
 
 from ramp_sym.audit.doubts import Doubt, Standing
 from ramp_sym.audit.usage import factors_in
+from ramp_sym.notation.latex.letters import letter
 from ramp_sym.notation.latex.numerals import GROUPED, PERCENT, shifted
 from ramp_sym.notation.latex.ornaments import telling_ornament
 from ramp_sym.notation.latex.sequences import holds_index, letter_of
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from ramp_sym.audit.statement import Statement
 
 _TWO_WAYS = re.compile(r"_(\d+[a-z]|in)$")  # 2i may be one index or two, and "in" a word
+_WEIGHTS = ("p", "w", "omega", "pi", "alpha", "lambda")  # which the text may say add up to 1
 _TIME = re.compile("(year|month|week|day|hour|minute)s?$")
 _CONVERSIONS = ((6.8, 7.2), (11.7, 12.3), (23.5, 31), (48, 61), (240, 370))
 
@@ -89,6 +91,19 @@ def _bar(other: str, remedy: str = "") -> Doubt:
     return Doubt(other, remedy, Standing.FIRST, can_follow=False)
 
 
+def _related_before(statement: Statement) -> Iterator[str]:
+    """The letters with a subscript in an earlier relation that defines no name, as Σ p_j = 1."""
+    for equation in statement.reader.manuscript.equations[: statement.equation.index + 1]:
+        display = equation.display
+        runs = [inline.tokens for inline in (*display.before, *display.after)]
+        defines = equation.heading is not None and equation.heading.formals is not None
+        if equation.index < statement.equation.index and not defines:
+            runs.append(display.tokens)
+        for tokens in runs:
+            shown = (token.text for token in tokens if token.text not in ("{", "}"))
+            yield from (letter(a) or "" for a, b in pairwise(shown) if b == "_")
+
+
 def _of_sequences(statement: Statement) -> Iterator[Doubt]:
     """A counterexample is any sequence at all, so nothing else may be known of its members."""
     letters = [letter_of(stem) for stem in statement.sequences]
@@ -101,13 +116,14 @@ def _of_sequences(statement: Statement) -> Iterator[Doubt]:
     free = {x.name for side in statement.formulas for x in statement.value(side).free_symbols}
     told |= free | {f"{name.removesuffix('bar')}_0" for name in free if name.endswith("bar")}
     told |= {w.name for tree in trees for w in _words(tree, "name") if _TWO_WAYS.search(w.name)}
+    told |= {f"{name}_0" for name in (*_WEIGHTS, *_related_before(statement))}
     # An index that also stands outside its sum suggests members that are all alike.
     indices = {
         w.name for tree in trees for w in (*_words(tree, "summation"), *_words(tree, "product"))
     }
     doubtful = set(letters) if indices & free else {*map(letter_of, told)}
-    for letter in sorted({x for x in letters if x in doubtful or letters.count(x) > 1}):
-        yield _bar(f"what is said of one {letter} as a rule for the others")
+    for name in sorted({x for x in letters if x in doubtful or letters.count(x) > 1}):
+        yield _bar(f"what is said of one {name} as a rule for the others")
 
 
 def _of_open_bars(tree: Node) -> Iterator[Doubt]:

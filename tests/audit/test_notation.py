@@ -11,6 +11,7 @@ from identities import lines
 from notations import FALSE_NOTATION, TRUE_NOTATION
 from support import check
 
+import ramp_sym
 from ramp_sym.notation.latex.plus_minus import sign_choices
 from ramp_sym.notation.latex.reading import read_latex
 from ramp_sym.notation.latex.source import expand
@@ -129,6 +130,19 @@ def test_what_is_ambiguous_is_not_guessed(line):
 def test_a_bar_may_give_several_variables_their_values():
     slope = r"C(Q, b) = Q^2 b ;; \left. \pdv{C}{Q} \right|_{Q = 1, b = 3} = "
     assert [finding_on(slope + value).verdict for value in "62"] == ["proved", "refuted"]
+
+
+@pytest.mark.parametrize(
+    ("premise", "verdict"),
+    [
+        (r"\[ \sum_{j=1}^n r_j = 1 \]", "undecided"),
+        (r"Let $r_1 + r_2 = 1$.", "undecided"),
+        (r"Let $s_1 + s_2 = 1$.", "refuted"),
+    ],
+)
+def test_what_is_said_of_a_sequence_bars_a_refutation(premise, verdict):
+    claim = r"\[ M = \sum_{j=1}^2 r_j (x_j + c) = \sum_{j=1}^2 r_j x_j + c \]"
+    assert ramp_sym.verify_text(f"{premise} Hence {claim}").equations[-1].verdict == verdict
 
 
 def test_a_manuscripts_own_command_wins_over_a_package():
