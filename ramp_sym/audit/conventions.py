@@ -18,6 +18,7 @@ from ramp_sym.notation.latex.ornaments import telling_ornament
 from ramp_sym.notation.latex.sequences import holds_index, letter_of
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tree import enclosed
+from ramp_sym.notation.latex.vocabulary import RELATIONS
 from ramp_sym.notation.latex.word import Word
 
 if TYPE_CHECKING:
@@ -93,15 +94,19 @@ def _bar(other: str, remedy: str = "") -> Doubt:
 
 def _related_before(statement: Statement) -> Iterator[str]:
     """The letters with a subscript in an earlier relation that defines no name, as Σ p_j = 1."""
-    for equation in statement.reader.manuscript.equations[: statement.equation.index + 1]:
-        display = equation.display
+    last = statement.equation.display.tokens[-1]
+    for equation in statement.reader.manuscript.as_written:
+        display, heading = equation.display, equation.heading
         runs = [inline.tokens for inline in (*display.before, *display.after)]
-        defines = equation.heading is not None and equation.heading.formals is not None
-        if equation.index < statement.equation.index and not defines:
+        is_chain = sum(token.text in RELATIONS for token in display.tokens) > 1
+        is_own = last in display.tokens
+        if not is_own and (is_chain or heading is None or heading.formals is None):
             runs.append(display.tokens)
         for tokens in runs:
             shown = (token.text for token in tokens if token.text not in ("{", "}"))
             yield from (letter(a) or "" for a, b in pairwise(shown) if b == "_")
+        if is_own:
+            return
 
 
 def _of_sequences(statement: Statement) -> Iterator[Doubt]:

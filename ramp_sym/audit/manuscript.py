@@ -70,6 +70,7 @@ class Manuscript:
     epilogue: tuple[Inline, ...] = ()  # the relations in the text after the last display
     title: str = ""
     format: Format = Format.LATEX
+    as_written: tuple[Equation, ...] = ()  # all of them, where `equations` is later narrowed
 
     @cached_property
     def every_definition(self) -> dict[str, list[Equation]]:
@@ -212,7 +213,9 @@ def read_manuscript(
         )
     )
     epilogue = displays[-1].before if displays and not displays[-1].tokens else ()
-    return Manuscript(source, text, equations, subject, epilogue, title_of(tokens))
+    return Manuscript(
+        source, text, equations, subject, epilogue, title_of(tokens), as_written=equations
+    )
 
 
 def _statements(display: Display, mark: Mark | None) -> Iterator[tuple[Display, Mark | None]]:
