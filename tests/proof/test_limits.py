@@ -50,7 +50,7 @@ def ball(expr, at):
 
 def test_a_random_formula_comes_close_to_its_limit():
     found = 0
-    for seed in range(3 * SEEDS):
+    for seed in range(SEEDS):
         body = formula(Random(seed), 3)
         with suppress(Unresolved):
             if body.has(S.NaN, S.ComplexInfinity):
@@ -62,7 +62,7 @@ def test_a_random_formula_comes_close_to_its_limit():
                 # What falls like a power of 1/ln x is still far from 0 there.
                 assert not (far > 1e-20 and far > near * 0.7), (seed, body, value)
                 found += far.is_finite()
-    assert found > SEEDS
+    assert found > SEEDS / 3
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,4 @@
-"""Roots and logarithms of products: equal forms are proved, and forms that differ in sign are not."""
+"""Roots and logarithms of products: equal forms are proved, and none of another sign."""
 
 import os
 from random import Random
@@ -7,6 +7,7 @@ import pytest
 from sympy import Abs, Mul, Rational, exp, log, sqrt, symbols
 
 from ramp_sym.proof.normal_form import NormalForm
+from ramp_sym.proof.power_series import vanishes
 
 SEEDS = int(os.environ.get("RAMP_SYM_SEEDS", 40))
 A, D, P, a, b, h, k, x, y = symbols("A D P a b h k x y", real=True)
@@ -21,7 +22,10 @@ LOT = sqrt(2 * A * D * (h + b) / (h * b * IDLE))
         (sqrt((a + b) * (h + k)), sqrt(a + b) * sqrt(h + k)),
         (sqrt(a**2 + 2 * a * b + b**2), a + b),
         (sqrt(x**2 - 2 * x * y + y**2), Abs(x - y)),
-        (A * D / LOT + LOT * h * b * IDLE / (2 * (h + b)), sqrt(2 * A * D * h * b * IDLE / (h + b))),
+        (
+            A * D / LOT + LOT * h * b * IDLE / (2 * (h + b)),
+            sqrt(2 * A * D * h * b * IDLE / (h + b)),
+        ),
         (LOT, sqrt(2 * A * D / h) * sqrt(P / (P - D)) * sqrt(1 + h / b)),
         (log((a + b) * (1 + exp(x)) ** 2), log(a + b) + 2 * log(1 + exp(x))),
         (((a + b) * (h + 1)) ** k, (a + b) ** k * (h + 1) ** k),
@@ -40,7 +44,7 @@ def test_what_is_proved_holds_wherever_its_roots_are_real():
         roots = random.choice([(u * v, u * w, v * w), (u * v, u, v), (u / v, u * w**2, v * w**2)])
         left, *others = (sqrt(g.expand()) for g in roots)
         right = Mul(*others) / random.choice([w, -w, Abs(w), v * w**2, -v * w**2, 1, -1, w**2])
-        if not NormalForm(POSITIVE).vanishes(left - right):
+        if not vanishes(left - right, frozenset(POSITIVE)):
             continue
         proved += 1
         for _ in range(20):

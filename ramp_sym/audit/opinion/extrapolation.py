@@ -15,7 +15,7 @@ from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.evaluate import NotEvaluable
 
 _GUARD = 48  # bits of the working precision that are not aimed at
-_MOST_BITS = 256
+_MOST_BITS, _MOST_BITS_OF_QUADRATURE = 256, 1000
 _SAFETY = 4
 _RUNAWAY = 2**256
 _FIRST_OCTAVES, _OCTAVES_OF_TERMS, _OCTAVES_OF_RANGE = 7, 13, 48
@@ -130,6 +130,8 @@ def endless(term: Callable[[fmpq], acb], first: int, join: Callable[[acb, acb], 
 
 def improper(f: Function, low: acb, high: acb, analytic: bool) -> acb:
     """An integral with one infinite end, or two."""
+    if ctx.prec > _MOST_BITS_OF_QUADRATURE:
+        return UNBOUNDED
     start = next((end for end in (low, high) if not direction(end)), acb(0))
     ends = ((sign, direction(end)) for sign, end in ((-1, low), (1, high)))
     return sum((sign * _tail(f, start, side, analytic) for sign, side in ends if side), acb(0))
