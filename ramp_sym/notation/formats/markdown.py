@@ -193,12 +193,23 @@ class _Converter:
             return Converted(self.passage, "")
         code = [block for block in blocks_of(self.passage, self.saved) if block.kind in _CODE]
         spans = spans_of(self.text, code)
-        blocks = list(blocks_of(_masked(self.passage, spans), self.saved))
+        displayed = {span.start for span in spans if span.kind == "display"}
+        blocks = [
+            block
+            for block in blocks_of(_masked(self.passage, spans), self.saved)
+            # A rule under a display makes no heading of it.
+            if block.kind != "heading" or displayed.isdisjoint(range(block.start, block.end))
+        ]
         changes = [change for block in blocks for change in self._block(block)]
         changes += [_Change(span.start, span.end, self._span(span)) for span in spans]
         changes.sort(key=lambda change: (change.start, change.end > change.start))
         title = ""
-        if first := next((block for block in blocks if block.kind == "heading"), None):
+        first = next((block for block in blocks if block.kind == "heading"), None)
+        if first and not any(
+            s.kind == "display" and "=" in self.text[s.inner]
+            for s in spans
+            if s.start < first.start
+        ):
             inside = [c for c in changes if first.start <= c.start < c.end <= first.end]
             heading = self._changed(inside, first.start, first.end).text
             title = plain_text(tokenize(heading, self.saved.name)).rstrip("# ")
@@ -206,7 +217,7 @@ class _Converter:
 
 
 def from_markdown(passage: Passage, saved: Saved) -> Converted:
-    """The title is that of the front matter, or else the first heading."""
+    """The title is that of the front matter, or else a heading before the first equation."""
     front = front_matter(passage, saved)
     body, heading = _Converter(passage[front.end :], saved, 0).run()
     if not front.end:
