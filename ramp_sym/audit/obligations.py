@@ -96,8 +96,12 @@ class Claim:
         """If there is one, the sides are equal up to a constant, and their slopes are compared."""
         if self.mark.quantity != IDENTITY or set(self.statement.signs) != {"="}:
             return None
-        if (x := variable_of_integration(self.values)) is not None and len(self.rows) > 1:
+        if (x := variable_of_integration(self.values)) is None:
+            return None
+        if len(self.rows) > 1:
             raise Unresolved("an antiderivative by cases may jump where they meet")
+        if any(sign == "=" and (high - low).has(x) for low, sign, high in self.relations):
+            raise Unresolved(f"an integral without limits has no one value where {x} is fixed")
         return x
 
     def only(self, obligations: list[Obligation[Any]]) -> Claim:

@@ -222,7 +222,7 @@ def _binomial(exponent: Expr, n: int) -> Expr:
 
 def _mean(coefficient: Expr, share: Symbol) -> Expr:
     """Its integral over [0, 1]. Whole powers are done at once."""
-    parts = []
+    parts: list[Expr] = []
     for term in Add.make_args(coefficient):
         steady, moving = term.as_independent(share, as_Add=False)
         if moving.is_polynomial(share):

@@ -36,9 +36,9 @@ class Open(Exception):
 def _sign(a: Expr, b: Expr, order: Order) -> int | None:
     if a == b:
         return 0
-    for end, other, sign in ((a, b, 1), (b, a, -1)):
+    for end, other, side in ((a, b, 1), (b, a, -1)):
         if end in (INFINITY, -INFINITY) and (other == -end or not other.has(INFINITY)):
-            return sign if end == INFINITY else -sign
+            return side if end == INFINITY else -side
     if a.is_Rational and b.is_Rational:
         return 1 if a > b else -1
     if (sign := order.compare(a, b)) is not None:

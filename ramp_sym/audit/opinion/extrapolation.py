@@ -9,7 +9,8 @@ from itertools import pairwise, takewhile
 
 from flint import acb, arb, ctx, fmpq
 
-from ramp_sym.proof.balls.arithmetic import UNBOUNDED, Function, effort, integrate
+from ramp_sym.proof.balls.arithmetic import Function, effort, integrate
+from ramp_sym.proof.balls.germ import UNBOUNDED
 from ramp_sym.proof.balls.precision import precision
 from ramp_sym.proof.budget import check_time
 from ramp_sym.proof.evaluate import NotEvaluable

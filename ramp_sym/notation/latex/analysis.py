@@ -32,6 +32,7 @@ def _limit(interpreter: Interpreter, node: Node, bound: Bound) -> Expr:
     ((name, x),) = interpreter._binding(word, bound).items()
     # A name that was defined in terms of this letter moves with it.
     formula = substitute(interpreter.value(body, {**bound, name: x}), {symbol(name): x})
+    interpreter.differentiated.append((formula, x))  # a letter may rest on x unseen
     direction = Integer(_SIDES[side[0].name] if side else 0)
     return Limit(formula, x, interpreter.value(target, bound), direction)
 
