@@ -195,8 +195,8 @@ def verify(
     marks refer to the paper's model. `identify` also checks equations that have no mark.
     `time_limit` is in seconds for one equation, and `progress` is called after each.
     """
-    from ramp_sym.audit.auditor import audit_manuscript
     from ramp_sym.audit.manuscript import read_manuscript_file
+    from ramp_sym.audit.routing import audit_manuscript
     from ramp_sym.bundled import PAPER_EQUATIONS
 
     parsed = read_manuscript_file(Path(manuscript or PAPER_EQUATIONS), _subject(model, manuscript))
@@ -224,8 +224,8 @@ def verify_text(
     >>> print(audit.equations[0].verdict)
     refuted
     """
-    from ramp_sym.audit.auditor import audit_manuscript
     from ramp_sym.audit.manuscript import read_document
+    from ramp_sym.audit.routing import audit_manuscript
     from ramp_sym.notation.formats.document import Format
     from ramp_sym.notation.formats.reading import document_of_text
 

@@ -1,6 +1,5 @@
-"""Check every equation of a manuscript, and explain those that fail."""
+"""Check every equation of a manuscript against a model or a mark, and explain those that fail."""
 
-import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
@@ -19,7 +18,6 @@ from ramp_sym.audit.merging import merged
 from ramp_sym.audit.reader import Reader
 from ramp_sym.audit.series import agreeing_order
 from ramp_sym.audit.sign_claims import sign_claim
-from ramp_sym.audit.unread import letters_of
 from ramp_sym.audit.witness import counterexample
 from ramp_sym.errors import InputError
 from ramp_sym.notation.latex.tokens import Unreadable
@@ -32,7 +30,6 @@ from ramp_sym.proof.resolution import Unresolved
 
 _WORTH_A_REPAIR, _WORTH_NAMING, _NEARLY_ALL = 0.15, 0.6, 0.9  # likeness to the closest quantity
 _GAVE_UP = "not identified: the algebra failed, or ran out of time"
-_NO_DISPLAY = "nothing to check: it has no displayed equation"
 
 
 class NothingToCheck(InputError):
@@ -203,61 +200,7 @@ def _without_a_model(checked: _Checked) -> _Checked:
     return replace(checked, outcome=Outcome(Decision(Verdict.UNDECIDED, reason)))
 
 
-def audit_manuscript(
-    manuscript: Manuscript,
-    identify: bool,
-    seconds: float,
-    progress: Progress,
-    signs: bool = True,
-) -> Audit:
-    """Without `signs`, a last `> 0` is left to the caller."""
-    equations = manuscript.equations
-    if not seconds > 0:
-        raise InputError("the time limit must be positive")
-    is_unmarked = not any(e.mark and e.mark.quantity != SKIP for e in equations)
-    is_asked_for = identify or manuscript.subject.is_named
-    if is_unmarked and not is_asked_for:
-        return _with_no_word(manuscript, seconds, progress)
-    if not equations:
-        raise InputError(_NO_DISPLAY, source=manuscript.source)
-    return _against_the_model(
-        manuscript, identify or is_unmarked, is_asked_for, seconds, progress, signs
-    )
-
-
-def _may_be_of_the_model(manuscript: Manuscript) -> bool:
-    """Whether most equations have no letters but those of the model, and of the text's names."""
-    subject = manuscript.subject
-    names = (*subject.names, *manuscript.every_definition, *"dexyzusv")
-    known = {part for name in names for part in (*name, *re.findall("[A-Za-z]+", name))}
-    own = sum(letters_of(e.display.tokens) <= known for e in manuscript.equations)
-    return 2 * own > len(manuscript.equations)
-
-
-def _with_no_word(manuscript: Manuscript, seconds: float, progress: Progress) -> Audit:
-    """On its own premises, unless most of it is proved in the default model."""
-    from ramp_sym.audit.argument.auditing import audit_argument
-
-    identified = None
-    if _may_be_of_the_model(manuscript):
-        with suppress(NothingToCheck):
-            identified = _against_the_model(manuscript, True, False, seconds, progress, True)
-            if 2 * sum(e.verdict is Verdict.PROVED for e in identified.equations) > len(
-                identified.equations
-            ):
-                return identified
-    own = audit_argument(manuscript, seconds, progress)
-    if own.numbers or any(finding.verdict is not Verdict.SKIPPED for finding in own.equations):
-        return own
-    if identified is None:
-        cause = "nothing to check: it has definitions and premises, but no claim"
-        raise NothingToCheck(
-            cause if manuscript.equations else _NO_DISPLAY, source=manuscript.source
-        )
-    return identified
-
-
-def _against_the_model(
+def against_the_model(
     manuscript: Manuscript,
     identify: bool,
     is_asked_for: bool,
@@ -265,6 +208,7 @@ def _against_the_model(
     progress: Progress,
     signs: bool,
 ) -> Audit:
+    """`is_asked_for` says whether the user named the model."""
     equations = manuscript.equations
     auditor, results = _Auditor(manuscript, seconds, signs), []
     for equation in equations:

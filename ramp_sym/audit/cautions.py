@@ -184,6 +184,8 @@ def cautions(outcome: Outcome) -> Iterator[Doubt]:
         yield from () if "d" in declared else _differentials(statement)
         yield from () if "i" in declared else _imaginary_unit(outcome)
         yield from _unknown_words(statement)
+        if statement.equation.display.is_hedged:
+            yield _may_block("the words beside it as a restriction")
         yield from _indices_with_values(statement)
         yield from _telling_subscripts(statement)
         yield from _stars(statement)

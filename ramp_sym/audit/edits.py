@@ -196,7 +196,9 @@ class Editor:
     def _stays(self, node: Node) -> bool:
         """Integrals, long brackets and defined names stay as they were typed."""
         statement, inside = self.claim.statement, list(node.walk())
-        defined = {*statement.reader.manuscript.definitions, *self.claim.subject.derived}
+        manuscript = statement.reader.manuscript
+        own = manuscript.every_definition if statement.any_letter else manuscript.definitions
+        defined = {*own, *self.claim.subject.derived}
         return len(inside) > 24 or any(
             n.kind in ("integral", "cases")
             or (n.kind == "name" and statement.meant(n.words[0].name) in defined)

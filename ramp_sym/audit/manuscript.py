@@ -225,10 +225,7 @@ def _statements(display: Display, mark: Mark | None) -> Iterator[tuple[Display, 
         return
     parts = parts_of(display)
     for part, following in zip(parts, (*parts[1:], None), strict=True):
-        is_hedged = part.is_hedged and not part.display.trouble
-        hedge = Unreadable("the words beside it may restrict it", part.display.tokens[-1])
-        own = replace(part.display, trouble=hedge) if is_hedged else part.display
-        yield own, None if following and following.follows else mark
+        yield part.display, None if following and following.follows else mark
 
 
 def _names(defined: frozenset[str], context: Context, subject: Subject) -> frozenset[str]:

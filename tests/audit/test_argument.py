@@ -84,6 +84,8 @@ sp   {COST} Hence | C(Q) \ge \sqrt{{2ADh}}
 sr   {COST} Hence | C''(Q) < 0
 ps   | 1 + 1 = 2 | We assume that | a - bp > 0
 sp   Assume | a > b | Then | \sqrt{{(a - b)^2}} = a - b
+pu   | 1 + 1 = 2 | Let $x \in \mathbb{{R}}$. Then | \sqrt{{x^2}} + 1 = x + 1
+pu   | 1 + 1 = 2 | For every real number $x$ we get | \sqrt{{x^2}} + 1 = x + 1
 p    Let $x < 0$. Then | \sqrt{{x^2}} = -x
 """
 

@@ -189,7 +189,7 @@ refuted   | | a \pm b = a + b
 proved    | | (a \pm b)^2 = a^2 \pm 2ab + b^2
 undecided | | 2x = 4 \Rightarrow 3x = 6
 undecided | | x^2 = 4, \quad x = 2
-unreadable| | \sin x = x \quad \text{near enough for small angles}
+undecided | | \sin x = x \quad \text{near enough for small angles}
 proved    | | V_j = 2j | V_{\ensuremath{3}} + 1 = 7
 proved    | | \bar{x} - \overline{x} = 0
 undecided | | K_t = K_0 e^{gt} | K_{t+1} - K_t e^g = 0

@@ -8,8 +8,6 @@ from support import DATA
 import ramp_sym
 
 CASES = tomllib.loads((DATA / "verdicts.toml").read_text(encoding="utf-8"))["case"]
-# These hold mathematics or layout that is not read. They must get no wrong verdict all the same.
-NOT_READ = tomllib.loads((DATA / "verdicts_not_read.toml").read_text(encoding="utf-8"))["places"]
 
 
 def audit_of(case, folder):
@@ -28,13 +26,11 @@ def test_a_case_gets_its_verdict(place, tmp_path):
         audit = audit_of(case, tmp_path)
     except ramp_sym.InputError as error:
         assert "nothing to check" in error.cause
-        assert place in NOT_READ or "want" not in case
+        assert "want" not in case
         return
     found = audit.equations[-1]
     assert found.verdict != case.get("never"), found.reason
-    if place in NOT_READ:
-        assert found.verdict in ("unreadable", "undecided", "skipped", "consistent", case["want"])
-    elif "want" in case:
+    if "want" in case:
         assert found.verdict == case["want"], found.reason
     if "claim" in case:
         assert [claim.verdict for claim in audit.claims] == [case["claim"]]

@@ -86,9 +86,7 @@ class _Audit:
             exact = replace(attempt, setting=replace(attempt.setting, view=View.EXACT))
             judged[0] = judged[0]._replace(attempt=exact)
             premise = EquationFinding(doubted.tag, doubted.file, doubted.line, Verdict.SKIPPED)
-            premise = replace(
-                premise, role=str(Role.PREMISE), reason="it is a premise", latex=doubted.latex
-            )
+            premise = replace(premise, role=str(Role.PREMISE), latex=doubted.latex)
             self.findings = [
                 (g, premise if f is doubted else f)
                 for g, f in self.findings

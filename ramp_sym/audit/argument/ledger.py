@@ -211,7 +211,9 @@ class Ledger:
         letters = (x for x in condition.free_symbols if x.name not in self.signed)
         gap = (condition.lhs - condition.rhs).xreplace({x: Dummy(positive=True) for x in letters})
         is_above, is_below = bool(gap.is_positive), bool(gap.is_negative)
-        return {">": is_above, "<": is_below, "!": is_above or is_below}.get(condition.rel_op[0], False)
+        return {">": is_above, "<": is_below, "!": is_above or is_below}.get(
+            condition.rel_op[0], False
+        )
 
     def bound(self, relation: Relation, tag: str) -> None:
         """It replaces an earlier one that puts the same two things the other way round."""

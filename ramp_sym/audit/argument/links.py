@@ -28,7 +28,6 @@ from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.provisos import with_provisos
 from ramp_sym.audit.readings import on_every_reading
 from ramp_sym.audit.rounding import to_the_digits_shown
-from ramp_sym.proof.elimination import vanishes
 from ramp_sym.audit.shapes import is_zero
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.unread import is_on_the_letters_of
@@ -39,6 +38,7 @@ from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import breakpoints, has_switch
 from ramp_sym.proof.decide import NO_POINT, Verdict
+from ramp_sym.proof.elimination import vanishes
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 
@@ -57,6 +57,7 @@ _REVIEWS = (
 class Attempt:
     outcome: Outcome
     setting: Setting = field(default_factory=Setting)
+    tags: tuple[str, ...] = ()  # of all that it rests on
     order: tuple[Symbol, int] | None = None  # to which a series that was cut short is right
     slip: Slip | None = None
     is_mirrored: bool = False  # the slip is in the first side
@@ -68,11 +69,6 @@ class Attempt:
     @property
     def is_settled(self) -> bool:
         return self.holds or self.slip is not None
-
-    @property
-    def tags(self) -> tuple[str, ...]:
-        uses = self.outcome.claim.statement.uses if self.outcome.claim else ()
-        return tuple(dict.fromkeys((*(used.tag for used in uses), *self.setting.tags)))
 
 
 def joined(equation: Equation, sides: Iterable[Node], signs: Iterable[str]) -> Equation:
@@ -108,7 +104,9 @@ class Link:
                     outcome = review(outcome, self.seconds)
             return undecided(_EMPTY, outcome.claim) if self._is_empty(outcome, setting) else outcome
 
-        return Attempt(within_limits(reviewed, self.seconds), setting)
+        outcome = within_limits(reviewed, self.seconds)
+        uses = (used.tag for used in (outcome.claim.statement.uses if outcome.claim else ()))
+        return Attempt(outcome, setting, tuple(dict.fromkeys((*uses, *setting.tags))))
 
     def _is_empty(self, outcome: Outcome, setting: Setting) -> bool:
         """Under a condition that makes both sides 0, any factor would do."""
@@ -240,8 +238,6 @@ class Link:
             return f"{name} is too long to unfold"
         for equation in (e for e in ledger.unread[-3:] if is_on_the_letters_of(e, claim.statement)):
             return f"it may follow from ({equation.tag}), which was not read"
-        if self.step.is_hedged:
-            return "the words beside it may restrict it"
         reasons = (
             a.outcome.decision.reason for a in attempts if a.outcome.verdict is Verdict.UNDECIDED
         )

@@ -80,7 +80,7 @@ def expectation(step: Step, sides: Sequence[Node], ledger: Ledger) -> Expected:
         is_rearranged = cues.infers and not _operates(left, ledger) and not cues.optimises
         return Expected.PERHAPS if is_rearranged and ledger.conditions else Expected.PREMISE
     word = lone_name(right)
-    if word and word.name not in names_in(left) and not ledger.defines(word.name):
+    if word and not more and word.name not in names_in(left) and not ledger.defines(word.name):
         return Expected.PREMISE
     is_worked_out = (_operates(left, ledger) and left_side(right) is None) or not names_in(right)
     both_operate = all(any(n.kind in _OPERATORS for n in side.walk()) for side in (left, right))

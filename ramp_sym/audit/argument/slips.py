@@ -54,7 +54,7 @@ def _is_small(gone: int, come: int, length: int, expected: Expected) -> bool:
     if expected is Expected.PERHAPS:
         return max(gone, come) <= 1 and length > 2
     if not gone:
-        return come <= (_MOST_ADDED if expected is Expected.CLAIM else max(length, 2))
+        return come <= (_MOST_ADDED if expected is Expected.CLAIM else length + 4)
     return max(gone, come) <= min(max(length // 2, int(expected) - 1), _MOST_CHANGED)
 
 
@@ -84,7 +84,9 @@ def _ranked(editor: Editor, expected: Expected) -> list[tuple[int, Edit]]:
             is_empty |= _symbols(editor.side.replaced(edit.old, edit.new)) == other
         if _is_small(gone, come, len(side), expected) and not is_empty:
             found.setdefault((edit.old, unparse(edit.new)), (max(gone, come, 1), edit))
-    return sorted(found.values(), key=lambda entry: (entry[0], entry[1].size, len(_symbols(entry[1].old))))
+    return sorted(
+        found.values(), key=lambda entry: (entry[0], entry[1].size, len(_symbols(entry[1].old)))
+    )
 
 
 def smallest_slip(outcome: Outcome, expected: Expected, seconds: float) -> Slip | None:

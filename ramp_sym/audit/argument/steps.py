@@ -32,7 +32,6 @@ class Step:
     equation: Equation
     cues: Cues
     remarks: tuple[Inline, ...] = ()
-    is_hedged: bool = False
     is_one_sign: bool = False
 
     @property
@@ -183,7 +182,6 @@ def steps_of(manuscript: Manuscript) -> list[Step]:
                 _with_signature(equation, signatures),
                 cues,
                 part.remarks,
-                part.is_hedged,
                 part.is_one_sign,
             )
         )

@@ -105,7 +105,7 @@ def finding_of(reading: Reading, blank: EquationFinding, slips: dict[str, str]) 
     chain, role = reading.chain, reading.role and str(reading.role)
     finding = replace(blank, role=role, reason=reading.reason, sign=_sign(reading))
     if not chain.judged:
-        return replace(finding, reason=reading.reason or f"it is a {role}")
+        return finding
     verdicts = [(*_verdict(judged, slips), judged) for judged in chain.judged]
     verdict, reason, worst = min(verdicts, key=lambda entry: GRAVITY.index(entry[0]))
     tags = (tag for judged in chain.judged for tag in judged.attempt.tags if tag != blank.tag)

@@ -45,6 +45,7 @@ class Display:
     after: tuple[Inline, ...] = ()  # and those in the rest of its sentence
     lead: str = ""  # the text before it; none for a later row
     lines: tuple[Token, ...] = ()  # its tokens, with a `LINE_BREAK` after each row
+    is_hedged: bool = False  # words beside it may restrict it
 
 
 @dataclass

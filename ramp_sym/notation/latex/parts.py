@@ -26,7 +26,7 @@ _OPERATORS = {*SIGNS, *TIMES, *RELATIONS, "/", ":"}
 _BLANK = {*NOISE, "&", LINE_BREAK}
 _DOTS = (r"\dots", r"\ldots", r"\cdots", r"\dotsc", "…")
 _VALUE = 5  # tokens of a piece such as t_1 = 0
-_HEDGE = re.compile(r"approx|small|large|neglect|optim|assum|\b(if|when|at|for|only)\b")
+_HEDGE = re.compile(r"approx|small|large|neglect|optim|assum|^(?!by\b).*\b(if|when|at|for|only)\b")
 
 
 class Joint(Enum):
@@ -55,7 +55,6 @@ class Part:
     display: Display
     follows: bool = False  # an arrow, or a word such as "so", stands before it
     remarks: tuple[Inline, ...] = ()
-    is_hedged: bool = False  # words beside it may restrict it
     is_one_sign: bool = False  # one of the two readings of a ±
 
 
@@ -240,4 +239,4 @@ def _part(display: Display, draft: _Draft) -> Part:
     tokens = tuple(token for token in draft.tokens if token.text != LINE_BREAK)
     remarks = tuple(draft.remarks)
     own = replace(display, tokens=tokens, lines=(), after=(*remarks, *display.after))
-    return Part(own, draft.follows, remarks, draft.is_hedged)
+    return Part(replace(own, is_hedged=draft.is_hedged), draft.follows, remarks)
