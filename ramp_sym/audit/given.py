@@ -21,6 +21,7 @@ class Given:
     # What names stand for, whatever the text defines: a root, or the solution of an ODE.
     values: Mapping[str, Definition] = field(default_factory=dict)
     cut: Callable[[Expr], Expr] | None = None  # how a series is cut short, before a `≈`
+    integrated: Symbol | None = None  # its chain has an antiderivative in this variable
 
 
 def may_be_negative(relations: Iterable[Relation]) -> set[Symbol]:

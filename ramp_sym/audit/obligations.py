@@ -96,7 +96,7 @@ class Claim:
         """If there is one, the sides are equal up to a constant, and their slopes are compared."""
         if self.mark.quantity != IDENTITY or set(self.statement.signs) != {"="}:
             return None
-        if (x := variable_of_integration(self.values)) is None:
+        if (x := variable_of_integration(self.values) or self.given.integrated) is None:
             return None
         if len(self.rows) > 1:
             raise Unresolved("an antiderivative by cases may jump where they meet")

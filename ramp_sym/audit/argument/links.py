@@ -98,7 +98,17 @@ class Link:
         return joined(self.step.equation, (self.left, self.right), [self.sign])
 
     def statement(self, setting: Setting) -> Statement:
-        return self.ledger.statement(self.equation, setting.view, setting.given, setting.beside)
+        given = replace(setting.given, integrated=self._integrated)
+        return self.ledger.statement(self.equation, setting.view, given, setting.beside)
+
+    @cached_property
+    def _integrated(self) -> Symbol | None:
+        """After an antiderivative, each link may take a constant into its C."""
+        chain = self.step.equation.tree.children[0]
+        if any(node.kind == "derivative" for node in chain.walk()):
+            return None
+        factors = (n for side in chain.children for term in side.children for n in term.children)
+        return next((symbol(n.words[-1].name) for n in factors if n.kind == "antiderivative"), None)
 
     def attempt(self, setting: Setting) -> Attempt:
         def reviewed() -> Outcome:
