@@ -115,3 +115,13 @@ def test_the_text_contradicts_a_wrong_closed_form(monkeypatch, rule, tex):
     verdicts = [finding(tex).verdict]
     monkeypatch.setattr(equations, "objection", lambda *_: None)
     assert [*verdicts, finding(tex).verdict] == ["undecided", "proved"]
+
+
+def test_unmarked_text_may_absorb_a_constant_and_differentiate_an_expected_cost():
+    text = r"""
+    \[ \int 2(x + 1)\,dx = (x + 1)^2 + C = x^2 + 2x + C \]
+    \[ G(Q) = h\int_0^Q (Q - x) f(x)\,dx + b\int_Q^\infty (x - Q) f(x)\,dx \]
+    \[ G''(Q) = (h + b) f(Q) \]
+    """
+    verdicts = [equation.verdict for equation in ramp_sym.verify_text(text).equations]
+    assert verdicts == ["proved", "skipped", "proved"]

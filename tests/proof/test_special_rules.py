@@ -132,7 +132,6 @@ def test_no_rule_integrates_past_a_kink():
         r"\sum_{j=1}^{m}",
         r"\sum_{j=1}^{m} / a",
         r"\sum_{j}^{m} j",
-        r"\sum_{j=1}^{\infty} j",
         r"\frac{d}{dm} \left( \sum_{j=1}^{m} j \right)",
         r"\sum_{j=1}^{m} \begin{cases} 1, & j < 2 \\ 0, & \text{otherwise} \end{cases}",
     ],

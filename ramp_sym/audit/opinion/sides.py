@@ -17,8 +17,8 @@ from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.balls.arithmetic import effort, holds
 from ramp_sym.proof.balls.precision import precision
 from ramp_sym.proof.evaluate import NotEvaluable, Point
-from ramp_sym.proof.functions import arbitrary
-from ramp_sym.proof.unevaluated import CUTOFF
+from ramp_sym.proof.functions import arbitrary, calls_in
+from ramp_sym.proof.unevaluated import CUTOFF, is_unevaluated
 
 _GUARD = 48  # bits of arithmetic beyond the aim of an integral
 _EVALUATIONS = 300_000  # of integrands, for both sides
@@ -67,6 +67,8 @@ class Sides:
             if side and statement.signs[side - 1 :][:1] not in (("=",), ("~",)):
                 raise NotEvaluable("a sign may be lost on the way to ∞")
             text = self._reading.cut_off
+        elif _has_lost_its_infinite_ends(self._claim):
+            text = self._reading.cut_off
         if (x := self._claim.variable_of_integration) is not None:
             return self._reading.slope(nodes[side], x), self._reading.slope(nodes[side - 1], x)
         if statement.is_ode or statement.is_condition or statement.is_identity:
@@ -103,6 +105,23 @@ class Sides:
         if own is False or True in others:
             return False
         return None if own is None or None in others else True
+
+
+def _has_lost_its_infinite_ends(claim: Claim) -> bool:
+    """Whether each ∞ ends an integral of an arbitrary function, and derivatives have left none."""
+    stems = {call.stem for value in claim.values for call in calls_in(value)}
+    if not stems or any(map(is_unevaluated, claim.values)):
+        return False
+    trees = (claim.statement.tree, *(used.tree for used in claim.statement.uses))
+    nodes = [node for tree in trees for node in tree.walk()]
+    integrals = (
+        node
+        for node in nodes
+        if node.kind == "integral" and any(w.name in stems for n in node.walk() for w in n.words)
+    )
+    ends = {node for integral in integrals for end in integral.children[:2] for node in end.walk()}
+    infinite = {node for node in nodes if node.kind == "infinity"}
+    return bool(infinite) and infinite <= ends
 
 
 def _all_hold(conditions: Sequence[Condition]) -> bool | None:
