@@ -28,7 +28,6 @@ from ramp_sym.audit.obligations import Claim
 from ramp_sym.audit.provisos import with_provisos
 from ramp_sym.audit.readings import on_every_reading
 from ramp_sym.audit.rounding import to_the_digits_shown
-from ramp_sym.proof.elimination import vanishes
 from ramp_sym.audit.shapes import is_zero
 from ramp_sym.audit.statement import Statement
 from ramp_sym.audit.unread import is_on_the_letters_of
@@ -39,6 +38,7 @@ from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.cases import breakpoints, has_switch
 from ramp_sym.proof.decide import NO_POINT, Verdict
+from ramp_sym.proof.elimination import vanishes
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 
