@@ -136,7 +136,11 @@ def _of_an_example(outcome: Outcome) -> Iterator[Doubt]:
     """50000/Q may be AD/Q, with the values put in."""
     if (failure := outcome.failure) is None or not failure.row.sides:
         return
-    numbers = (n.words[0].tex for n in failure.row.sides[failure.side].walk() if n.kind == "number")
+    nodes = list(failure.row.sides[failure.side].walk())
+    scales = {
+        n for power in nodes if base_of(power).kind == "number" != power.kind for n in power.walk()
+    }
+    numbers = (n.words[0].tex for n in nodes if n.kind == "number" and n not in scales)
     if any(text != "0.5" and ("." in text or len(text) > 1) for text in numbers):
         printed, derived = map(failure.branch.concrete, (failure.printed, failure.expected))
         if free_symbols(derived) - free_symbols(printed):

@@ -27,6 +27,7 @@ sp   Solve | ax^2 + bx = c | It gives | x = \frac{{-b \pm \sqrt{{b^2 + 4ac}}}}{{
 sr   Solve | ax^2 + bx = c | It gives | x = \frac{{-b \pm \sqrt{{b^2 + 2ac}}}}{{2a}}
 sp   Solve | x^2 = 4 | Thus | x = \pm 2
 sp   Solve | 2x + 3 = 7 | Thus | x = 2
+spp  Solve | x^3 = x | Thus | x = 0 | or | x = -1
 sr   Solve | 2x + 3 = 7 | Thus | x = 5
 ssp  We solve | x + y = a | and | x - y = b | This gives | x = (a + b)/2
 sp   Let | P(p) = (p - c) a p^{{-b}} | The best price is | p^* = \frac{{bc}}{{b - 1}}
@@ -52,6 +53,9 @@ sp   | y = \frac{x}{1 + x} | and | \frac{1}{y} - 1 = \frac{1}{x}
 CASES = r"""
 ssp  Case 1: | Z(T) = A/T + hT | Case 2: | Z(T) = A/T + kT | Then | Z'(T) = k - A/T^2
 ssp  Case 1: | Z(T) = A/T + hT | Case 2: | Z(T) = A/T + kT | In the first | Z'(T) = h - A/T^2
+ssp  Let | Z = A/T + hT + c | Dropping the constant term gives | Z = A/T + hT | so | Z - hT = A/T
+ssp  Let | Z = A/T + hT | With backorders the cost becomes | Z = A/T + hrT | so | Z - hrT = A/T
+sp   | g(t) = \begin{cases} a&0<t<u \\ 0&u<t<T \end{cases} | | \int_0^T g(t)dt = au
 sr   Let | Z = (A + hT^2)/T | This simplifies to | Z = A/T + 2hT
 ssp  Let | Q = DT | and | C = AD/Q + hQ/2 | Then | \frac{dC}{dQ} = h/2 - AD/Q^2
 """
@@ -66,6 +70,7 @@ ru   | H = \int_0^T ht\,dt = hT^2 | Per unit time | H/T = hT
 """
 DIFFERENTIAL = rf"""
 sp   {DECAY} {LEVEL}
+sppp {DECAY} So | I(t) = Ce^{{-\theta t}} - D/\theta | with | C = De^{{\theta T}}/\theta | {LEVEL}
 sr   {DECAY} Hence | I(t) = \frac{{D}}{{\theta}}(e^{{\theta t}} - 1)
 spsp {DECAY} {LEVEL} Without decay, | \frac{{dI}}{{dt}} = -D | and $I(T) = 0$, so | I(t) = D(T - t)
 spp  {DECAY} {LEVEL} Differentiating, | I'(t) = -De^{{\theta(T-t)}}

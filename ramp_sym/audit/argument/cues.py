@@ -3,6 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from ramp_sym.notation.names import canonical
+
 
 def _any_of(words: str) -> re.Pattern[str]:
     return re.compile(rf"\b(?:{'|'.join(words.split())})", re.IGNORECASE)
@@ -20,6 +22,11 @@ _POSITS = _any_of(
     r"case instead now\b where\b with\b given\b govern obey satisf solve\b"
 )
 _GIVES_DATA = _any_of(r"let\b suppos assum take data given\b if\b for\b with\b at\b")
+_REWRITES = _any_of(r"simplif rewrit collect rearrang substitut expand equivalent that\sis i\.e")
+_BARE = 3  # words, as in "Hence we get"
+_ANY_SIGN = re.compile(
+    r"\breal\b(?! (?:interest|rate|wage|price|world))|(?<!non)(?<!non-)\bnegative"
+)
 _REQUIRES = _any_of(r"requir must\b condition constraint continu balanc equat(?:e|ing) satisf")
 _NEW_CASE = _any_of(
     r"case instead now\b suppos if\b when\b without consider exercise problem example "
@@ -61,6 +68,25 @@ class Cues:
     @property
     def requires(self) -> bool:
         return not self.follows and bool(_REQUIRES.search(self.sentence)) and not self.infers
+
+    @property
+    def restates(self) -> bool:
+        """Whether they say no more than that the algebra goes on."""
+        words = re.findall(r"(?<![\\\w])[A-Za-z]{2,}", self.sentence)
+        is_bare = self.infers and len(words) <= _BARE
+        return not self.opens_a_case and (is_bare or bool(_REWRITES.search(self.sentence)))
+
+    @property
+    def of_any_sign(self) -> frozenset[str]:
+        """The letters of a sentence that speaks of real or negative numbers."""
+        sentences = (s for s in _SENTENCE_END.split(self.lead) if _ANY_SIGN.search(s))
+        formulas = (formula for s in sentences for formula in s.split("$")[1::2])
+        words = (
+            word
+            for f in formulas
+            for word in re.findall(r"\\[A-Za-z]+(?:_\w)?|[A-Za-z](?:_\w)?", f)
+        )
+        return frozenset(map(canonical, words))
 
     @property
     def gives_data(self) -> bool:

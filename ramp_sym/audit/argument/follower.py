@@ -138,6 +138,7 @@ class Follower:
         if step.cues.changes_the_subject and not step.cues.is_continued:
             self.ledger.start_afresh()
             self.example, self.differentials = Example(self.ledger), Differentials()
+        self.ledger.signed |= step.cues.of_any_sign
         remarks = tuple(self._remarks(step))
         chain = Chain(self.ledger, self.example, self.differentials, step, self.seconds, remarks)
         if not chain.signs:

@@ -7,10 +7,12 @@ from contextlib import suppress
 from dataclasses import replace
 from enum import Enum, auto
 from functools import lru_cache
+from itertools import product
 from typing import NamedTuple
 
 from sympy import Dummy, Expr, Symbol
 
+from ramp_sym.audit.argument.differential import ends_of
 from ramp_sym.audit.definitions import Definition
 from ramp_sym.audit.given import Given, may_be_negative
 from ramp_sym.audit.manuscript import Equation, Manuscript
@@ -20,6 +22,7 @@ from ramp_sym.audit.statement import Statement
 from ramp_sym.notation.latex.tokens import Unreadable
 from ramp_sym.notation.latex.word import Word
 from ramp_sym.proof.calculus import free_symbols, substitute
+from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 
@@ -178,6 +181,11 @@ class Ledger:
             self.release(written - {name})
         elif not meaning.formals:
             self._put_in(symbol(name), meaning.body)
+        rows = meaning.body.rows if isinstance(meaning.body, Cases) else ()
+        for relations, x in product((meaning.ranges, *(when for _, when in rows)), meaning.formals):
+            low, high = ends_of(relations, x)
+            if low is not None and high is not None:  # a range is not empty
+                self.bound(Relation(low, "<=", high), equation.tag)
 
     def _put_in(self, letter: Symbol, value: Expr) -> None:
         self.conditions = [

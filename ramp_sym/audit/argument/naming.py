@@ -2,9 +2,17 @@
 
 from contextlib import suppress
 
+from sympy import Expr
+
 from ramp_sym.audit.argument.chains import Chain
 from ramp_sym.audit.argument.odes import as_solution
-from ramp_sym.audit.argument.optima import as_a_root, at_the_optimum, negatives, unknown_behind
+from ramp_sym.audit.argument.optima import (
+    as_a_root,
+    at_the_optimum,
+    is_negative,
+    put_in,
+    unknown_behind,
+)
 from ramp_sym.audit.argument.recording import conclude, define
 from ramp_sym.audit.argument.shapes import names_in
 from ramp_sym.audit.argument.slips import Expected
@@ -17,19 +25,24 @@ from ramp_sym.proof.elimination import are_equal
 from ramp_sym.proof.functions import symbol
 
 
-def _letters_behind(chain: Chain) -> frozenset[str]:
-    """Those of the second side, with its names unfolded."""
+def _formula(chain: Chain) -> Expr | None:
+    """The second side, with its names unfolded."""
     with suppress(Unreadable):
         statement = chain.ledger.statement(chain.link(1).equation)
-        return frozenset(x.name for x in free_symbols(statement.value(statement.formulas[1])))
-    return frozenset()
+        return statement.value(statement.formulas[1])
+    return None
+
+
+def _letters_behind(chain: Chain) -> frozenset[str]:
+    formula = _formula(chain)
+    return frozenset(x.name for x in (free_symbols(formula) if formula is not None else ()))
 
 
 def _restated(chain: Chain, heading: Heading) -> Reading:
     """Another formula for a name may belong to a new case. That is no error."""
     cues, is_approximate = chain.step.cues, chain.signs[0] == "~"
     chain.ledger.release(heading.formals or ())
-    is_the_same = (cues.infers or is_approximate) and not cues.opens_a_case
+    is_the_same = cues.restates or (is_approximate and not cues.opens_a_case)
     attempt = chain.claim(None, Expected.LIKELY if is_the_same else Expected.PREMISE)
     if attempt and not attempt.is_settled and not is_approximate:
         chain.judged.clear()
@@ -64,8 +77,9 @@ def _solved_for(chain: Chain, heading: Heading) -> Reading | None:
     if ledger.defines(name) and not chain.step.is_one_sign:  # only a new root may be meant
         old = ledger.meaning(ledger.definitions(name)[-1]).body
         settings = [s for s in settings if not are_equal(s.given.values[name].body, old)]
-    if chain.step.is_one_sign or not written or x.name in ledger.signed:
-        settings += [*negatives(ledger, name, settings)]
+    may_be_negative = chain.step.is_one_sign or not written or x.name in ledger.signed
+    if (formula := _formula(chain)) is not None and (may_be_negative or not is_negative(formula)):
+        settings += put_in(ledger, name, formula, cues.cited, is_optimum)
     if heading.formals:
         settings = [s.as_function(name, tuple(map(symbol, heading.formals))) for s in settings]
     attempt = chain.claim(settings, _expected_of_a_root(chain, is_starred))

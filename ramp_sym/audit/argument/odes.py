@@ -1,5 +1,6 @@
 """Statements that are a differential equation, a boundary condition, or a solution."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -11,7 +12,7 @@ from ramp_sym.audit.argument.chains import Chain
 from ramp_sym.audit.argument.differential import Boundary, Piece, ends_of, pieces_of
 from ramp_sym.audit.argument.ledger import Condition, as_letter
 from ramp_sym.audit.argument.links import Attempt, Link, joined
-from ramp_sym.audit.argument.recording import define
+from ramp_sym.audit.argument.recording import as_conditions, define
 from ramp_sym.audit.argument.settings import Setting
 from ramp_sym.audit.argument.shapes import differentiated, names_in
 from ramp_sym.audit.argument.slips import Expected
@@ -27,6 +28,8 @@ from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.elimination import vanishes
 from ramp_sym.proof.functions import arbitrary, calls_in, symbol
 from ramp_sym.proof.order import Relation
+
+_CONSTANT = re.compile(r"[CK]\d?|c\d|[AB]")
 
 
 def _unsolved(name: str, x: Expr) -> Definition:
@@ -128,15 +131,24 @@ def _again(chain: Chain, equation: Equation) -> tuple[Link, Attempt]:
     return link, link.settled(link.attempts([Setting(tags=(equation.tag,))]), Expected.PREMISE)
 
 
-def _put_in(chain: Chain, piece: Piece) -> None:
+def _has_a_constant(chain: Chain, piece: Piece) -> bool:
+    """One of integration: a letter such as C that is new to the equation and its conditions."""
+    equations = (piece.equation, *chain.differentials.conditions_on(piece.name))
+    new = names_in(chain.sides[1]).difference(*(names_in(equation.tree) for equation in equations))
+    return any(_CONSTANT.fullmatch(name) and not chain.ledger.defines(name) for name in new)
+
+
+def _put_in(chain: Chain, piece: Piece, is_general: bool = False) -> None:
     """Where no solution could be derived, the author's is put into the equation."""
     define(chain)
     conditions = chain.differentials.conditions_on(piece.name)
+    for equation in conditions if is_general else ():
+        other = replace(chain, step=replace(chain.step, equation=equation), judged=[])
+        chain.ledger.conditions += as_conditions(other, other.sides[0], other.sides[-1])
+    conditions = [] if is_general else conditions
     found = [_again(chain, equation) for equation in (piece.equation, *conditions)]
     link, attempt = next((pair for pair in found if not pair[1].holds), found[0])
-    note = "it was put into its equation" + (
-        "" if conditions else ", which has no boundary condition"
-    )
+    note = "it was put into its equation" + ("" if conditions else ", with no boundary condition")
     chain.accept(1, link, replace(attempt, outcome=attempt.outcome.noting(note)))
     chain.follow(2)
 
@@ -153,8 +165,9 @@ def as_solution(chain: Chain, heading: Heading) -> Reading | None:
     ends = ends_of(chain.ledger.statement(equation).conditions, symbol(x))
     own = [piece for piece in every if (piece.low, piece.high) == ends]
     own = own or sorted(every, key=lambda piece: piece.solution is not None)
-    if not (options := list(_solutions(chain, own))):
-        _put_in(chain, own[0])
+    is_general = _has_a_constant(chain, own[0])
+    if is_general or not (options := list(_solutions(chain, own))):
+        _put_in(chain, own[0], is_general)
         return Reading(chain, Role.CLAIM)
     is_new_case = chain.ledger.defines(heading.name) and own[0].solution is not None
     attempt = chain.claim(

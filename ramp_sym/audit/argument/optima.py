@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 
-from sympy import Expr, Integral, Sum, Symbol
+from sympy import Dummy, Expr, Integral, Sum, Symbol, nan, zoo
 
 from ramp_sym.audit.argument.ledger import Condition, Ledger, View
 from ramp_sym.audit.argument.settings import Setting, conditions_in
@@ -115,14 +115,23 @@ def as_a_root(
                     yield setting.with_signed(signed)
 
 
-def negatives(ledger: Ledger, name: str, found: list[Setting]) -> Iterator[Setting]:
-    """The roots of the other sign, where the conditions hold only even powers."""
+def is_negative(formula: Expr) -> bool:
+    """If its letters are positive."""
+    return bool(
+        formula.xreplace({x: Dummy(positive=True) for x in free_symbols(formula)}).is_negative
+    )
+
+
+def put_in(
+    ledger: Ledger, name: str, formula: Expr, cited: frozenset[str], is_optimum: bool
+) -> Iterator[Setting]:
+    """The formula itself, where it meets a condition: there may be roots that were not derived."""
     x = unknown_behind(ledger, name)
-    for setting in found:
-        own = [c.residual for c in (*ledger.conditions, *ledger.slopes) if c.tag in setting.tags]
-        value = -setting.given.values[name].body
-        if any(g.has(x) and vanishes(substitute(g, {x: value})) for g in own):
-            yield setting.with_values({symbol(name): value})
+    for condition, *_ in systems(ledger, View.EXACT, x, cited, is_optimum):
+        residual = substitute(condition.residual, {x: formula})
+        if not residual.has(nan, zoo) and vanishes(residual):
+            yield Setting().with_values({symbol(name): formula}, [condition.tag])
+            return
 
 
 def at_the_optimum(ledger: Ledger, name: str) -> Iterator[Setting]:

@@ -31,7 +31,7 @@ class Prose:
 
     @property
     def lead(self) -> str:
-        """The last of the text so far. A relation in it is a lone $."""
+        """The last of the text so far. A relation in it is an empty $$."""
         return spelled(self._text[-_LONGEST_SENTENCE:])
 
     def close(self) -> None:
@@ -52,7 +52,11 @@ class Prose:
             if any(part.text in RELATIONS for part in formula):
                 self.relations.append(Inline(tuple(formula), self.lead))
                 formula = []
-            self._text += [token._replace(text="$", spaced=True), *formula]
+            self._text += [
+                token._replace(text="$", spaced=True),
+                *formula,
+                token._replace(text="$"),
+            ]
         elif self._formula is not None and text != PARAGRAPH:
             self._formula.append(token)
         else:
