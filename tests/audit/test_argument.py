@@ -93,6 +93,34 @@ pu   | 1 + 1 = 2 | Let $x \in \mathbb{{R}}$. Then | \sqrt{{x^2}} + 1 = x + 1
 pu   | 1 + 1 = 2 | For every real number $x$ we get | \sqrt{{x^2}} + 1 = x + 1
 p    Let $x < 0$. Then | \sqrt{{x^2}} = -x
 """
+TEXTBOOK = r"""
+r    Expanding, | (x + 3)(x - 2) = x^2 + x - 5
+r    | \int xe^x\,dx = xe^x + e^x + C
+sr   | y' = 2y | with $y(0) = 3$. Hence | y = 3e^{-2t}
+"""
+# Each is right, for a reason that is in the words alone.
+RIGHT_BY_ITS_WORDS = rf"""
+{COST} If the holding cost is doubled, the best lot is | Q^* = \sqrt{{AD/h}}
+Profit is | P(q) = (a - bq - c)q | A planner maximises total surplus instead, so | q^* = (a - c)/b
+Let | f(x) = x^3 - 3x | The inflection point is | x^* = 0
+Let | f(x) = x^2 + 2x | The minimum is at the boundary, so | x^* = 0
+{COST} Capacity is limited, so | Q^* = \sqrt{{AD/h}}
+The height is | y(t) = vt - gt^2/2 | The ball lands at | t^* = 2v/g
+Maximise | U(x, y) = xy | subject to | px + qy = m | The solution is | x^* = \frac{{m}}{{2p}}
+Integrating gives | \ln y = kt + C, | so | y = Ce^{{kt}}.
+Integrating gives | y^2/2 = x^2/2 + C, | so | y^2 = x^2 + C.
+Integrating gives | -1/y = x + C, | so | y = \frac{{1}}{{C - x}}.
+Working modulo 7, | 5 + 4 = 2
+In binary, | 10 + 11 = 101
+The cycle is | T = 200/1000 = 73 \text{{ days}}
+After rounding up, | n = 1000/300 = 4
+In thousands, the cost is | Z = 40 \cdot 500 = 20
+Let | a - bp = c + dp | so | p = \frac{{a - c}}{{b + d}} | With a tax $t$, we get | p = \frac{{a - c + dt}}{{b + d}}
+Let | R(q) = aq - bq^2 | Equating marginal revenue and cost, | R'(q) = a - 2bq = c
+Let | f(x) = x^2 | We look for the points at which | f'(x) = 3x - 1
+Let | C(q) = F + cq^2 | Average cost is least where | C'(q) = C(q)/q
+Let | y = x^2 | At $x = 3$ we have | \frac{{dy}}{{dx}} = 6
+"""
 
 
 def cases(*tables):
@@ -105,12 +133,18 @@ def audit_of(text):
 
 
 @pytest.mark.parametrize(
-    ("verdicts", "text"), cases(ROOTS, EQUATIONS, CASES, SLIPS, DIFFERENTIAL, SIGNS)
+    ("verdicts", "text"), cases(ROOTS, EQUATIONS, CASES, SLIPS, DIFFERENTIAL, SIGNS, TEXTBOOK)
 )
 def test_the_verdicts(verdicts, text):
     found = [e for e in audit_of(text).equations if not e.is_inline]
     assert "".join(e.verdict[0] for e in found) == verdicts, [e.reason for e in found]
     assert all(e.correction and e.counterexample for e in found if e.verdict == "refuted")
+
+
+@pytest.mark.parametrize("text", RIGHT_BY_ITS_WORDS.strip().splitlines())
+def test_what_the_words_make_right_is_not_refuted(text):
+    verdicts = {e.verdict for e in audit_of(text).equations}
+    assert verdicts and not verdicts & {"refuted", "unreadable"}
 
 
 def test_roles_and_what_each_rests_on():
@@ -153,6 +187,7 @@ BEST = COST + r"so | Q^* = \sqrt{2AD/h} | "
         (BEST + DATA + "If $h$ doubles, $Q^* = 111.8$.", []),
         (BEST + DATA + "With $h = 8$ we get $Q^* = 111.8$.", [True]),
         (BEST + r"| T^* = Q^*/D |" + DATA + "So $T^* = 57.7$ days.", []),
+        (BEST + "Take $A = 50$, $D = 100$ a month and $h = 4$ a year. Then $Q^* = 173.2$.", []),
         (BEST + "Take $A = 50$. Then $Q^* = 158.1$.", []),
         (BEST + DATA + r"| Q^* = \sqrt{2 \cdot 50 \cdot 1000/4} = 158.11", [True]),
         ("Let | Z(T) = A/T + e^T | Take $A = 2$. The best is $T^* = 0.9012$.", [True]),

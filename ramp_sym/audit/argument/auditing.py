@@ -4,12 +4,14 @@ from dataclasses import replace
 
 from ramp_sym.audit.argument.follower import Follower
 from ramp_sym.audit.argument.ledger import View
+from ramp_sym.audit.argument.shapes import names_in
 from ramp_sym.audit.argument.steps import Step, steps_of, tree_of
 from ramp_sym.audit.argument.verdicts import Reading, Role, finding_of
 from ramp_sym.audit.equations import Outcome, within_limits
 from ramp_sym.audit.findings import Audit, EquationFinding, NumberFinding
 from ramp_sym.audit.manuscript import Manuscript
 from ramp_sym.audit.merging import merged
+from ramp_sym.audit.unread import letters_of
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.progress import Progress
 from ramp_sym.proof.decide import Decision, Verdict
@@ -49,7 +51,10 @@ class _Audit:
             finding = replace(finding, role=str(Role.CLAIM))
             if at := stopped.trouble and stopped.trouble.at:
                 finding = replace(finding, file=at.file, line=at.line, column=at.column)
-        if not step.is_inline or finding.verdict in _CHECKED:
+        tree, tokens = tree_of(step.equation), step.equation.display.tokens
+        self.follower.ledger.seen |= names_in(tree) if tree else letters_of(tokens)
+        is_repeated = finding.verdict is Verdict.PROVED and step.cues.supposes and finding.rests_on
+        if not step.is_inline or (finding.verdict in _CHECKED and not is_repeated):
             self.findings.append((step.equation.group, finding))
 
     def _passed_over(self, step: Step) -> Outcome:

@@ -5,12 +5,14 @@ from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from ramp_sym.audit.argument.differential import Differentials
-from ramp_sym.audit.argument.examples import Example, without_unit
+from ramp_sym.audit.argument.examples import Example, unit_of, without_unit
 from ramp_sym.audit.argument.ledger import Condition, Ledger, View
 from ramp_sym.audit.argument.links import Attempt, Link
+from ramp_sym.audit.argument.refuting import settled
 from ramp_sym.audit.argument.settings import Setting
 from ramp_sym.audit.argument.slips import Expected
 from ramp_sym.audit.argument.steps import Step
+from ramp_sym.audit.equations import undecided
 from ramp_sym.audit.shapes import is_zero
 from ramp_sym.notation.latex.syntax import Node
 
@@ -44,6 +46,7 @@ class Chain:
     def __post_init__(self) -> None:
         chain = self.step.equation.tree.children[0]
         self.printed = tuple(map(without_unit, chain.children))
+        self._units = [unit_of(side) for side in chain.children]
         self.sides = list(self.printed)  # with a slip corrected
         self.signs = [word.name for word in chain.words]
 
@@ -66,6 +69,8 @@ class Chain:
     ) -> tuple[Link, list[Attempt]]:
         """An `=` after words such as "neglecting" may stand for `≈`."""
         link = self.link(place)
+        if len({*filter(None, self._units[place - 1 : place + 1])}) > 1:
+            return link, [Attempt(undecided("its sides are in different units"))]
         settings = list(self._with_example(link, link.plain_settings() if bases is None else bases))
         attempts = link.attempts(settings)
         if (
@@ -101,8 +106,8 @@ class Chain:
         link, attempts = self.attempts(1, bases)
         if not attempts:
             return None
-        attempt = link.settled(attempts, expected, mirror)
-        if attempt.is_settled or expected >= Expected.LIKELY:
+        attempt = settled(link, attempts, expected, mirror)
+        if attempt.is_settled or (expected >= Expected.LIKELY and not attempt.is_a_condition):
             self.accept(1, link, attempt)
         return attempt
 
@@ -120,7 +125,7 @@ class Chain:
                     inherited = replace(carried.setting, view=View.PRINTED)
                     self.accept(place, as_printed, replace(carried, setting=inherited))
                     return
-            self.accept(place, link, link.settled(attempts, expected))
+            self.accept(place, link, settled(link, attempts, expected))
 
     def last_side(self, view: View) -> Node | None:
         """The formula that the first side stands for from now on. None if that is the first."""

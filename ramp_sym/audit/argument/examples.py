@@ -37,8 +37,16 @@ def without_unit(side: Node) -> Node:
     while factors[1:] and _is_of_a_unit(base_of(factors[-1])):
         factors.pop()
     is_numeric = not any(node.kind == "name" for factor in factors for node in factor.walk())
-    term = replace(side.children[0], children=tuple(factors))
-    return replace(side, children=(term,)) if is_numeric else side
+    if not is_numeric or len(factors) == len(side.children[0].children):
+        return side
+    return replace(side, children=(replace(side.children[0], children=tuple(factors)),))
+
+
+def unit_of(side: Node) -> str:
+    kept = {*without_unit(side).walk()}
+    return " ".join(
+        n.words[0].name.rstrip("s") for n in side.walk() if n.kind == "name" and n not in kept
+    )
 
 
 def _is_of_a_unit(node: Node) -> bool:
@@ -51,6 +59,12 @@ def printed_number(side: Node) -> str | None:
     if [node.kind for node in factors] != ["number"]:
         return None
     return "-" * side.children[0].negative + factors[0].words[0].tex
+
+
+def is_a_change_of_unit(printed: float, computed: float, places: int) -> bool:
+    slack = 10.0**-places
+    scaled = (computed * f for unit in _CHANGES_OF_UNIT for f in (unit, 1 / unit))
+    return any(isclose(printed, value, abs_tol=slack) for value in scaled if abs(value) > 5 * slack)
 
 
 def _root_near(residual: Expr, x: Symbol, guess: float) -> float | None:
@@ -68,12 +82,12 @@ class Example:
     ledger: Ledger
     given: Solution = field(default_factory=dict)
     results: Solution = field(default_factory=dict)  # as printed; later ones may be built on them
-    tags: dict[Symbol, str] = field(default_factory=dict)
+    is_doubtful: bool = False  # some of its data are in words, or in several units
 
-    def give(self, name: str, value: Expr, tag: str) -> None:
+    def give(self, name: str, value: Expr) -> None:
         x = symbol(name)
         self.results = {} if x in self.given else self.results
-        self.given[x], self.tags[x] = value, tag
+        self.given[x] = value
         self.ledger.signed |= {name} if value.is_nonpositive else set()
 
     def settings(self, base: Setting, tree: Node) -> Iterator[Setting]:
@@ -166,15 +180,12 @@ class Example:
             self.results[symbol(heading.name)] = Rational(printed)
         return first
 
-    @staticmethod
-    def is_excused(found: NumberFinding, step: Step) -> bool:
+    def is_excused(self, found: NumberFinding, step: Step) -> bool:
         """A number in another unit, or for other data, is not said to be wrong."""
-        printed, slack = float(found.printed), 10.0**-found.places
-        scaled = (found.computed * f for unit in _CHANGES_OF_UNIT for f in (unit, 1 / unit))
-        in_another_unit = any(
-            isclose(printed, value, abs_tol=slack) for value in scaled if abs(value) > 5 * slack
+        in_another_unit = is_a_change_of_unit(float(found.printed), found.computed, found.places)
+        return not found.reproduced and (
+            in_another_unit or step.cues.varies_the_data or self.is_doubtful
         )
-        return not found.reproduced and (in_another_unit or step.cues.varies_the_data)
 
 
 class _ByValue:

@@ -11,8 +11,15 @@ from ramp_sym.audit.argument.naming import by_its_name
 from ramp_sym.audit.argument.odes import as_boundary_condition, as_differential_equation
 from ramp_sym.audit.argument.optima import unknown_behind
 from ramp_sym.audit.argument.recording import conclude, zero_conditions
+from ramp_sym.audit.argument.refuting import settled
 from ramp_sym.audit.argument.settings import Setting
-from ramp_sym.audit.argument.shapes import expectation, names_a_slope, names_in, unknowns_of
+from ramp_sym.audit.argument.shapes import (
+    CONSTANT,
+    expectation,
+    names_a_slope,
+    names_in,
+    unknowns_of,
+)
 from ramp_sym.audit.argument.slips import Expected
 from ramp_sym.audit.argument.steps import Step
 from ramp_sym.audit.argument.verdicts import Reading, Role
@@ -73,18 +80,20 @@ def _as_number(chain: Chain) -> Reading | None:
     is_a_result = name is None or (
         _is_sought(chain, name) and not (step.cues.gives_data and name[-1] != "*")
     )
-    if printed and is_a_result and (found := example.result(step, left, printed)):
+    found = example.result(step, left, printed) if printed and is_a_result else None
+    # Among data, a name with a formula may be given a value of its own.
+    if found and (found.reproduced or name is None or "*" in name or step.cues.infers):
         return Reading(chain, Role.CLAIM, "it is a result of the example", found)
     if name is None or (is_zero(right) and chain.ledger.defines(name)):
         return None
-    is_solved_for = chain.ledger.defines(name) or chain.ledger.constrains(name.rstrip("*"))
-    if step.cues.infers and is_solved_for and not example.given:
+    is_solved_for = chain.ledger.defines(name) or chain.ledger.constrains(name) or "*" in name
+    if step.cues.infers and is_solved_for and not (example.given or example.is_doubtful):
         return None
     value = chain.ledger.statement(step.equation).value(right)
     if name.endswith("*"):
         example.results[symbol(name)] = value
     else:
-        example.give(name, value, step.equation.tag)
+        example.give(name, value)
     return Reading(chain, Role.PREMISE)
 
 
@@ -111,7 +120,7 @@ def _with_its_ending(reading: Reading) -> Reading:
             reading.number = chain.example.result(chain.step, chain.sides[0], printed)
     elif chain.signs[-1] not in "=~":
         link, attempts = chain.attempts(last)
-        reading.sign = link.settled(attempts, Expected.PREMISE)
+        reading.sign = settled(link, attempts, Expected.PREMISE)
     elif not chain.link(last).attempt(Setting()).holds:
         chain.ledger.conditions += zero_conditions(chain, last - 1)
     return reading
@@ -138,7 +147,16 @@ class Follower:
         if step.cues.changes_the_subject and not step.cues.is_continued:
             self.ledger.start_afresh()
             self.example, self.differentials = Example(self.ledger), Differentials()
-        self.ledger.signed |= step.cues.of_any_sign
+        cues = step.cues
+        if cues.starts_an_example and not cues.is_continued:
+            self.example = Example(self.ledger)
+        self.example.is_doubtful |= cues.has_data_in_words
+        self.ledger.signed |= cues.of_any_sign
+        self.ledger.not_numbers |= cues.not_numbers
+        self.ledger.is_constrained |= cues.constrains
+        if cues.integrates:
+            new = names_in(step.equation.tree) - self.ledger.seen
+            self.ledger.arbitrary |= {*filter(CONSTANT.fullmatch, new)}
         remarks = tuple(self._remarks(step))
         chain = Chain(self.ledger, self.example, self.differentials, step, self.seconds, remarks)
         if not chain.signs:

@@ -77,6 +77,11 @@ class Ledger:
         self.signed: frozenset[str] = frozenset()
         self.functions: frozenset[str] = frozenset()  # those that a differential equation is for
         self.released: dict[str, Definition] = {}  # defined names that are letters again
+        self.seen: set[str] = set()  # the names in the formulas so far
+        self.variables: set[str] = set()  # those that a function or a derivative is in
+        self.not_numbers: frozenset[str] = frozenset()
+        self.is_constrained = False  # an optimum may lie where no slope is 0
+        self.arbitrary: set[str] = set()  # constants of integration
         self.too_long: set[str] = set()
         self.unread: list[Equation] = []
         self.differing: dict[View, dict[str, str]] = {view: {} for view in View}  # name → tag
@@ -194,6 +199,7 @@ class Ledger:
 
     def release(self, names: Iterable[str]) -> None:
         """A name that becomes a variable no longer stands for its formula."""
+        self.variables |= {*(names := list(names))}
         for name in filter(self.defines, names):
             heading = self.definitions(name)[-1].heading
             if heading and not heading.formals:
@@ -234,3 +240,5 @@ class Ledger:
     def start_afresh(self) -> None:
         """A new exercise keeps the names, but not what was assumed of them."""
         self.conditions, self.slopes, self.bounds, self.unread = [], [], [], []
+        self.variables, self.not_numbers = set(), frozenset()
+        self.is_constrained, self.arbitrary = False, set()

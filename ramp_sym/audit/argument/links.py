@@ -8,7 +8,7 @@ from functools import cached_property
 from sympy import Expr, Symbol
 
 from ramp_sym.audit.argument.approximations import nearest_cuts, order_of, small_letters
-from ramp_sym.audit.argument.ledger import Condition, Ledger, View
+from ramp_sym.audit.argument.ledger import Condition, Ledger
 from ramp_sym.audit.argument.optima import plain, stationary
 from ramp_sym.audit.argument.settings import (
     Setting,
@@ -18,9 +18,9 @@ from ramp_sym.audit.argument.settings import (
     meeting,
     moving,
 )
-from ramp_sym.audit.argument.slips import Expected, Slip, smallest_slip
+from ramp_sym.audit.argument.shapes import names_in
+from ramp_sym.audit.argument.slips import Slip
 from ramp_sym.audit.argument.steps import Step
-from ramp_sym.audit.correction import correct
 from ramp_sym.audit.equations import Outcome, judge, undecided, within_limits
 from ramp_sym.audit.left_side import lone_name
 from ramp_sym.audit.manuscript import Equation
@@ -30,7 +30,6 @@ from ramp_sym.audit.readings import on_every_reading
 from ramp_sym.audit.rounding import to_the_digits_shown
 from ramp_sym.audit.shapes import is_zero
 from ramp_sym.audit.statement import Statement
-from ramp_sym.audit.unread import is_on_the_letters_of
 from ramp_sym.audit.usage import variables_in
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.tokens import Unreadable
@@ -43,9 +42,7 @@ from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 
 HOLDS = (Verdict.PROVED, Verdict.CONSISTENT, Verdict.APPROXIMATE)
-DOES_NOT_FOLLOW = "it does not follow from what was read"
 _EMPTY = "both sides are 0 under the conditions before it"
-_MOST_REPAIRS = 3  # settings in which a correction is looked for
 _REVIEWS = (
     (on_every_reading, (Verdict.PROVED, Verdict.REFUTED)),
     (to_the_digits_shown, (Verdict.REFUTED,)),
@@ -61,6 +58,7 @@ class Attempt:
     order: tuple[Symbol, int] | None = None  # to which a series that was cut short is right
     slip: Slip | None = None
     is_mirrored: bool = False  # the slip is in the first side
+    is_a_condition: bool = False  # it fails as an equation that is to be solved would
 
     @property
     def holds(self) -> bool:
@@ -108,6 +106,8 @@ class Link:
 
     def attempt(self, setting: Setting) -> Attempt:
         def reviewed() -> Outcome:
+            for name in sorted(self.ledger.not_numbers & names_in(self.equation.tree)):
+                return undecided(f"{name} may be no real number")
             outcome = judge(Claim(self.statement(setting)))
             for review, verdicts in _REVIEWS:
                 if outcome.claim and outcome.verdict in verdicts:
@@ -128,7 +128,7 @@ class Link:
 
     # ---- Where it may hold
 
-    def _values(self, setting: Setting) -> list[Expr]:
+    def values(self, setting: Setting) -> list[Expr]:
         """Of the sides, or else of their names."""
         statement = self.statement(setting)
         with suppress(Unreadable):
@@ -139,6 +139,10 @@ class Link:
             with suppress(Unreadable):
                 values.append(statement.value(node))
         return values
+
+    @property
+    def letters_on_the_right(self) -> frozenset[Symbol]:
+        return free_symbols(self.values(Setting())[-1])
 
     def _moving(
         self,
@@ -159,7 +163,7 @@ class Link:
 
     def _around(self, base: Setting) -> Iterator[Iterable[Setting]]:
         """Lists of settings that are alike but for which letter was solved for."""
-        values = self._values(base)
+        values = self.values(base)
         letters = frozenset().union(*map(free_symbols, values))
         bounds = bounds_on(self.ledger, letters)
         bounded = base.with_relations((b.relation for b in bounds), (b.tag for b in bounds))
@@ -216,17 +220,31 @@ class Link:
                 own = [self.attempt(setting)]
                 if own[0].outcome.decision.reason != NO_POINT:
                     break
-            found += self._with_cuts(own[0]) if self.sign == "~" else own
+            found += self._with_cuts(own[0]) if self.sign == "~" else [self._within_bounds(own[0])]
             if found[-1].holds:
                 break
         return found
+
+    def _within_bounds(self, attempt: Attempt) -> Attempt:
+        """What a proof needs, such as x < 1, must not go against what the text assumes."""
+        needs = [
+            c for c in attempt.outcome.decision.conditions if not self.ledger.is_plainly_true(c)
+        ]
+        letters = frozenset().union(*(condition.free_symbols for condition in needs))
+        own = attempt.setting.given.relations
+        bounds = [b for b in bounds_on(self.ledger, letters) if b.relation not in own]
+        if not bounds or attempt.setting.is_conditional:
+            return attempt
+        other = self.attempt(attempt.setting.with_relations(b.relation for b in bounds))
+        return attempt if other.holds else other
 
     def _with_cuts(self, exact: Attempt) -> list[Attempt]:
         failure, example = exact.outcome.failure, exact.outcome.decision.counterexample
         if failure is None or example is None or not free_symbols(failure.expected):
             return [exact]
         letters, found = small_letters(failure.expected, self.step.cues.lead), []
-        for cut in nearest_cuts(failure.expected, failure.printed, example.point, letters):
+        cuts = nearest_cuts(failure.expected, failure.printed, example.point, letters)
+        for cut in () if self.step.cues.speaks_of_large else cuts:
             if order := order_of(failure.expected, cut, example.point, letters):
                 given = replace(exact.setting.given, cut=_always(cut))
                 found.append(
@@ -235,70 +253,6 @@ class Link:
         reason = "it is written as an approximation, and is no series that was cut short"
         return found or [replace(exact, outcome=undecided(reason, exact.outcome.claim))]
 
-    # ---- What is to be said if it holds nowhere
-
-    def _obstacle(self, attempts: list[Attempt], chosen: Attempt) -> str:
-        """Why not even a small correction would refute it."""
-        ledger, claim = self.ledger, chosen.outcome.claim
-        assert claim is not None
-        for tag in ledger.unsettled.intersection(chosen.tags):
-            return f"it rests on ({tag}), which is not settled"
-        written = {word.name for node in self.equation.tree.walk() for word in node.words}
-        for name in ledger.too_long & written:
-            return f"{name} is too long to unfold"
-        for equation in (e for e in ledger.unread[-3:] if is_on_the_letters_of(e, claim.statement)):
-            return f"it may follow from ({equation.tag}), which was not read"
-        reasons = (
-            a.outcome.decision.reason for a in attempts if a.outcome.verdict is Verdict.UNDECIDED
-        )
-        return next((reason for reason in reasons if "time limit" in reason), "")
-
-    def _repaired(self, attempt: Attempt, expected: Expected, mirror: bool) -> Iterator[Attempt]:
-        if self.sign not in "=~":
-            if other_sign := correct(attempt.outcome, self.seconds):
-                yield replace(attempt, slip=Slip(other_sign, self.right, 1))
-            return
-        if slip := smallest_slip(attempt.outcome, expected, self.seconds / 2):
-            yield replace(attempt, slip=slip)
-        if mirror and not (slip and slip.change == 1) and not attempt.setting.given.cut:
-            turned = replace(self, left=self.right, right=self.left).attempt(attempt.setting)
-            is_refuted = turned.outcome.verdict is Verdict.REFUTED
-            if is_refuted and (slip := smallest_slip(turned.outcome, expected, self.seconds / 2)):
-                yield replace(turned, slip=slip, is_mirrored=True)
-
-    def settled(self, attempts: list[Attempt], expected: Expected, mirror: bool = False) -> Attempt:
-        """Refuted only with a small correction. With `mirror`, that may be in the first side."""
-        if attempts[-1].holds:
-            return attempts[-1]
-        refuted = [a for a in attempts if a.outcome.verdict is Verdict.REFUTED]
-        refuted = [
-            a for a in refuted if a.setting.view is not View.PRINTED and not a.setting.beside
-        ]
-        if not refuted:
-            return next((a for a in attempts if a.outcome.claim), attempts[0])
-        obstacle, repairs = self._obstacle(attempts, refuted[0]), list[Attempt]()
-        can_be_mended = expected > Expected.PREMISE and not obstacle
-        for attempt in _likeliest(refuted) if can_be_mended else ():
-            repairs += self._repaired(attempt, expected, mirror)
-            if any(a.slip and a.slip.change == 1 for a in repairs):
-                break
-        if repairs:
-            return min(repairs, key=lambda attempt: attempt.slip.change if attempt.slip else 0)
-        last = refuted[-1]
-        decision = replace(last.outcome.decision, verdict=Verdict.UNDECIDED)
-        outcome = replace(last.outcome, decision=replace(decision, reason=""))
-        return replace(last, outcome=outcome.noting(DOES_NOT_FOLLOW, obstacle))
-
 
 def _always(cut: Expr) -> Callable[[Expr], Expr]:
     return lambda _: cut
-
-
-def _likeliest(refuted: list[Attempt]) -> list[Attempt]:
-    """Without those that differ from an earlier one only by inequalities."""
-    distinct: dict[object, Attempt] = {}
-    for attempt in refuted:
-        failure = attempt.outcome.failure
-        assert failure is not None
-        distinct.setdefault((failure.printed, failure.expected), attempt)
-    return list(distinct.values())[: _MOST_REPAIRS + 1]

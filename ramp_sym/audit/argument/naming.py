@@ -106,17 +106,23 @@ def _defined(chain: Chain, heading: Heading) -> Reading:
     return Reading(chain, Role.DEFINITION)
 
 
+def _is_one_value(chain: Chain, heading: Heading) -> bool:
+    """After C(Q) = …, the C(M) of a known M is one value. C(r) with a new r defines it again."""
+    ledger, formals = chain.ledger, heading.formals or ()
+    is_used = not names_in(chain.sides[1]).isdisjoint(formals)
+    if formals == ledger.formals_of(heading.name):
+        return not is_used and any(ledger.defines(x) or ledger.constrains(x) for x in formals)
+    is_known = any(x in ledger.seen - ledger.variables or x.endswith("*") for x in formals)
+    return bool(formals) and not (is_used and (chain.step.cues.posits or not is_known))
+
+
 def by_its_name(chain: Chain, heading: Heading) -> Reading | None:
     """None if the left side is a formula like any other."""
     name, formals = heading.name, heading.formals or ()
     if reading := as_solution(chain, heading):
         return reading
     if chain.ledger.defines(name):
-        is_a_value = bool(formals) and formals != chain.ledger.formals_of(name)
-        is_a_value &= not {*formals} <= names_in(chain.sides[1]) & {*"stuvxyzq"}
-        is_fixed = any(chain.ledger.defines(x) or chain.ledger.constrains(x) for x in formals)
-        is_a_value |= is_fixed and names_in(chain.sides[1]).isdisjoint(formals)
-        if is_a_value or is_zero(chain.sides[1]):
+        if _is_one_value(chain, heading) or is_zero(chain.sides[1]):
             return None
         is_of_a_new_case = name.endswith("*") and not chain.attempts(1)[1][-1].holds
         return (is_of_a_new_case and _solved_for(chain, heading)) or _restated(chain, heading)

@@ -1,6 +1,5 @@
 """Statements that are a differential equation, a boundary condition, or a solution."""
 
-import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -13,8 +12,9 @@ from ramp_sym.audit.argument.differential import Boundary, Piece, ends_of, piece
 from ramp_sym.audit.argument.ledger import Condition, as_letter
 from ramp_sym.audit.argument.links import Attempt, Link, joined
 from ramp_sym.audit.argument.recording import as_conditions, define
+from ramp_sym.audit.argument.refuting import settled
 from ramp_sym.audit.argument.settings import Setting
-from ramp_sym.audit.argument.shapes import differentiated, names_in
+from ramp_sym.audit.argument.shapes import CONSTANT, differentiated, names_in
 from ramp_sym.audit.argument.slips import Expected
 from ramp_sym.audit.argument.verdicts import Reading, Role
 from ramp_sym.audit.definitions import Definition
@@ -28,8 +28,6 @@ from ramp_sym.proof.cases import Cases
 from ramp_sym.proof.elimination import vanishes
 from ramp_sym.proof.functions import arbitrary, calls_in, symbol
 from ramp_sym.proof.order import Relation
-
-_CONSTANT = re.compile(r"[CK]\d?|c\d|[AB]")
 
 
 def _unsolved(name: str, x: Expr) -> Definition:
@@ -128,14 +126,14 @@ def _again(chain: Chain, equation: Equation) -> tuple[Link, Attempt]:
     link = Link(
         chain.ledger, replace(chain.step, equation=equation), left, "=", right, chain.seconds
     )
-    return link, link.settled(link.attempts([Setting(tags=(equation.tag,))]), Expected.PREMISE)
+    return link, settled(link, link.attempts([Setting(tags=(equation.tag,))]), Expected.PREMISE)
 
 
 def _has_a_constant(chain: Chain, piece: Piece) -> bool:
     """One of integration: a letter such as C that is new to the equation and its conditions."""
     equations = (piece.equation, *chain.differentials.conditions_on(piece.name))
     new = names_in(chain.sides[1]).difference(*(names_in(equation.tree) for equation in equations))
-    return any(_CONSTANT.fullmatch(name) and not chain.ledger.defines(name) for name in new)
+    return any(CONSTANT.fullmatch(name) and not chain.ledger.defines(name) for name in new)
 
 
 def _put_in(chain: Chain, piece: Piece, is_general: bool = False) -> None:

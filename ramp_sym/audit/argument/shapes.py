@@ -1,5 +1,6 @@
 """What a statement looks like, before it is checked."""
 
+import re
 from collections.abc import Sequence
 
 from sympy import Symbol
@@ -13,6 +14,7 @@ from ramp_sym.audit.usage import base_of, factors_in
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.proof.functions import symbol
 
+CONSTANT = re.compile(r"[CK]\d?|c\d|[AB]")  # of integration
 _OPERATORS = ("integral", "antiderivative", "summation", "product", "limit", "derivative", "at")
 
 
@@ -67,32 +69,44 @@ def differentiated(tree: Node) -> tuple[str, Symbol] | None:
     return None
 
 
+def has_operator(side: Node) -> bool:
+    return any(node.kind in _OPERATORS for node in side.walk()) or bool(_primed(side))
+
+
 def _operates(side: Node, ledger: Ledger) -> bool:
     """Whether the side is something to work out: an integral, say, or a function's value."""
-    is_named = (found := left_side(side)) is not None and ledger.defines(found.name)
-    return is_named or any(node.kind in _OPERATORS for node in side.walk()) or bool(_primed(side))
+    return has_operator(side) or (
+        (found := left_side(side)) is not None and ledger.defines(found.name)
+    )
+
+
+def _has_no_letter(side: Node) -> bool:
+    binders = (n for n in side.walk() if n.kind in ("integral", "summation", "product", "limit"))
+    return names_in(side) <= {"e", "pi", *(word.name for node in binders for word in node.words)}
 
 
 def expectation(step: Step, sides: Sequence[Node], ledger: Ledger) -> Expected:
     """Of the first link, where no name is being defined."""
     (left, right, *more), cues = sides, step.cues
+    if _has_no_letter(left) and _has_no_letter(right):
+        return Expected.PREMISE if cues.supposes else Expected.CLAIM
     if is_zero(right) or is_zero(left):
         is_rearranged = cues.infers and not _operates(left, ledger) and not cues.optimises
         return Expected.PERHAPS if is_rearranged and ledger.conditions else Expected.PREMISE
     word = lone_name(right)
-    if word and not more and word.name not in names_in(left) and not ledger.defines(word.name):
+    is_naming = word and word.name not in names_in(left) and not ledger.defines(word.name)
+    if not more and (is_naming or cues.supposes):
         return Expected.PREMISE
-    is_worked_out = (_operates(left, ledger) and left_side(right) is None) or not names_in(right)
-    both_operate = all(any(n.kind in _OPERATORS for n in side.walk()) for side in (left, right))
-    if cues.requires and not more:
-        return Expected.PREMISE
-    if (
-        (_operates(left, ledger) and not both_operate)
-        or more
-        or not names_in(left) | names_in(right)
-    ):
-        return Expected.CLAIM if is_worked_out or more else Expected.LIKELY
+    if _operates(left, ledger) and _operates(right, ledger) and not more:
+        is_balance = cues.optimises or cues.posits or left_side(right) is not None
+        return (
+            Expected.PREMISE if is_balance else Expected.LIKELY if cues.infers else Expected.PERHAPS
+        )
+    if not (more or cues.infers) and any(map(ledger.defines, names_in(left) & names_in(right))):
+        return Expected.PERHAPS  # C'(q) = C(q)/q singles out a point
+    if _operates(left, ledger) or more:
+        return Expected.CLAIM
     if cues.posits:
         return Expected.PREMISE
-    has_letters = len(names_in(left) | names_in(right)) > 1 or both_operate
-    return Expected.LIKELY if cues.infers else Expected.PERHAPS if has_letters else Expected.PREMISE
+    is_likely = cues.infers or step.equation.tree.children[0].words[0].name == "~"
+    return Expected.LIKELY if is_likely else Expected.PERHAPS

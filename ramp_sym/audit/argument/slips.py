@@ -9,6 +9,8 @@ from functools import lru_cache
 from itertools import chain
 from typing import NamedTuple
 
+from sympy import Add
+
 from ramp_sym.audit.correction import first_that_holds
 from ramp_sym.audit.edits import NO_LUCK, Edit, Editor
 from ramp_sym.audit.equations import ALGEBRA_FAILURES, Outcome
@@ -17,6 +19,7 @@ from ramp_sym.audit.guesses import guesses
 from ramp_sym.notation.latex.syntax import Node
 from ramp_sym.notation.latex.unparse import unparse
 from ramp_sym.proof.budget import OutOfTime, time_left, time_limit
+from ramp_sym.proof.calculus import free_symbols
 
 _SYMBOL = re.compile(r"(?:\\[A-Za-z]+|[A-Za-z])(?:_\{[^{}]*\}|_\w)?(?:\^\*)?|[\d.]+|[-+]")
 _UNSEEN = {r"\left", r"\right", r"\cdot", r"\frac"}
@@ -72,7 +75,7 @@ def _edits(editor: Editor) -> Iterator[Edit]:
         yield from by_algebra
 
 
-def _ranked(editor: Editor, expected: Expected) -> list[tuple[int, Edit]]:
+def _ranked(editor: Editor, expected: Expected, barred: frozenset[str]) -> list[tuple[int, Edit]]:
     """The small edits, each with its size, and the least first."""
     other, side = map(_symbols, editor.claim.statement.formulas)
     limits, found = _limits(editor.side), dict[object, tuple[int, Edit]]()
@@ -80,7 +83,12 @@ def _ranked(editor: Editor, expected: Expected) -> list[tuple[int, Edit]]:
         before, after = _symbols(edit.old), _symbols(edit.new)
         gone, come = _change(before, after)
         is_empty = after.count("0") > before.count("0") and edit.old not in limits
-        if expected is not Expected.CLAIM and len(side) - len(before) + len(after) == len(other):
+        is_empty |= any(
+            node.kind == "name" and node.words[0].name in barred
+            for node in edit.new.walk()
+            if barred
+        )
+        if len(side) - len(before) + len(after) == len(other):
             is_empty |= _symbols(editor.side.replaced(edit.old, edit.new)) == other
         if _is_small(gone, come, len(side), expected) and not is_empty:
             found.setdefault((edit.old, unparse(edit.new)), (max(gone, come, 1), edit))
@@ -89,16 +97,33 @@ def _ranked(editor: Editor, expected: Expected) -> list[tuple[int, Edit]]:
     )
 
 
-def smallest_slip(outcome: Outcome, expected: Expected, seconds: float) -> Slip | None:
-    """In the second side of a refuted link."""
+def _cancels(editor: Editor, edit: Edit) -> bool:
+    """Whether the edit only takes back what stays written, as in m - T + T."""
+    interpreter = editor.claim.statement.interpreter
+    scope = interpreter.scopes().get(edit.old, {})
+    if edit.old.kind not in ("sum", "term"):
+        return False
+    before, after = (interpreter.value(node, scope) for node in (edit.old, edit.new))
+    if edit.old.kind == "sum" and len(edit.new.children) > len(edit.old.children):
+        return len(Add.make_args(after)) < len(Add.make_args(before)) + len(
+            edit.new.children
+        ) - len(edit.old.children)
+    kept = {n.words[0].name for n in edit.new.walk() if n.kind == "name"}
+    return any(x.name in kept for x in free_symbols(before) - free_symbols(after))
+
+
+def smallest_slip(
+    outcome: Outcome, expected: Expected, seconds: float, barred: frozenset[str] = frozenset()
+) -> Slip | None:
+    """In the second side of a refuted link. It brings in none of the `barred` names."""
     claim, failure, found = outcome.claim, outcome.failure, outcome.decision.counterexample
     assert claim is not None and failure is not None and found is not None
     with suppress(OutOfTime, *NO_LUCK, *ALGEBRA_FAILURES), time_limit(seconds):
         editor = Editor(claim, failure)
-        sizes = {edit: change for change, edit in _ranked(editor, expected)}
+        sizes = {edit: change for change, edit in _ranked(editor, expected, barred)}
         rounded = editor.rounded() if expected >= Expected.LIKELY else ()
         for edit in chain(rounded, editor.mending(sizes, found.point)):
-            if correction := first_that_holds(outcome, [edit]):
+            if not _cancels(editor, edit) and (correction := first_that_holds(outcome, [edit])):
                 mended = claim.statement.formulas[1].replaced(edit.old, edit.new)
                 return Slip(correction, mended, sizes.get(edit, 1))
     return None

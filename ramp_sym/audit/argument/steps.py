@@ -1,5 +1,6 @@
 """The statements of a manuscript in the order in which they are to be read, with their names."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -22,6 +23,7 @@ from ramp_sym.notation.latex.vocabulary import RELATIONS
 from ramp_sym.notation.names import GREEK
 
 IN_THE_TEXT = -1  # the group of a formula between dollar signs, less its place
+_QUALIFIES = re.compile(r"\$\$,? (?:when|at|for|if)$")
 _KEEP_THEIR_DOUBTS = frozenset({"e", "pi", "i", "d", "Delta"})
 
 
@@ -46,7 +48,17 @@ def _inline(formula: Inline) -> Display:
 
 
 def _explains(formula: Inline) -> bool:
-    return formula.lead.lstrip(" ,").startswith("where") and "=" in (t.text for t in formula.tokens)
+    is_joined = re.fullmatch(r"[ ,]*(where.*|when|at|for|if)", formula.lead)
+    return bool(is_joined) and any(token.text == "=" for token in formula.tokens)
+
+
+def _data_first(formulas: Sequence[Inline]) -> list[Inline]:
+    """In "y = 7 when x = 3", the second is read first."""
+    ordered: list[Inline] = []
+    for formula in formulas:
+        is_a_datum = bool(ordered) and _QUALIFIES.search(formula.lead) is not None
+        ordered.insert(len(ordered) - is_a_datum, formula)
+    return ordered
 
 
 def _in_order(manuscript: Manuscript) -> Iterator[tuple[Part, Equation | None, Context]]:
@@ -57,7 +69,7 @@ def _in_order(manuscript: Manuscript) -> Iterator[tuple[Part, Equation | None, C
         context = equation.context if equation else context
         before = equation.display.before if equation else manuscript.epilogue
         explaining = [f for f in equation.display.after if _explains(f)] if equation else []
-        for formula in (*before, *explaining):
+        for formula in (*_data_first(before), *explaining):
             if formula.tokens[0] not in early:
                 yield from ((part, None, context) for part in parts_of(_inline(formula)))
         early |= {formula.tokens[0] for formula in explaining}
@@ -176,7 +188,8 @@ def steps_of(manuscript: Manuscript) -> list[Step]:
         equation = replace(equation, context=own, parsed=tree_of(equation))
         lead, earlier = part.display.lead, steps[-1].cues.lead if steps else ""
         lead = earlier if whole and not lead.strip() else lead  # the next row of one display
-        cues = Cues(lead, part.follows, is_continued=bool(earlier) and lead.startswith(earlier))
+        is_continued = bool(earlier) and lead.startswith(earlier)
+        cues = Cues(lead, part.follows, is_continued, whole.display.trail if whole else "")
         steps.append(
             Step(
                 _with_signature(equation, signatures),

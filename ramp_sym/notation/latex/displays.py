@@ -46,6 +46,7 @@ class Display:
     lead: str = ""  # the text before it; none for a later row
     lines: tuple[Token, ...] = ()  # its tokens, with a `LINE_BREAK` after each row
     is_hedged: bool = False  # words beside it may restrict it
+    trail: str = ""  # the rest of its sentence
 
 
 @dataclass
@@ -332,7 +333,8 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
         rows[0].trouble = unclosed or rows[0].trouble
         prose.close()
         before, lead, prose = tuple(prose.relations), prose.lead, Prose()
-        after = rest_of_sentence(stream)
+        rest = rest_of_sentence(stream)
+        after = tuple(rest.relations)
         one_equation = name.rstrip("*") not in _NUMBER_PER_ROW
         if not name.endswith("*") and name != "displaymath":
             if one_equation:
@@ -350,9 +352,8 @@ def find_displays(tokens: list[Token]) -> Iterator[Display]:
                 lasting = lasting or _doubt(mark for mark in marks if declares(mark.text))
                 trouble = _doubt((token, *marks, *body)) or trouble or lasting
                 trouble = _unread(token) if _OTHER_DISPLAYS.fullmatch(token.text) else trouble
-                yield Display(
-                    tuple(body), start, tag, tuple(marks), trouble, before, after, lead, (*lines,)
-                )
+                parts = tuple(body), start, tag, tuple(marks), trouble, before, after, lead
+                yield Display(*parts, (*lines,), trail="" if body[-1].text == "." else rest.lead)
                 marks, before, lead = [], (), ""
     if marks or prose.relations:
         last = marks[-1] if marks else prose.relations[-1].tokens[0]

@@ -77,8 +77,8 @@ class Prose:
         return None
 
 
-def rest_of_sentence(stream: Stream) -> tuple[Inline, ...]:
-    """The relations up to the next full stop, as in "where $T = Q/D$". Nothing is taken."""
+def rest_of_sentence(stream: Stream) -> Prose:
+    """Up to the next full stop, as in "where $T = Q/D$". Nothing is taken."""
     prose, taken = Prose(), list[Token]()
     while stream and len(taken) < _LONGEST_SENTENCE and stream.peek() != PARAGRAPH:
         text = stream.peek()
@@ -88,4 +88,4 @@ def rest_of_sentence(stream: Stream) -> tuple[Inline, ...]:
         taken.append(stream.take())
         prose.observe(taken[-1], "")
     stream.push(taken)
-    return tuple(prose.relations)
+    return prose
