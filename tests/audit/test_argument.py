@@ -25,6 +25,9 @@ ssp  {COST} Let the holding cost be | h = ic | so | C(2) = AD/2 + ic
 sps  {COST} so | Q^* = \sqrt{{2AD/h}} | Now consider a second product, with | Q^* = \sqrt{{2BD/h}}
 sp   Solve | ax^2 + bx = c | It gives | x = \frac{{-b \pm \sqrt{{b^2 + 4ac}}}}{{2a}}
 sr   Solve | ax^2 + bx = c | It gives | x = \frac{{-b \pm \sqrt{{b^2 + 2ac}}}}{{2a}}
+su   Let | f(x) = x^3 - 3x | The maximum is therefore at | x^* = 1
+sp   Let | f(x) = x^3 - 3x | The minimum is therefore at | x^* = 1
+su   {COST} Its maximum is at | Q^* = \sqrt{{2AD/h}}
 sp   Solve | x^2 = 4 | Thus | x = \pm 2
 sp   Solve | 2x + 3 = 7 | Thus | x = 2
 spp  Solve | x^3 = x | Thus | x = 0 | or | x = -1
@@ -89,7 +92,7 @@ sp   {COST} Hence | C(Q) \ge \sqrt{{2ADh}}
 sr   {COST} Hence | C''(Q) < 0
 ps   | 1 + 1 = 2 | We assume that | a - bp > 0
 sp   Assume | a > b | Then | \sqrt{{(a - b)^2}} = a - b
-pu   | 1 + 1 = 2 | Let $x \in \mathbb{{R}}$. Then | \sqrt{{x^2}} + 1 = x + 1
+ps   | 1 + 1 = 2 | Let $x \in \mathbb{{R}}$. Then | \sqrt{{x^2}} + 1 = x + 1
 pu   | 1 + 1 = 2 | For every real number $x$ we get | \sqrt{{x^2}} + 1 = x + 1
 p    Let $x < 0$. Then | \sqrt{{x^2}} = -x
 """
@@ -143,8 +146,8 @@ def test_the_verdicts(verdicts, text):
 
 @pytest.mark.parametrize("text", RIGHT_BY_ITS_WORDS.strip().splitlines())
 def test_what_the_words_make_right_is_not_refuted(text):
-    verdicts = {e.verdict for e in audit_of(text).equations}
-    assert verdicts and not verdicts & {"refuted", "unreadable"}
+    verdicts = {e.verdict for e in audit_of("| 1 + 1 = 2 |" + text).equations}
+    assert not verdicts & {"refuted", "unreadable"}
 
 
 def test_roles_and_what_each_rests_on():

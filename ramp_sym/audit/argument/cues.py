@@ -166,6 +166,17 @@ class Cues:
         return self._last(_EXPANDS) > self._last(_POSITS)
 
     @property
+    def generalises(self) -> bool:
+        return bool(re.search(r"\b[Ff]or (?:all|every|any)\b", self.sentence))
+
+    @property
+    def bend(self) -> int:
+        """The sign of the curvature at the optimum that is named: 0 for neither kind, or both."""
+        kinds = ("minim", "maxim")
+        least, most = (kind in self.sentence.lower() for kind in kinds)
+        return least - most
+
+    @property
     def equates(self) -> bool:
         return bool(re.search(r"\b[Ee]quat(?:e|ing)\b", self.sentence))
 

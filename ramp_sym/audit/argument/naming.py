@@ -1,14 +1,17 @@
 """A statement with a name on its left: that is solved for, restated or defined."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 from sympy import Expr
 
 from ramp_sym.audit.argument.chains import Chain
+from ramp_sym.audit.argument.links import Attempt
 from ramp_sym.audit.argument.odes import as_solution
 from ramp_sym.audit.argument.optima import (
     as_a_root,
     at_the_optimum,
+    bends_against,
     is_negative,
     put_in,
     unknown_behind,
@@ -17,6 +20,7 @@ from ramp_sym.audit.argument.recording import conclude, define
 from ramp_sym.audit.argument.shapes import names_in
 from ramp_sym.audit.argument.slips import Expected
 from ramp_sym.audit.argument.verdicts import Reading, Role
+from ramp_sym.audit.equations import undecided
 from ramp_sym.audit.headings import Heading
 from ramp_sym.audit.shapes import is_zero
 from ramp_sym.notation.latex.tokens import Unreadable
@@ -61,6 +65,16 @@ def _expected_of_a_root(chain: Chain, is_starred: bool) -> Expected:
     return Expected.CLAIM if is_starred else Expected.LIKELY if cues.infers else Expected.PERHAPS
 
 
+def _as_an_optimum(chain: Chain, attempt: Attempt, is_of_the_other_kind: bool) -> None:
+    """A root proves neither "minimum" nor "maximum"."""
+    if is_of_the_other_kind:
+        other = "maximum" if chain.step.cues.bend > 0 else "minimum"
+        outcome = undecided(f"the slope vanishes there, but at a {other}", attempt.outcome.claim)
+    else:
+        outcome = attempt.outcome.noting("the formula is checked, not the kind of optimum")
+    chain.judged[-1] = chain.judged[-1]._replace(attempt=replace(attempt, outcome=outcome))
+
+
 def _solved_for(chain: Chain, heading: Heading) -> Reading | None:
     ledger, cues, name = chain.ledger, chain.step.cues, heading.name
     is_starred, x = name.endswith("*"), unknown_behind(ledger, name)
@@ -90,6 +104,8 @@ def _solved_for(chain: Chain, heading: Heading) -> Reading | None:
         chain.judged.clear()
     if not chain.judged:
         return None
+    if attempt and attempt.holds and cues.bend and formula is not None:
+        _as_an_optimum(chain, attempt, bends_against(ledger, name, formula, cues.bend))
     chain.follow(2)
     if name != x.name or heading.formals:
         define(chain, is_anew=True)

@@ -122,6 +122,15 @@ def is_negative(formula: Expr) -> bool:
     )
 
 
+def bends_against(ledger: Ledger, name: str, formula: Expr, bend: int) -> bool:
+    """Whether each formula that is stationary there curves the other way."""
+    x = unknown_behind(ledger, name)
+    slopes = (own.residual for own, *_ in stationary(ledger, View.EXACT, x))
+    flat = [slope for slope in slopes if vanishes(substitute(slope, {x: formula}))]
+    curvatures = (substitute(differentiate(slope, x), {x: formula}) for slope in flat)
+    return bool(flat) and all(is_negative(bend * curvature) for curvature in curvatures)
+
+
 def put_in(
     ledger: Ledger, name: str, formula: Expr, cited: frozenset[str], is_optimum: bool
 ) -> Iterator[Setting]:

@@ -13,6 +13,7 @@ from ramp_sym.audit.correction import correct
 from ramp_sym.audit.left_side import lone_name
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.decide import Verdict
+from ramp_sym.proof.functions import symbol
 
 _DOES_NOT_FOLLOW = "it does not follow from what was read"
 _MOST_REPAIRS = 4  # settings in which a correction is looked for
@@ -32,10 +33,13 @@ def _is_to_be_solved(link: Link, attempt: Attempt) -> bool:
         return True
     if setting.is_conditional or has_operator(link.left):
         return False
-    if link.step.cues.expands and not link.ledger.conditions:
+    cues = link.step.cues
+    if cues.generalises or (cues.expands and not link.ledger.conditions):
         return False
     word = lone_name(link.left)
     is_a_letter = word is not None and not link.ledger.defines(word.name)
+    if word and is_a_letter and symbol(word.name) in right and cues.infers:
+        return False  # a definition is turned round, as in T = Q/D after Q = DT
     is_first = link.left is link.step.equation.tree.children[0].children[0]
     is_named = any(map(link.ledger.defines, names_in(link.left) | names_in(link.right)))
     return is_a_letter or (
