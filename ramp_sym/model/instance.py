@@ -25,6 +25,8 @@ from ramp_sym.proof.cases import has_switch
 from ramp_sym.proof.evaluate import Point
 from ramp_sym.proof.functions import symbol
 
+_NO_TIME = "the horizon must be longer than 0"
+
 
 @dataclass(frozen=True)
 class Instance:
@@ -74,6 +76,8 @@ def with_signs(model: Model, negative: frozenset[Symbol]) -> Model:
         for text in [f"{formula_text(low)} {operator} {formula_text(high)}"]
         if operator != "=" and names_in(high - low) <= parameters and not has_switch(high - low)
     ]
+    if model.horizon:
+        stated.append(Requirement(model.horizon.length, "the horizon", _NO_TIME, strict=True))
     return replace(model, requirements=(*sign_requirements(model), *stated))
 
 
@@ -83,6 +87,8 @@ def _instance(model: Model, values: Mapping[str, float], source: str) -> Instanc
     with located(source=source):
         for requirement in instance.model.requirements:
             if failure := failure_of(requirement, values):
+                if requirement.failure == _NO_TIME:
+                    raise InputError(failure, place="[horizon] length")
                 raise InputError(f"no feasible point: {failure}", place="[model] where")
         check_values(instance.derivation, instance.point.values)
     return instance

@@ -14,6 +14,7 @@ MOST_CONTINUOUS = 6
 MOST_WHOLE = 3
 MOST_ALTERNATIVES = 64  # of all options together
 MOST_REGIONS = 400
+MOST_CYCLES = 1000
 MOST_STAGES = 20  # of one level
 MOST_TERMS = 100_000  # of a sum, with those inside it
 DEEPEST_BINDERS = 5  # integrals and sums inside one another

@@ -16,7 +16,7 @@ from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
 
 t = symbol(TIME)
-OBJECTIVE = "objective"
+OBJECTIVE, COUNT = "objective", "count"
 Choices: TypeAlias = tuple[tuple[str, str], ...]  # (option, alternative), in the model's order
 
 
@@ -89,6 +89,16 @@ class Level(NamedTuple):
         return (self.start, *(stage.until for stage in self.stages))
 
 
+class Horizon(NamedTuple):
+    """From `fewest` to `most` cycles fill the `length`. `start` and `end` name one cycle's ends."""
+
+    length: Expr  # in the parameters
+    start: Symbol
+    end: Symbol
+    fewest: int
+    most: int
+
+
 @dataclass(frozen=True)
 class Model:
     """In its formulas a name is `symbol(name)`, and a function or a level `arbitrary(name)`."""
@@ -105,6 +115,7 @@ class Model:
     parameters: tuple[Symbol, ...]
     negative: frozenset[Symbol] = frozenset()  # the parameters that are below 0
     requirements: tuple[Requirement, ...] = ()  # what the parameters must meet
+    horizon: Horizon | None = None  # with one, the first two decisions are the ends of a cycle
 
     def __hash__(self) -> int:
         return hash((self.objective, self.definitions, self.parameters))
@@ -113,6 +124,16 @@ class Model:
     def continuous(self) -> tuple[Symbol, ...]:
         """The decisions that derivatives are taken in."""
         return tuple(d.symbol for d in self.decisions if not d.whole)
+
+    @property
+    def ends(self) -> tuple[Symbol, ...]:
+        """Of a cycle, if there is a horizon."""
+        return (self.horizon.start, self.horizon.end) if self.horizon else ()
+
+    @property
+    def given_ends(self) -> tuple[Symbol, ...]:
+        """The same, where `cycle_of` has made them parameters."""
+        return tuple(end for end in self.ends if end in self.parameters)
 
     @cached_property
     def quantities(self) -> tuple[str, ...]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from math import prod
 from typing import Any
 
@@ -14,16 +16,20 @@ from ramp_sym.model.dependence import check_dependence
 from ramp_sym.model.limits import (
     MOST_ALTERNATIVES,
     MOST_CONTINUOUS,
+    MOST_CYCLES,
     MOST_STAGES,
     MOST_WHOLE,
     at_most,
     check_definitions,
+    names_in,
 )
 from ramp_sym.model.model import (
+    COUNT,
     OBJECTIVE,
     Alternative,
     Condition,
     Definition,
+    Horizon,
     Level,
     Model,
     Option,
@@ -36,6 +42,7 @@ from ramp_sym.notation.entries import entry_text, functions_called
 from ramp_sym.notation.formula import read_relations
 from ramp_sym.notation.model_formula import TIME, Scope
 from ramp_sym.notation.names import canonical
+from ramp_sym.proof.cases import has_switch
 from ramp_sym.proof.functions import symbol
 
 
@@ -127,9 +134,41 @@ def _option(name: str, alternatives: Mapping[str, Mapping[str, Any]], scope: Sco
     return Option(canonical(name), tuple(alternative(*entry) for entry in alternatives.items()))
 
 
-def _check_counts(model: Model) -> None:
+def _counts(value: Any) -> tuple[int, int]:
+    with located(place="[horizon] count"):
+        ends = list(map(entry_text, list_of(value, "[horizon] count")))
+        if not 0 < len(ends) < 3 or not all(re.fullmatch(r"[0-9]{1,99}(\.0)?", g) for g in ends):
+            raise InputError("must be a range of whole numbers, such as [1, 30]")
+        fewest, most = (int(end.removesuffix(".0")) for end in (ends[0], ends[-1]))
+        at_most(most, MOST_CYCLES, "cycles")
+        if not 1 <= fewest <= most:
+            raise InputError("must run upwards, from 1 or more")
+    return fewest, most
+
+
+def _with_horizon(model: Model, given: Tables) -> Model:
+    """The ends of a cycle become the first two decisions."""
+    place, (start, end) = "[horizon] length", map(symbol, given.ends)
+    length = _formula(given.horizon["length"], given.scope, place)
+    numbers = {symbol(d.name): d.body for d in model.definitions if not d.variables}
+    while not length.free_symbols.isdisjoint(numbers):
+        length = length.xreplace(numbers)
+    if others := sorted(names_in(length) - {p.name for p in model.parameters}):
+        raise InputError(f"it may rest on parameters alone, not on {others[0]}", place=place)
+    if length.has(sympy.Integral, sympy.Sum) or has_switch(length):
+        raise InputError("must be a plain formula, with no integral, sum or cases", place=place)
+    for level, table in zip(model.levels, given.levels.values(), strict=True):
+        if "from" not in table and end in level.edges[-1].free_symbols:
+            cause = f'it would start at 0 in every cycle; add from = "{start}", or from = 0 if so'
+            raise InputError(cause, place=f"[levels.{level.name}]")
+    ends = Variable(start, S.Zero, length), Variable(end, start, length)
+    horizon = Horizon(length, start, end, *_counts(given.horizon["count"]))
+    return replace(model, decisions=(*ends, *model.decisions), horizon=horizon)
+
+
+def _check_counts(model: Model, has_horizon: bool) -> None:
     with located(place="[decide]"):
-        if not model.decisions and not model.options:
+        if not (model.decisions or model.options or has_horizon):
             raise InputError("nothing is left to decide: add a range, such as T = [0.01, 5]")
         at_most(len(model.continuous), MOST_CONTINUOUS, "continuous decisions")
         at_most(len(model.decisions) - len(model.continuous), MOST_WHOLE, "whole decisions")
@@ -151,7 +190,7 @@ def _check_result_names(model: Model) -> None:
     parts = [(v.symbol.name, "[decide]") for v in model.decisions]
     parts += [(v.symbol.name, "[find]") for v in model.unknowns]
     parts += [(option.name, f"[options.{option.name}]") for option in model.options]
-    taken = {OBJECTIVE}
+    taken = {OBJECTIVE, COUNT} if model.horizon else {OBJECTIVE}
     for name, place in parts:
         if name in taken:
             cause = f"{name} would name two parts of the result, so rename one"
@@ -181,8 +220,10 @@ def read_model(tables: Mapping[str, Any], parameters: Sequence[str]) -> Model:
         where=tuple(_conditions(given.model.get("where", []), scope, "[model] where")),
         parameters=tuple(map(symbol, parameters)),
     )
-    _check_counts(model)
-    _check_result_names(model)
+    _check_counts(model, bool(given.horizon))
     check_definitions(model)
+    if given.horizon:
+        model = _with_horizon(model, given)
+    _check_result_names(model)
     check_dependence(model)
     return model

@@ -17,10 +17,11 @@ from ramp_sym.notation.model_formula import TIME, Scope
 from ramp_sym.notation.names import canonical
 from ramp_sym.notation.values import check_name
 
-TABLES = ("model", "decide", "find", "options", "levels", "define", "parameters")
+TABLES = ("model", "decide", "find", "options", "levels", "define", "horizon", "parameters")
 NOTES = ("name", "title", "description")
 SENSES = {"minimise": False, "minimize": False, "maximise": True, "maximize": True}
 _MODEL_KEYS = (*SENSES, "functions", "integers", "where")
+_HORIZON_KEYS = {"length": '"H"', "cycle": '["t0", "T"]', "count": "[1, 30]"}
 
 
 def states_a_model(tables: Mapping[str, Any]) -> bool:
@@ -100,8 +101,10 @@ class Tables:
             _check_heading(key)
         self.model = table_of(tables.get("model", {}), "[model]", _MODEL_KEYS)
         self.decide, self.find, options, self.levels, self.define = (
-            table_of(tables.get(name, {}), f"[{name}]") for name in TABLES[1:-1]
+            table_of(tables.get(name, {}), f"[{name}]") for name in TABLES[1:-2]
         )
+        self.horizon = _horizon_table(tables["horizon"]) if "horizon" in tables else {}
+        self.ends = _ends(self.horizon["cycle"]) if self.horizon else ()
         self.options = {
             name: {
                 label: table_of(entries, f"[options.{shorten(name)}] {shorten(label)}")
@@ -134,6 +137,8 @@ class Tables:
     def _declare_all(self, parameters: Sequence[str]) -> None:
         for name in parameters:
             self._declare(name, "[parameters]")
+        for name in self.ends:
+            self._declare(name, "[horizon] cycle")
         for place, table in (("[decide]", self.decide), ("[find]", self.find)):
             for key in table:
                 self._declare(_bare_name(key, place), place)
@@ -157,9 +162,24 @@ class Tables:
         return Scope(numbers, self.arities, tuple(map(level_name, self.levels)))
 
 
+def _horizon_table(value: Any) -> Mapping[str, Any]:
+    table = table_of(value, "[horizon]", tuple(_HORIZON_KEYS))
+    for key, example in _HORIZON_KEYS.items():
+        if key not in table:
+            raise InputError(f"`{key}` is missing, such as {key} = {example}", place="[horizon]")
+    return table
+
+
+def _ends(value: Any) -> tuple[str, ...]:
+    place = "[horizon] cycle"
+    with located(place=place):
+        names = list(map(entry_text, list_of(value, place)))
+        if len(names) != 2 or isinstance(value, set):
+            raise InputError(f"must name a cycle's two ends, such as {_HORIZON_KEYS['cycle']}")
+    return tuple(_bare_name(name, place) for name in names)
+
+
 def _check_heading(key: str) -> None:
-    if key == "horizon":
-        raise InputError("a model over several cycles is not supported", place="[horizon]")
     if key in _MODEL_KEYS:
         raise InputError(f"`{key}` must stand under the heading [model]")
     if key not in TABLES + NOTES:

@@ -26,7 +26,7 @@ RATE_INTEGRAL = "#rate"  # the start of the names of functions that stand for âˆ
 
 def stays_open(option: Option, model: Model) -> bool:
     """Whether the option's names can stay as symbols, so that one derivation serves it all."""
-    parameters = {parameter.name for parameter in model.parameters}
+    parameters = {parameter.name for parameter in model.parameters if parameter not in model.ends}
     definitions = (d for alternative in option.alternatives for d in alternative.definitions)
     return all(
         not d.variables and names_in(d.body) <= parameters and _is_elementary(d.body)
@@ -68,7 +68,7 @@ class Unfolding:
         self._functions = {d.name: d for d in definitions.values() if d.variables}
         self._levels = {level.name: level for level in model.levels}
         self._reserved = frozenset({t, *map(symbol, model.names)})
-        self._moving = {v.symbol for v in (*model.decisions, *model.unknowns)}
+        self._moving = {*model.ends, *(v.symbol for v in (*model.decisions, *model.unknowns))}
         self.variable = unused_variable(self._reserved)
         self.constants: list[Symbol] = []  # of integration, which no `given` states outright
         self.placeholders: dict[str, Lambda] = {}

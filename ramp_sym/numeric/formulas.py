@@ -49,9 +49,12 @@ _INSIDE, _TINY = Rational(1, 10**13), Rational(1, 10**100)
 
 
 def slots(model: Model) -> tuple[Symbol, ...]:
-    """The entries of the search's array x: continuous decisions, whole ones, then unknowns."""
+    """The entries of the search's array x: continuous decisions, whole ones, then unknowns.
+
+    The ends of a cycle come last, where they are given.
+    """
     whole = (d.symbol for d in model.decisions if d.whole)
-    return (*model.continuous, *whole, *(u.symbol for u in model.unknowns))
+    return (*model.continuous, *whole, *(u.symbol for u in model.unknowns), *model.given_ends)
 
 
 @lru_cache(maxsize=32)

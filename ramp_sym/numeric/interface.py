@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from ramp_sym.errors import located
+from ramp_sym.model.horizon import cycle_of
 from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import OBJECTIVE, Model
 from ramp_sym.notation.formula_text import formula_text
@@ -22,6 +23,7 @@ class Interface:
     objective_first: bool = True  # in a policy; else it follows the decisions and the options
     bisect: bool | None = None  # as `program_of` takes it
     grid: int = 0  # points along each decision, if more than the program's own
+    times: int = 64  # cells of the first grid over a horizon
     source: str = field(default="", compare=False)  # the file, for messages
 
     @property
@@ -39,6 +41,11 @@ def _statement(model: Model) -> str:
     lines = [
         f"{'Maximises' if model.maximise else 'Minimises'} {formula_text(model.objective)} over"
     ]
+    if model.horizon:
+        length, start, end, fewest, most = model.horizon
+        lines[0] = f"{lines[0].removesuffix(' over')}, summed over all cycles, over"
+        lines.append(f"  the count of cycles, from {fewest} to {most}")
+        lines.append(f"  each one's ends {start} and {end}, between 0 and {formula_text(length)}")
     for x, low, high, whole in model.decisions:
         kind = ", a whole number" if whole else ""
         lines.append(f"  {x} from {formula_text(low)} to {formula_text(high)}{kind}")
@@ -54,7 +61,7 @@ def _statement(model: Model) -> str:
 
 
 def interface_of(instance: Instance) -> Interface:
-    model = instance.model
+    model = cycle_of(instance.model) if instance.model.horizon else instance.model
     is_objective = str(model.objective) == OBJECTIVE
     return Interface(
         model,

@@ -34,6 +34,7 @@ from ramp_sym.numeric.graph import (
 from ramp_sym.numeric.intervals import interval_of, joins_up, slope_forms
 from ramp_sym.numeric.shortcuts import cheaper_forms, reuse_exponentials
 from ramp_sym.numeric.stable import stable
+from ramp_sym.numeric.stages import stage_of
 from ramp_sym.numeric.validity import Check, validity
 from ramp_sym.proof.functions import symbol
 from ramp_sym.proof.order import Relation
@@ -182,6 +183,16 @@ def _at_a_point(
     }
 
 
+def _over_a_horizon(regions: list[RegionFormulas]) -> Tables:
+    model = regions[0].model
+    assert model.horizon is not None
+    return {
+        "cost": [Routine((g.value(model.objective),), about=g.about) for g in regions],
+        "stage": list(map(stage_of, regions)),
+        "length": [Routine((lowering_of(model)(model.horizon.length),))],
+    }
+
+
 def _whole_ranges(model: Model) -> list[Routine]:
     routines = []
     for choices in model.every_choice() if len(model.continuous) < len(model.decisions) else ():
@@ -236,8 +247,9 @@ def program_of(
 
     One continuous decision is bisected if its curves have bounds, or as `bisect` says.
     """
-    checks, known = validity(model.requirements)
-    variants = _regions(model, results, known)
+    ends = frozenset(model.given_ends)  # the search keeps these in order itself
+    checks, known = validity(r for r in model.requirements if not r.margin.free_symbols & ends)
+    variants = _regions(model, results, known | ends)
     regions = [formulas for listed in variants for formulas in listed]
     bisects, grid = False, 1
     if len(model.continuous) == 1 and not model.unknowns and bisect is not False:
@@ -246,7 +258,9 @@ def program_of(
     if not bisects:
         routines, numbers = _grid(variants)
         grid = _GRIDS[len(model.continuous)][_minima_may_crowd(routines, numbers["CONSTRAINTS_OF"])]
-    routines |= _at_a_point(regions, results, reported, bisects)
+    routines |= (
+        _over_a_horizon(regions) if ends else _at_a_point(regions, results, reported, bisects)
+    )
     routines["whole_ranges"] = _whole_ranges(model)
     numbers["FIRST_REGION"] = _starts(map(len, variants))
     program = Program(model, tuple(checks), tuple(regions), bisects, routines, numbers, grid)

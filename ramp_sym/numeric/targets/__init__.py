@@ -60,6 +60,7 @@ def solver_source(interface: Interface, target: str, name: str = "ramp_solve") -
         version=__version__,
         name=layout.printer.identifier(name),
         layout=layout,
+        horizon=interface.model.horizon,
         n=layout.numbers,
         printer=layout.printer,
     )

@@ -7,6 +7,7 @@ from functools import cached_property
 from math import prod
 from typing import Any
 
+from ramp_sym.model.model import COUNT, OBJECTIVE
 from ramp_sym.numeric.features import line_count
 from ramp_sym.numeric.formulas import slots
 from ramp_sym.numeric.interface import Interface
@@ -19,6 +20,7 @@ from ramp_sym.numeric.program import (
     MOST_STRETCHES,
 )
 from ramp_sym.numeric.targets.printer import Printer
+from ramp_sym.numeric.targets.schedule_sizes import schedule_numbers
 from ramp_sym.numeric.targets.state import State
 from ramp_sym.numeric.targets.translation import FIELDS, fields_in, functions_for
 
@@ -33,7 +35,7 @@ class Field:
     """A part of a policy: entry `index` of `x` or of `out`, or an option."""
 
     name: str
-    kind: str  # "x", "out" or "option"
+    kind: str  # "x", "out", "option" or "count"
     index: int  # for an option, how many variants lie between two of its alternatives
     count: int = 0  # of an option's alternatives
 
@@ -42,7 +44,7 @@ class Layout:
     def __init__(self, interface: Interface, language: type[Printer]) -> None:
         self.interface, self.program, self.model = interface, interface.program, interface.model
         self._language, model = language, interface.model
-        variables = [v.symbol for v in (*model.decisions, *model.unknowns)]
+        variables = [*model.given_ends, *(v.symbol for v in (*model.decisions, *model.unknowns))]
         options = [option.name for option in model.options]
         # The printer's own names are kept from the decisions, as they become arguments.
         self._own = self._spelt([*(x.name for x in variables), *options], language.own_names)
@@ -96,7 +98,14 @@ class Layout:
         return sorted(self.decisions, key=lambda field: field.index)
 
     @property
+    def cycle(self) -> list[Field]:
+        """What a schedule has for each of its cycles."""
+        return [*self.variables, *self.options]
+
+    @property
     def policy(self) -> list[Field]:
+        if self.model.horizon:
+            return [Field(OBJECTIVE, "out", 0), Field(COUNT, "count", 0), *self.cycle]
         objective, *reported = (
             Field(name, "out", index)
             for index, name in enumerate(self.results[: self.numbers["REPORTED"]])
@@ -168,13 +177,14 @@ class Layout:
             "INFEASIBLE": self.problems.index(INFEASIBLE),
             "TOO_MANY": self.problems.index(TOO_MANY),
             "UNRESOLVED": self.problems.index(UNRESOLVED),
-        }
+        } | (schedule_numbers(program, self.interface.times) if model.horizon else {})
 
     @cached_property
     def search(self) -> list[ast.FunctionDef]:
         """The functions of the scalar search that this model needs."""
-        roots = ["best_policy", "evaluate_policy", *(["stays_nonnegative"] if self.rates else [])]
-        return functions_for(self.numbers, roots)
+        roots = ["best_schedule"] if self.model.horizon else ["best_policy", "evaluate_policy"]
+        roots += ["stays_nonnegative"] if self.rates else []
+        return functions_for({"HORIZON": 0} | self.numbers, roots)
 
     @cached_property
     def used(self) -> set[str]:
@@ -201,7 +211,8 @@ class Layout:
     @property
     def tables(self) -> dict[str, Any]:
         """The tables of numbers that the scalar search reads."""
-        return {name: values for name, values in self.program.numbers.items() if name in self.used}
+        used = self.used | ({"FIRST_REGION"} if self.model.horizon and self.options else set())
+        return {name: values for name, values in self.program.numbers.items() if name in used}
 
     @staticmethod
     def meaning(table: str) -> str:

@@ -81,6 +81,8 @@ def consider_policy(s: State) -> None:
     if value <= s.least:
         s.least = value
         s.best_variant = s.variant
+        if s.HORIZON:
+            s.best_region = s.region
         for i in range(s.SLOTS):
             s.best_x[i] = s.x[i]
         for i in range(s.REPORTED):

@@ -34,6 +34,25 @@ class State(Protocol):
     TOLERANCE: float  # about the root of the unit roundoff
     INSET: float  # how far the descent stays from a face of the cube
 
+    HORIZON: int  # whether there is one. Only then are the rest of these used
+    FEWEST: int
+    MOST: int
+    CEILING: int  # the largest count that is looked at
+    TIMES: int  # cells of the first grid
+    MOST_GRIDS: int
+    RUGGED: int  # whether a cycle has several regions, or constraints
+    REGIONS: int
+    START: int  # where x holds a cycle's start; its end follows
+    ENTRY: int  # the numbers of one cycle in a plan
+    STAGE: int  # the outputs of a stage,
+    STAGE_JET: int  # and of its jet
+    BEST: int  # the plans: the best of all,
+    KEPT: int  # the best of the count that is being polished,
+    TRIAL: int  # the one that moves,
+    PRICED: int  # the best cycles between its ends,
+    BASE: int  # and the last Newton step, with where it started
+    STEP: int
+
     FIRST_REGION: list[int]  # of each variant; one more entry ends the last
     FIRST_CELL: list[int]
     FIRST_CURVE: list[int]  # of each interval
@@ -68,6 +87,32 @@ class State(Protocol):
     rank: Annotated[list[float], "NODES"]
     multiplier: Annotated[list[float], "CONSTRAINED"]
     weight: Annotated[list[float], "CONSTRAINED"]
+
+    best_region: int
+    count: int  # of the best plan's cycles
+    cells: int  # of the grid of times
+    band: int  # the most cells that a cycle spans
+    horizon: float
+    scale: float  # of one cycle's cost
+    kept: float  # the cost of the plan KEPT
+    unpenalised: float  # the cost of BASE in its regions,
+    missed: float  # and by how much it misses their limits
+    tuning: Annotated[list[float], "TUNING"]  # the mean length of a cycle; a penalty's stiffness
+    totals: Annotated[list[float], "COUNTS"]  # the least so far
+    on_grid: Annotated[list[float], "COUNTS"]
+    tried: Annotated[list[float], "COUNTS"]  # 1 from this grid, 2 by stretching
+    times: Annotated[list[float], "MOST_TIMES"]
+    prices: Annotated[list[float], "PRICES"]
+    reach: Annotated[list[float], "REACH"]
+    plans: Annotated[list[float], "PLANS"]
+    system: Annotated[list[float], "SYSTEM"]
+    ways: Annotated[list[float], "WAYS"]
+
+    def length(self, only: int) -> None:
+        """The length of the horizon."""
+
+    def stage(self, region: int) -> None:
+        """A cycle's penalised jet; its cost; by how much it misses its limits; its ranges."""
 
     def rate(self, check: int, a: float, b: float) -> None:
         """A rate that must not be negative: at a and at b, and bounds on it between them."""

@@ -27,16 +27,19 @@ SIGNS: Mapping[type, str] = {
     ast.Gt: ">",
     ast.GtE: ">=",
     ast.Eq: "==",
+    ast.NotEq: "!=",
     ast.And: "&&",
     ast.Or: "||",
 }
+_FILES = ("scalar_schedule.py", "scalar_polish.py", "scalar_search.py")
 _WHOLE_FUNCTIONS = ("isnan", "isfinite", "int")
 
 
 @cache
 def _source() -> dict[str, ast.FunctionDef]:
-    tree = ast.parse(Path(__file__).with_name("scalar_search.py").read_text(encoding="utf-8"))
-    return {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
+    texts = (Path(__file__).with_name(name).read_text(encoding="utf-8") for name in _FILES)
+    nodes = (node for text in texts for node in ast.parse(text).body)
+    return {node.name: node for node in nodes if isinstance(node, ast.FunctionDef)}
 
 
 def field_of(node: ast.AST) -> str | None:
@@ -146,7 +149,8 @@ class Translator(ABC):
                 return f" {SIGNS[type(op)]} ".join(sides), _BINDING[type(op)]
             case ast.Compare(left, [op], [right]):
                 sides = [self.expression(side, _BINDING[ast.Add]) for side in (left, right)]
-                return f" {SIGNS[type(op)]} ".join(sides), _BINDING[ast.Compare]
+                sign = SIGNS[type(op)].replace("!", self.forms["Not"])
+                return f" {sign} ".join(sides), _BINDING[ast.Compare]
             case ast.UnaryOp(op, operand):
                 sign = self.forms["Not"] if isinstance(op, ast.Not) else "-"
                 return sign + self.expression(operand, _ATOM), _BINDING[ast.UnaryOp]

@@ -1,0 +1,77 @@
+"""One cycle's part in Newton's method on a whole schedule.
+
+The coordinates are the cycle's continuous decisions, its start and its end, each in units of its
+own width. A limit of the region costs a quadratic penalty, which the search stiffens by turns.
+"""
+
+from fractions import Fraction
+from functools import reduce
+from operator import add
+
+from sympy import Expr, Symbol
+
+from ramp_sym.numeric.formulas import Limit, RegionFormulas
+from ramp_sym.numeric.graph import ZERO, Node, Routine, call, number, state
+from ramp_sym.numeric.intervals import ROUNDING
+from ramp_sym.numeric.jets import Jet, composed
+from ramp_sym.proof.calculus import free_symbols
+
+_PACE, _STIFFNESS = state("tuning", 0), state("tuning", 1)
+_INSET = number(Fraction(1, 10**12))  # a penalty starts inside its limit, to end there
+_HALF, _TINY = number(Fraction(1, 2)), number(Fraction(1, 10**100))
+
+
+def _coordinate(value: Node, width: Node, size: int, index: int) -> Jet:
+    return Jet.of(value, size, index).scaled(width).with_value(value)
+
+
+def _objective(formulas: RegionFormulas, jets: dict[Symbol, Jet], size: int) -> Jet:
+    """A rate such as a discount factor moves with the ends, though with no decision."""
+    variant, region = formulas.variant, formulas.region
+
+    def total(formula: Expr) -> Jet:
+        terms = (
+            composed(formulas.plain(rate), jets, size)
+            * composed(formulas.plain(amount), jets, size)
+            for rate, amount in variant.parts(formula, region)
+        )
+        return reduce(add, terms)
+
+    above, below = map(total, variant.quotient(formulas.model.objective, region))
+    return (above / below).scaled(formulas.sign)
+
+
+def _penalty(formulas: RegionFormulas, limit: Limit, margin: Jet) -> tuple[Jet, Node]:
+    """With by how much the limit is missed."""
+    size = reduce(add, (call("abs", d) for d in margin.gradient), _TINY)
+    weight, inset = _STIFFNESS / (size * size), _INSET * formulas.size(limit)
+    short = -margin.value if limit.equal else inset - margin.value
+    pull = weight * short
+    jet = margin.scaled(-pull).bent(weight, margin.squared_gradient())
+    nodes = jet.with_value(_HALF * pull * short).nodes
+    if not limit.equal:  # one that does not pull may have an infinite slope
+        nodes = tuple(d if d == ZERO else call("choose", short, d, ZERO) for d in nodes)
+    count = len(margin.gradient)
+    miss = call("greater", ZERO, (call("abs", short) if limit.equal else short) - inset)
+    return Jet(nodes[0], nodes[1 : count + 1], nodes[count + 1 :]), miss
+
+
+def stage_of(formulas: RegionFormulas) -> Routine:
+    """The penalised jet; the cost alone; by how much the limits are missed; the widths."""
+    model = formulas.model
+    start, end = ends = model.given_ends
+    ranges = (d.high - d.low for d in model.decisions if not d.whole)
+    widths = [call("abs", formulas.value(g)) for g in ranges]
+    named = list(zip((*model.continuous, *ends), (*widths, _PACE, _PACE), strict=True))
+    size = len(named)
+    jets = formulas.with_unknowns(
+        {x: _coordinate(formulas.lower(x), width, size, i) for i, (x, width) in enumerate(named)}
+    )
+    guards = [g for g in formulas.limits if free_symbols(g.margin).isdisjoint(jets)]
+    merit = cost = _objective(formulas, jets, size)
+    missed = ZERO
+    for limit in (Limit(end - start), *(g for g in formulas.limits if g not in guards)):
+        jet, miss = _penalty(formulas, limit, composed(formulas.plain(limit.margin), jets, size))
+        merit, missed = merit + jet, missed + miss
+    height = -formulas.if_met(guards, -merit.value, ROUNDING)
+    return Routine((height, *merit.nodes[1:], cost.value, missed, *widths), about=formulas.about)
