@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from ramp_sym.numeric.interface import Interface
     from ramp_sym.numeric.optimum import Optimum
     from ramp_sym.numeric.results import Table
+    from ramp_sym.numeric.schedule import Schedule
     from ramp_sym.numeric.sweep import Sweep
     from ramp_sym.output.derived import DerivedModel
     from ramp_sym.output.figure import Plot
@@ -98,6 +99,10 @@ def _interface(chosen: Scenario | Instance) -> Interface:
     from ramp_sym.numeric.fitting import with_fitted_grid
     from ramp_sym.numeric.interface import interface_of
 
+    if isinstance(chosen, Instance) and chosen.model.horizon:
+        from ramp_sym.numeric.scheduling import schedule_interface
+
+        return schedule_interface(interface_of(chosen))
     if isinstance(chosen, Instance):
         return with_fitted_grid(interface_of(chosen))
     from ramp_sym.paper.solver import scenario_interface
@@ -276,8 +281,8 @@ def prove(
     return prove_equal(left, right, assume, time_limit)
 
 
-def solve(source: Source = None, /, **changes: float | str) -> Policy | Optimum:
-    """The best policy of a short scenario, or the optimum of a model file.
+def solve(source: Source = None, /, **changes: float | str) -> Policy | Optimum | Schedule:
+    """The best policy of a short scenario, or the optimum or the schedule of a model file.
 
     `source` is either of those, or its file; with none, the paper's example. Each keyword gives a
     parameter another value.
@@ -289,6 +294,10 @@ def solve(source: Source = None, /, **changes: float | str) -> Policy | Optimum:
     from ramp_sym.numeric.solving import best_optimum
 
     chosen = _to_solve(source, changes)
+    if isinstance(chosen, Instance) and chosen.model.horizon:
+        from ramp_sym.numeric.scheduling import best_schedule
+
+        return best_schedule(chosen)
     if isinstance(chosen, Instance):
         return best_optimum(chosen)
     from ramp_sym.paper.solver import best_policy
@@ -296,7 +305,7 @@ def solve(source: Source = None, /, **changes: float | str) -> Policy | Optimum:
     return best_policy(chosen)
 
 
-def certify(source: Source = None, /, **changes: float | str) -> Policy | Optimum:
+def certify(source: Source = None, /, **changes: float | str) -> Policy | Optimum | Schedule:
     """As `solve`, with a proof in ball arithmetic that the optimum is global.
 
     The result's `bound` is a value that no feasible point can beat, or None if none was proved.
@@ -306,6 +315,10 @@ def certify(source: Source = None, /, **changes: float | str) -> Policy | Optimu
     from ramp_sym.paper.solver import certified_policy
 
     chosen = _to_solve(source, changes)
+    if isinstance(chosen, Instance) and chosen.model.horizon:
+        from ramp_sym.numeric.scheduling import best_schedule, uncertified
+
+        return uncertified(best_schedule(chosen))
     if isinstance(chosen, Instance):
         return certified(chosen, best_optimum(chosen))
     return certified_policy(chosen)
@@ -324,6 +337,7 @@ def build_model(
     where: Any = (),
     integers: Any = (),
     functions: Any = (),
+    horizon: Mapping[str, Any] | None = None,
 ) -> Instance:
     """A model from the parts of a model file; see docs/models.md for each of them.
 
@@ -339,16 +353,22 @@ def build_model(
     senses = {"minimise": minimise, "maximise": maximise}
     model = {"where": where, "integers": integers, "functions": functions}
     tables = {"decide": decide, "find": find, "options": options, "levels": levels}
-    tables |= {"define": define, "parameters": parameters}
+    tables |= {"define": define, "horizon": horizon, "parameters": parameters}
     tables["model"] = model | {key: value for key, value in senses.items() if value is not None}
     return make_instance({name: table for name, table in tables.items() if table is not None})
 
 
-def expand(source: Source = None) -> str:
-    """The text of the model file that a short scenario stands for; with none, the paper's."""
+def expand(source: Source = None, *, horizon: float | str | None = None) -> str:
+    """The text of the model file that the short scenario `source` stands for, or else the paper's.
+
+    With a `horizon`, the file has several cycles over that length, and an ordering cost to fill in.
+    """
     from ramp_sym.paper.expansion import model_file
+    from ramp_sym.paper.horizon import horizon_file
 
     chosen = _short(load_scenario(source), "expand")
+    if horizon is not None:
+        return horizon_file(chosen.model, chosen.parameters, horizon)
     return model_file(chosen.model, chosen.parameters)
 
 
@@ -398,13 +418,18 @@ def sweep(
     from ramp_sym.notation.table import read_sheet
     from ramp_sym.numeric.model_sweep import ModelSweeper
     from ramp_sym.numeric.ranges import read_range
-    from ramp_sym.numeric.sweep import sweep_changes, sweep_grid, sweep_list
+    from ramp_sym.numeric.schedule_sweep import ScheduleSweeper
+    from ramp_sym.numeric.sweep import Sweeper, sweep_changes, sweep_grid, sweep_list
     from ramp_sym.paper.sweep import ScenarioSweeper
 
     chosen = _to_solve(source)
     if vary and scenarios is not None:
         raise InputError("give ranges or a file of scenarios, not both")
-    sweeper = ModelSweeper(chosen) if isinstance(chosen, Instance) else ScenarioSweeper(chosen)
+    sweeper: Sweeper
+    if not isinstance(chosen, Instance):
+        sweeper = ScenarioSweeper(chosen)
+    else:
+        sweeper = ScheduleSweeper(chosen) if chosen.model.horizon else ModelSweeper(chosen)
     if scenarios is not None:
         return sweep_list(sweeper, read_sheet(Path(scenarios), chosen.parameters), progress)
     if not vary:
@@ -444,17 +469,21 @@ def format_table(table: Table, to: str = "text") -> str:
     return tables.format_table(table, to)
 
 
-def plot(subject: Sweep | Source = None, *, optimum: Policy | Optimum | None = None) -> Plot:
+def plot(
+    subject: Sweep | Source = None, *, optimum: Policy | Optimum | Schedule | None = None
+) -> Plot:
     """A Matplotlib figure of the `subject`.
 
-    For a model file, its levels and its objective around the optimum; for a short scenario, or
-    none, the cost curves; for a sweep, its curves or its map. `optimum` is the point to mark, as
-    `solve` or `certify` gave it for this subject; if it is left out, it is solved for.
+    For a model file, its levels and its objective around the optimum, or its levels over the
+    horizon; for a short scenario, or none, the cost curves; for a sweep, its curves or its map.
+    `optimum` is what `solve` or `certify` gave for this subject; if left out, it is solved for.
     """
     from ramp_sym.model.instance import Instance
     from ramp_sym.numeric.optimum import Optimum
+    from ramp_sym.numeric.schedule import Schedule
     from ramp_sym.numeric.sweep import Sweep
     from ramp_sym.output.model_plots import plot_model
+    from ramp_sym.output.schedule_plots import plot_schedule
     from ramp_sym.output.sweep_plots import plot_sweep
     from ramp_sym.paper.plots import plot_costs
     from ramp_sym.paper.solver import Policy, best_policy
@@ -466,6 +495,8 @@ def plot(subject: Sweep | Source = None, *, optimum: Policy | Optimum | None = N
         found = optimum or solve(chosen)
         if isinstance(found, Optimum) and found.is_of(chosen.model):
             return plot_model(chosen, found)
+        if isinstance(found, Schedule) and found.is_of(chosen.model):
+            return plot_schedule(chosen, found)
     elif isinstance(found := optimum or best_policy(chosen), Policy):
         return plot_costs(chosen, found)
     raise InputError("the optimum to mark is that of another model", source=chosen.source)

@@ -290,9 +290,11 @@ def solve(
         bool, Option("--certify", help="Prove in ball arithmetic that the optimum is global.")
     ] = False,
 ) -> None:
-    """Find the optimum of a model file, or the best policy of a short scenario."""
+    """Find the optimum or the schedule of a model file, or the best policy of a short scenario."""
     _check_plot(plot)
     from ramp_sym.numeric.optimum import Optimum
+    from ramp_sym.numeric.schedule import Schedule
+    from ramp_sym.output.optimum_text import show_optimum, show_schedule
 
     scenario = _scenario(file, settings)
     trace = api.paper_steps(scenario) if paper_steps else None
@@ -300,11 +302,12 @@ def solve(
     _emit_plot(scenario, plot, result)
     if as_json:
         _emit_json(result.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
-        return
+        return None
     if isinstance(result, Optimum):
-        from ramp_sym.output.optimum_text import show_optimum
-
         show_optimum(result)
+        return
+    if isinstance(result, Schedule):
+        show_schedule(result)
         return
     from ramp_sym.paper.terminal import show_policy, show_trace
 
@@ -317,10 +320,20 @@ def solve(
 
 
 @app.command()
-def expand(file: ScenarioFile = None, settings: Settings = None, out: Out = None) -> None:
+def expand(
+    file: ScenarioFile = None,
+    settings: Settings = None,
+    horizon: Annotated[
+        str | None,
+        Option(
+            metavar="H", help="Several cycles over this length, with an ordering cost to fill in."
+        ),
+    ] = None,
+    out: Out = None,
+) -> None:
     """Print the model file that a short scenario stands for, to edit into a variant."""
     _check_out(out, file)
-    _emit(api.expand(_scenario(file, settings)), out)
+    _emit(api.expand(_scenario(file, settings), horizon=horizon), out)
 
 
 @app.command()

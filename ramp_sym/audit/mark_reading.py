@@ -185,4 +185,4 @@ def _with_clause(mark: Mark, word: str, rest: str, context: Context, subject: Su
         raise InputError(f"{shorten(clause)!r} is unknown{hint or subject.advice(word, rest)}")
     if mark.quantity:
         raise InputError(f"no displayed equation stands between `{mark.name}` and `{word}`")
-    return replace(mark, quantity=claim.quantity, arguments=claim.arguments)
+    return replace(mark, quantity=claim.quantity, arguments=claim.arguments, is_link=claim.is_link)

@@ -17,6 +17,7 @@ from ramp_sym.proof.order import Relation
 IDENTITY, SKIP = "identity", "skip"
 POSITIVE = "positive"
 SLOPE, CURVATURE, HESSIAN, ODE = "slope", "curvature", "hessian", "ode"
+LINK = "link"  # the slope of two cycles' objective in the end that they share
 NAMED = "quantity"  # `quantity slope` is the model's own name, never the derivative
 
 
@@ -53,10 +54,13 @@ class Mark:
     erratum: bool = False
     arguments: tuple[str, ...] = ()
     positive: bool = False  # whether it says `assume positive`
+    is_link: bool = False  # a slope of two cycles in a row
 
     @property
     def name(self) -> str:
         """The quantity, as a finding calls it."""
+        if self.is_link:
+            return LINK
         return self.arguments[0] if self.quantity == NAMED and self.arguments else self.quantity
 
     def side_text(self, side: Expr) -> str:
@@ -80,7 +84,8 @@ class Mark:
         return f"choose {chosen}" if chosen else ""
 
     def __str__(self) -> str:
-        clauses = [" ".join((self.quantity, *self.arguments)), self.choice_clause]
+        head = LINK if self.is_link else " ".join((self.quantity, *self.arguments))
+        clauses = [head, self.choice_clause]
         if self.when:
             clauses.append(f"when {self.conditions}")
         if self.positive:

@@ -12,6 +12,7 @@ from ramp_sym.errors import InputError, located, shorten, suggestion
 from ramp_sym.model.checks import check_values
 from ramp_sym.model.dependence import sign_requirements
 from ramp_sym.model.derivation import Derivation, derivation_of
+from ramp_sym.model.horizon import pair_of
 from ramp_sym.model.limits import names_in
 from ramp_sym.model.model import Model, Requirement
 from ramp_sym.model.reading import read_model
@@ -55,6 +56,12 @@ class Instance:
                 hint = "; the model decides or defines it"
             raise InputError(f"{shorten(name)} is not a parameter{hint}", source=self.source)
         return known
+
+    @property
+    def pair(self) -> Instance:
+        """Two cycles in a row, if there is a horizon; else itself."""
+        is_single = self.model.horizon and not self.model.joint
+        return replace(self, model=pair_of(self.model)) if is_single else self
 
     @property
     def point(self) -> Point:

@@ -116,6 +116,7 @@ class Model:
     negative: frozenset[Symbol] = frozenset()  # the parameters that are below 0
     requirements: tuple[Requirement, ...] = ()  # what the parameters must meet
     horizon: Horizon | None = None  # with one, the first two decisions are the ends of a cycle
+    joint: Symbol | None = None  # between the two cycles, where `pair_of` has made it a pair
 
     def __hash__(self) -> int:
         return hash((self.objective, self.definitions, self.parameters))
@@ -129,6 +130,11 @@ class Model:
     def ends(self) -> tuple[Symbol, ...]:
         """Of a cycle, if there is a horizon."""
         return (self.horizon.start, self.horizon.end) if self.horizon else ()
+
+    @property
+    def stationary(self) -> tuple[Symbol, ...]:
+        """The decisions whose slopes vanish at an inner optimum. An end has a neighbour too."""
+        return tuple(x for x in self.continuous if x not in self.ends)
 
     @property
     def given_ends(self) -> tuple[Symbol, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from operator import add
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sympy import (
     Add,
@@ -55,6 +55,12 @@ def slots(model: Model) -> tuple[Symbol, ...]:
     """
     whole = (d.symbol for d in model.decisions if d.whole)
     return (*model.continuous, *whole, *(u.symbol for u in model.unknowns), *model.given_ends)
+
+
+def end_slots(model: Model, ends: Iterable[Any]) -> dict[str, Any]:
+    """Values for the given ends of a cycle, by their names in the NumPy solver."""
+    names = (f"_x{slots(model).index(end)}" for end in model.given_ends)
+    return dict(zip(names, ends, strict=True))
 
 
 @lru_cache(maxsize=32)

@@ -22,6 +22,17 @@ _USUAL, _COSTLY = Effort(cells=512), Effort(cells=32, bits=27)
 _COARSER = 4  # a scan for switches gets a smaller share of the work than the rows do
 
 
+def nonzero_parameters(instance: Instance) -> tuple[list[str], tuple[str, ...]]:
+    """With a note on the others."""
+    values = instance.parameters
+    names, zero = [n for n in values if values[n]], [n for n in values if not values[n]]
+    if not names:
+        cause = "every parameter is 0, so name a range to vary" if zero else "no parameter"
+        raise InputError(cause, source=instance.source, place="[parameters]")
+    note = f"Left out, as a percentage of 0 changes nothing: {', '.join(zero)}."
+    return names, (note,) if zero else ()
+
+
 class ModelSweeper:
     """A decision or an option whose name another column has is called `NAME (decision)`."""
 
@@ -47,13 +58,7 @@ class ModelSweeper:
         )
 
     def usual_parameters(self) -> tuple[list[str], tuple[str, ...]]:
-        values = self.subject.parameters
-        names, zero = [n for n in values if values[n]], [n for n in values if not values[n]]
-        if not names:
-            cause = "every parameter is 0, so name a range to vary" if zero else "no parameter"
-            raise InputError(cause, source=self.subject.source, place="[parameters]")
-        note = f"Left out, as a percentage of 0 changes nothing: {', '.join(zero)}."
-        return names, (note,) if zero else ()
+        return nonzero_parameters(self.subject)
 
     def _check_roots(self, rows: Rows, optima: Optima) -> Optima:
         if self._model.unknowns:

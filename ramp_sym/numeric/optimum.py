@@ -15,11 +15,11 @@ if TYPE_CHECKING:
     from ramp_sym.numeric.certify import Certificate
 
 
-def _for_json(value: Any) -> Any:
+def for_json(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _for_json(entry) for key, entry in value.items()}
+        return {key: for_json(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
-        return [_for_json(entry) for entry in value]
+        return [for_json(entry) for entry in value]
     return None if isinstance(value, float) and not isfinite(value) else value
 
 
@@ -49,7 +49,8 @@ class Optimum:
     def is_of(self, model: Model) -> bool:
         """Whether it has just the decisions and the choices of this `model`."""
         names = {variable.symbol.name for variable in (*model.decisions, *model.unknowns)}
-        return names == set(self.decisions) and tuple(self.choices.items()) in model.every_choice()
+        is_chosen = tuple(self.choices.items()) in model.every_choice()
+        return names == set(self.decisions) and is_chosen and not model.horizon
 
     @property
     def headline(self) -> str:
@@ -61,7 +62,7 @@ class Optimum:
     def as_dict(self) -> dict[str, Any]:
         """What `solve --json` prints. A value that is not finite is None."""
         entries = {name: value for name, value in asdict(self).items() if name != "certificate"}
-        return _for_json(entries | certificate_entries(self.certificate))
+        return for_json(entries | certificate_entries(self.certificate))
 
     def _repr_markdown_(self) -> str:
         rows = [(markdown_text(name), f"{value:.6g}") for name, value in self.quantities.items()]

@@ -58,7 +58,7 @@ def _split(numbers: Sequence[float], size: int) -> _Values:
     return _Values(numbers[0], np.array(numbers[1 : size + 1]), hessian)
 
 
-def _described(limit: Limit, formulas: RegionFormulas) -> Active:
+def described(limit: Limit, formulas: RegionFormulas) -> Active:
     if limit.stated is None:
         sides = (r for r in formulas.region.conditions if formulas.limit(r, None) == limit)
         low, high = sorted(next(sides)[::2], key=lambda side: side.is_number)
@@ -139,7 +139,7 @@ def examine(formulas: RegionFormulas, parameters: Mapping[str, float], x: Sequen
         holds,
         text,
     )
-    described = dict.fromkeys(_described(limit, formulas) for limit, _ in active)
+    described = dict.fromkeys(described(limit, formulas) for limit, _ in active)
     return Local(tuple(described), second_order, is_stationary)
 
 

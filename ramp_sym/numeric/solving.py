@@ -12,7 +12,7 @@ from ramp_sym.errors import InputError, located
 from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import Choices
 from ramp_sym.numeric.batch import Batch
-from ramp_sym.numeric.formulas import RegionFormulas, slots
+from ramp_sym.numeric.formulas import RegionFormulas, end_slots, slots
 from ramp_sym.numeric.function import compiled
 from ramp_sym.numeric.graph import Node, walk
 from ramp_sym.numeric.interface import Interface, interface_of
@@ -136,15 +136,17 @@ def _best_point(interface: Interface) -> tuple[Batch, _Found]:
     return batch, _search(batch)
 
 
-def check_unknowns(batch: Batch, changes: Mapping[str, float]) -> None:
-    """The search takes the root at which a condition changes sign, so there must be but one."""
+def check_unknowns(batch: Batch, changes: Mapping[str, float], ends: Sequence[float] = ()) -> None:
+    """The search takes the root at which a condition changes sign, so there must be but one.
+
+    `ends` are those of the cycle, in a model with a horizon.
+    """
     program, module = batch.interface.program, batch.module
     count, size = len(program.model.unknowns), len(program.model.continuous)
     u = np.random.default_rng(0).random((size, 16))
+    row = module._one_row(batch.spelt(changes))._with(**end_slots(program.model, ends))
     for variant in range(len(module._FIRST_CELL) - 1):
-        for whole in module._combinations(
-            module._one_row(batch.spelt(changes)), variant, np.zeros(1, int)
-        ):
+        for whole in module._combinations(row, variant, np.zeros(1, int)):
             rows = whole._take(np.arange(u.shape[1]) * whole._size // u.shape[1])
             for cell in range(module._FIRST_CELL[variant], module._FIRST_CELL[variant + 1]):
                 region, moved = module._REGION_OF[cell], module._moved(cell, rows, u)
@@ -231,11 +233,11 @@ def best_optimum(instance: Instance) -> Optimum:
             if error.cause == NOT_COMPUTED:
                 raise InputError(_NO_FINITE_OPTIMUM, place="[model]") from None
             if error.cause == INFEASIBLE:
-                raise InputError(_why_infeasible(instance)) from None
+                raise InputError(why_infeasible(instance)) from None
             raise
 
 
-def _why_infeasible(instance: Instance) -> str:
+def why_infeasible(instance: Instance) -> str:
     model = instance.model
     limits = ["the ranges", *(["the order of the stages"] if model.levels else [])]
     chosen = (c for option in model.options for a in option.alternatives for c in a.where)

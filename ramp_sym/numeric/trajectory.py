@@ -1,6 +1,7 @@
 """The levels of a model over time, at given decisions."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,10 +13,11 @@ from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import Level, t
 from ramp_sym.numeric.function import numpy_function
 from ramp_sym.numeric.optimum import Optimum
+from ramp_sym.numeric.schedule import Cycle
 from ramp_sym.proof.calculus import free_symbols, substitute
 from ramp_sym.proof.functions import arbitrary, symbol
 
-_POINTS = 161  # in a stage
+_function = lru_cache(maxsize=256)(numpy_function)  # the cycles of a schedule share their formulas
 
 
 class Stretch(NamedTuple):
@@ -33,7 +35,7 @@ class Trajectory(NamedTuple):
 
 
 def _evaluated(expr: Expr, values: Mapping[Symbol, float], times: Any) -> Any:
-    function = numpy_function(expr, [t, *values])
+    function = _function(expr, (t, *values))
     return np.broadcast_to(function(times, *values.values()), times.shape)
 
 
@@ -65,8 +67,10 @@ def _over_time(variant: Variant, formula: Expr, values: Mapping[Symbol, float], 
     return result
 
 
-def trajectories(instance: Instance, optimum: Optimum) -> list[Trajectory]:
-    """Each level of the `instance`, stage by stage, under the decisions of the `optimum`."""
+def trajectories(
+    instance: Instance, optimum: Optimum | Cycle, count: int = 161
+) -> list[Trajectory]:
+    """Each level of the `instance` under the `optimum`, at `count` times in each stage."""
     variant = instance.derivation.under(tuple(optimum.choices.items()))
     values = {symbol(k): float(v) for k, v in {**instance.parameters, **optimum.decisions}.items()}
 
@@ -77,7 +81,7 @@ def trajectories(instance: Instance, optimum: Optimum) -> list[Trajectory]:
         formulas, stretches = variant.unfolding.level(level.name).stages, []
         spans = pairwise(map(number, level.edges))
         for stage, formula, span in zip(level.stages, formulas, spans, strict=True):
-            times = np.linspace(*span, _POINTS)
+            times = np.linspace(*span, count)
             jump = number(substitute(stage.jump, {t: stage.until}))
             stretches.append(Stretch(times, _over_time(variant, formula, values, times), jump))
         return tuple(stretches)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import sympy
 from sympy import Expr, ImmutableMatrix, S, Symbol
 
-from ramp_sym.audit.marks import Mark
+from ramp_sym.audit.marks import LINK, Mark
 from ramp_sym.audit.model_file.quantities import Quantity
 from ramp_sym.audit.subject import Kind
 from ramp_sym.errors import InputError, located
@@ -250,7 +250,7 @@ class DerivedModel:
         """One quantity, in the parameters and the decisions. Several regions give a `Piecewise`.
 
         `quantity` is a name in [define], [levels] or [find], `objective`, `slope T`,
-        `curvature T`, `curvature T u`, `hessian` or `ode I`; or a whole mark with its clauses.
+        `curvature T`, `curvature T u`, `hessian`, `ode I` or `link`; or a whole mark.
         A function or a level may have arguments, as in `D(p)` and `I(T/2)`.
         `choose` picks alternatives, as "terms=credit" or {"terms": "credit"}, and `pay` that of
         an option named pay. `when` gives conditions, such as "T <= delay". `branch` counts, from
@@ -258,6 +258,10 @@ class DerivedModel:
         stay undone and the names in `functions` stay as they are.
         """
         model = self.instance.model
+        is_link = str(quantity).partition(";")[0].strip() == LINK and LINK not in model.names
+        if is_link and (pair := self.instance.pair) is not self.instance:
+            chosen: dict[str, Any] = {"choose": choose, "when": when, "closed": closed}
+            return DerivedModel(pair).formula(quantity, pay, branch, **chosen)
         with located(source=self.instance.source):
             if pay is not None and all(option.name != "pay" for option in model.options):
                 raise InputError("the model has no option pay; pick a region by choose and when")

@@ -7,6 +7,7 @@ from ramp_sym.output.terminal import Screen
 
 if TYPE_CHECKING:
     from ramp_sym.numeric.optimum import Optimum
+    from ramp_sym.numeric.schedule import Schedule
 
 
 def show_optimum(optimum: "Optimum") -> None:
@@ -31,3 +32,19 @@ def show_optimum(optimum: "Optimum") -> None:
     screen.field("search", optimum.search)
     if optimum.certificate:
         screen.field("certificate", optimum.certificate.reason)
+
+
+def show_schedule(schedule: "Schedule") -> None:
+    """The cycles of the `schedule`, its neighbours, and the limits that it lies on."""
+    screen = Screen()
+    screen.line((schedule.headline, "bold"))
+    for index, limit in enumerate(schedule.limits):
+        screen.line((limit, "yellow" if index < len(schedule.active) else ""))
+    screen.table(aligned(*schedule.table))
+    screen.line()
+    for neighbour in schedule.neighbours:
+        screen.line(neighbour)
+    screen.line()
+    screen.field("search", schedule.search)
+    if schedule.certificate:
+        screen.field("certificate", schedule.certificate.reason)

@@ -22,6 +22,7 @@ from ramp_sym.notation.plain_sympy import with_letters
 from ramp_sym.output.cases import Case, When, cases_of, stage_cases
 from ramp_sym.output.displays import Line
 from ramp_sym.output.labels import Labels, derivative_tex, determinant, objective_symbol
+from ramp_sym.output.links import links_within
 from ramp_sym.output.optimality import Optimality
 from ramp_sym.output.shorthand import Shorthand
 from ramp_sym.proof.calculus import free_symbols
@@ -91,7 +92,9 @@ class Outline:
         self.fixings = [fixing for unknown in model.unknowns for fixing in self._fixings(unknown)]
         self.quantities = [line for name in self._in_order() for line in self._quantity(name)]
         self.has_cases = bool(self._cases)
+        self._links: list[tuple[Choices, When, When]] = []
         self.regions = list(self._regions())
+        self.links = list(links_within(model, self._links)) if model.horizon else []
         self.typeset = self.labels.typesetter()
 
     def _line(self, left: Expr | None, form: Expr, mark: Mark, shown: When = ()) -> Line:
@@ -236,6 +239,7 @@ class Outline:
             )
         for number, (choices, variant, case) in enumerate(cases, start=1):
             short = self._short(variant, case.region)
+            self._links.append((variant.choices, case.when, self._signs(variant)))
             yield self._optimum(short, choices, case.when, number if cases[1:] else None)
 
     def _optimum(
@@ -257,7 +261,7 @@ class Outline:
         gaps, hessian = self._equalities(short.variant), None
         equalities = list(zip(labels.multipliers(len(gaps)), gaps, strict=True))
         pulls = {x: Add(*(m * derivatives.normal(g, x) for m, g in equalities)) for x in decisions}
-        if len(decisions) == _LARGEST_DETERMINANT and not equalities:
+        if len(decisions) == _LARGEST_DETERMINANT and not (equalities or self.model.horizon):
             entries = [name(x, y) for x in decisions for y in decisions]
             hessian = line(labels.determinant, determinant(entries), HESSIAN)
         objective = line(value, short.closed(derivatives.objective), OBJECTIVE)

@@ -13,10 +13,14 @@ from ramp_sym.errors import InputError
 from ramp_sym.model.instance import Instance
 from ramp_sym.notation.names import name_tex
 from ramp_sym.notation.typeset import Typesetter
+from ramp_sym.numeric.optimum import Optimum
+from ramp_sym.numeric.schedule import Schedule
+from ramp_sym.numeric.scheduling import best_schedule
 from ramp_sym.numeric.solving import best_optimum
 from ramp_sym.output.figure import Plot
 from ramp_sym.output.mathml import mathml
 from ramp_sym.output.model_plots import panels_of, plot_panels
+from ramp_sym.output.schedule_plots import schedule_panels
 from ramp_sym.output.style import vocabulary_of
 from ramp_sym.output.templates import template
 from ramp_sym.version import __version__
@@ -80,14 +84,17 @@ def findings_report(audit: Audit) -> str:
 
 def model_report(audit: Audit | None, instance: Instance) -> str:
     """The findings of the `audit`, if there is one, and the optimum of the `instance`."""
-    optimum, failure = None, ""
+    optimum: Optimum | Schedule | None = None
+    panels, failure = [], ""
     try:
-        optimum = best_optimum(instance)
+        if instance.model.horizon:
+            panels = schedule_panels(instance, optimum := best_schedule(instance))
+        else:
+            panels = panels_of(instance, optimum := best_optimum(instance))
     except InputError as error:
         if audit is None:
             raise
         failure = error.cause  # the findings stand without it, as where a function is arbitrary
-    panels = panels_of(instance, optimum) if optimum else []
     return page(
         template("model_report.html"),
         audit,

@@ -163,5 +163,7 @@ def read_request(text: str, choose: Choose, when: Conditions, model: Model) -> R
         if dict(pairs)[name] != label:
             raise InputError(f"two alternatives are chosen for {shorten(name)}")
     choices, mark = model.choices(dict(pairs)), _subject(subjects[0], model)
-    request = Request(mark.quantity, choices, tuple(relations), arguments=mark.arguments)
+    request = Request(
+        mark.quantity, choices, tuple(relations), arguments=mark.arguments, is_link=mark.is_link
+    )
     return _with_call(request, subjects[0], model)

@@ -21,7 +21,7 @@ _BREAK_EVEN: dict[str, Any] = {"color": "0.5", "lw": 0.8, "ls": "--"}
 
 def _label(roles: Roles, column: str) -> str:
     if column in roles.decisions:
-        return f"best {math(roles.decisions[column])}"
+        return roles.labels.get(column) or f"best {math(roles.decisions[column])}"
     usual = f"{'greatest' if roles.maximise else 'least'} objective"
     return roles.labels.get(column, usual)
 

@@ -105,14 +105,18 @@ def _entries(table: Mapping[str, Any]) -> list[str]:
     return [f"{k if k.isidentifier() else json.dumps(k)} = {_toml(v)}" for k, v in table.items()]
 
 
-def model_file(rates: Rates, values: Mapping[str, float]) -> str:
-    """The text of the model file."""
-    parts = ["# The model of Darzanou and Skouri (2011), with the rates of a short scenario."]
+def as_toml(header: str, tables: Mapping[str, Any], values: Mapping[str, float]) -> str:
+    parts = [header]
     numbers = {name: int(v) if v == int(v) and abs(v) < 1e15 else v for name, v in values.items()}
-    tables: dict[str, Any] = {**tables_of(rates, values), "parameters": numbers}
-    for name, table in tables.items():
+    for name, table in {**tables, "parameters": numbers}.items():
         nested = name in ("options", "levels")
         for title, entries in table.items() if nested else [("", table)]:
             heading = f"[{name}.{title}]" if nested else f"[{name}]"
             parts.append("\n".join([heading, *_entries(entries)]) + "\n")
     return "\n".join(parts)
+
+
+def model_file(rates: Rates, values: Mapping[str, float]) -> str:
+    """The text of the model file."""
+    header = "# The model of Darzanou and Skouri (2011), with the rates of a short scenario."
+    return as_toml(header, tables_of(rates, values), values)

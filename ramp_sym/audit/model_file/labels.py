@@ -60,7 +60,7 @@ def left_out(quantity: Quantity, printed: Expr) -> list[Symbol]:
         return {x for x in model.continuous if x.name in behind or not behind.isdisjoint(solved)}
 
     lacking = moving(quantity.formula) - moving(printed)
-    return [x for x in model.continuous if x in lacking]
+    return [x for x in model.stationary if x in lacking]
 
 
 def renaming(statement: Statement) -> str:

@@ -10,6 +10,7 @@ from ramp_sym.audit.marks import (
     CURVATURE,
     HESSIAN,
     IDENTITY,
+    LINK,
     NAMED,
     ODE,
     SKIP,
@@ -28,7 +29,7 @@ from ramp_sym.proof.order import Order
 
 DERIVATIVES = (SLOPE, CURVATURE, HESSIAN)
 WORDS = (OBJECTIVE, *DERIVATIVES, ODE)
-_RESERVED = (*WORDS, IDENTITY, SKIP, NAMED)
+_RESERVED = (*WORDS, IDENTITY, SKIP, NAMED, LINK)
 
 
 def claimable(model: Model) -> list[str]:
@@ -70,6 +71,8 @@ def read_quantity(word: str, rest: str, model: Model, context: Context) -> Mark 
     """A lone word is the model's own name, if it has that name."""
     if (word, rest) == ("no", "model"):
         return Mark(IDENTITY)
+    if (word, rest) == (LINK, "") and model.horizon:
+        return Mark(SLOPE, arguments=((model.joint or model.horizon.end).name,), is_link=True)
     if rest and word != NAMED:
         return (
             Mark(word, arguments=_arguments(word, rest, model, context))

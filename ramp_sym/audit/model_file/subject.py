@@ -13,7 +13,7 @@ from ramp_sym.audit.findings import Counterexample
 from ramp_sym.audit.headings import Heading
 from ramp_sym.audit.identify import Identifier
 from ramp_sym.audit.mark_reading import read_names
-from ramp_sym.audit.marks import IDENTITY, SKIP, Context, Mark
+from ramp_sym.audit.marks import IDENTITY, LINK, SKIP, Context, Mark
 from ramp_sym.audit.model_file.held import Held, released
 from ramp_sym.audit.model_file.identify import ModelIdentifier
 from ramp_sym.audit.model_file.labels import names_the_optimum
@@ -65,11 +65,14 @@ class ModelFile(Subject):
 
     def __init__(self, instance: Instance, typeset: Typesetter) -> None:
         self.instance, self._typeset, self._branches = instance, typeset, Branches()
-        self.model = model = instance.model
+        self.model = model = (
+            instance.pair.model
+        )  # with a horizon, it has the next cycle's names too
         self._variables = {d.name: d.variables for d in model.every_definition if d.variables}
         self._variables |= {level.name: (t,) for level in model.levels}
         self._found = frozenset(u.symbol.name for u in model.unknowns)
         self._inputs = (*(d.symbol for d in model.decisions), *model.parameters)
+        self._of_one_cycle = instance.model.names
         self.levels = frozenset(level.name for level in model.levels)
         self.names = model.names | {t.name}
         defined = {d.name for d in model.every_definition if not d.variables}
@@ -80,8 +83,9 @@ class ModelFile(Subject):
         self.derived = self.numbers | self._variables.keys() | ({"f"} - self.names)
         self.hiding_constants = self.names & {"e", "pi"}
         self.spelt_out = frozenset(filter(self._is_spelt_out, self.names))
-        self.decisions = frozenset(d.symbol for d in model.decisions)
-        self.mark_words = (*claimable(model), *WORDS, _CHOOSE)
+        self.decisions = frozenset(d.symbol for d in instance.model.decisions)
+        link = [LINK] if model.horizon else []
+        self.mark_words = (*claimable(instance.model), *WORDS, *link, _CHOOSE)
         self.small_parameter = self._scale_of_decay()
 
     def _is_spelt_out(self, name: str) -> bool:
@@ -107,7 +111,7 @@ class ModelFile(Subject):
             variables = {*map(symbol, names)}
             if variables <= self.decisions and not variables <= {*self.model.continuous}:
                 return Mark(word, arguments=tuple(names))  # it costs only its own equation
-        return read_quantity(word, rest, self.model, context)
+        return read_quantity(word, rest, self.instance.model, context)
 
     def chooses(self, word: str) -> bool:
         return word == _CHOOSE
@@ -158,11 +162,14 @@ class ModelFile(Subject):
     def condition_names(self, mark: Mark) -> frozenset[str]:
         return self.symbols | self.numbers | {x.name for x in self.role(mark).variables}
 
+    def _instance_for(self, mark: Mark) -> Instance:
+        return self.instance.pair if mark.is_link else self.instance
+
     def role(self, mark: Mark) -> Role:
         return Quantity(self.model, mark).role
 
     def own_names(self, mark: Mark) -> frozenset[str]:
-        formula = Quantity(self.model, mark).formula
+        formula = Quantity(self._instance_for(mark).model, mark).formula
         return frozenset({formula.stem if isinstance(formula, Arbitrary) else str(formula)})
 
     def names_one_value(self, heading: Heading, mark: Mark) -> bool:
@@ -188,7 +195,9 @@ class ModelFile(Subject):
     def _held(self, formula: Expr) -> Expr:
         behind = rests_on(self.model, [formula.func(t) if formula.args else formula])
         rests_on_all = not behind.isdisjoint(self.levels | self._found)
-        return Held.of(formula, tuple(x for x in self._inputs if rests_on_all or x.name in behind))
+        is_own = behind <= self._of_one_cycle | {t.name}
+        inputs = (x for x in self._inputs if not is_own or x.name in self._of_one_cycle)
+        return Held.of(formula, tuple(x for x in inputs if rests_on_all or x.name in behind))
 
     def opened(self, formula: Expr) -> Expr:
         calls = (call for call in calls_in(formula) if call.stem in self._variables)
@@ -207,7 +216,7 @@ class ModelFile(Subject):
             other = f"{word.tex} as in ({equation.tag})"
             return statement.doubts(Doubt(other, standing=Standing.EITHER))
         if equation.mark.quantity == OBJECTIVE:
-            return symbol(name) != self.model.objective
+            return symbol(name) != self.instance.model.objective
         return equation.mark.name != name
 
     def meaning(self, name: str, word: Word, statement: Statement) -> Expr | Operator | None:
@@ -268,7 +277,7 @@ class ModelFile(Subject):
     # ---- Checking and explaining
 
     def territory(self, claim: Claim) -> Regions:
-        return Regions(claim, self.instance, self._branches)
+        return Regions(claim, self._instance_for(claim.mark), self._branches)
 
     def identifier(self, reader: Reader) -> Identifier:
         return ModelIdentifier(reader, self.instance)

@@ -87,7 +87,13 @@ class Regions(Territory[RegionBranch]):
 
     def _optimal_decisions(self, claim: Claim) -> tuple[Symbol, ...]:
         """Those in which the slope vanishes where the formula is meant."""
-        every, statement = tuple(self.model.continuous), self.statement
+        every, statement = self.model.stationary, self.statement
+        if self.model.horizon and (self.mark.root or self._is_optimum):
+            starred = {symbol(name.rstrip("*")) for name in (self.mark.root or "").split()}
+            if not every or not {*starred, self.quantity.formula}.isdisjoint(self.model.ends):
+                raise Unresolved(
+                    "the best ends rest on the other cycles too; `link` is their condition"
+                )
         if self.mark.root:
             return every
         if self._is_optimum:
@@ -248,7 +254,7 @@ class Regions(Territory[RegionBranch]):
         """Why a formula that fails may be right for what its left side means."""
         for name, value, _ in (pin for pin in self.pins if not self._is_certain(pin, obligation)):
             return f"it fails if the left side means {name} = {value}; say what it means in `when`"
-        is_partly_optimal = 0 < len(self._stationary) < len(self.model.continuous)
+        is_partly_optimal = 0 < len(self._stationary) < len(self.model.stationary)
         if is_partly_optimal and self.quantity.is_derivative and self.mark.quantity != SLOPE:
             return "it is not the partial derivative, but the starred decision may move with it"
         is_free = not self.is_stationary and all(r.operator != "=" for r in self.relations)
@@ -270,7 +276,9 @@ class Regions(Territory[RegionBranch]):
         printed, expected, branch = obligation.printed, obligation.expected, obligation.branch
         eliminated = self._eliminated(branch)
         if self._may_cancel and eliminated != []:
-            return as_condition(printed, eliminated or [expected], branch)
+            return as_condition(
+                printed, eliminated or [expected], branch, symbol(self.mark.arguments[0])
+            )
         if eliminated is None:
             return compared(printed, expected, branch)
         x = self.mark.arguments[0]

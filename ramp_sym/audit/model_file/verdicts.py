@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import TypeVar
 
-from sympy import Add, Expr, Ne, S, signsimp
+from sympy import Add, Expr, Ne, S, Symbol, signsimp
 
 from ramp_sym.audit.model_file.branch import RegionBranch
 from ramp_sym.audit.model_file.factors import doubtful_parts, keeps_its_sign, ratio
@@ -116,8 +116,10 @@ def as_multiple(printed: Expr, slope: Expr, branch: RegionBranch) -> Decision | 
     return _cancelled_factor(printed, slope, branch)
 
 
-def as_condition(printed: Expr, slopes: Sequence[Expr], branch: RegionBranch) -> Decision:
-    """Whether `printed` = 0 is the first-order condition, perhaps with a factor cancelled.
+def as_condition(
+    printed: Expr, slopes: Sequence[Expr], branch: RegionBranch, x: Symbol
+) -> Decision:
+    """Whether `printed` = 0 is the first-order condition in x, perhaps with a factor cancelled.
 
     `slopes` has one for each way to eliminate decisions. An author may have used the other
     conditions in it, so only a stationary point refutes it.
@@ -127,9 +129,9 @@ def as_condition(printed: Expr, slopes: Sequence[Expr], branch: RegionBranch) ->
             return multiple
     if branch.points.first is None and branch.has_no_interior:
         return Decision(Verdict.SKIPPED)
-    decision = compared(
-        printed, S.Zero, branch.at_stationary_points(branch.instance.model.continuous)
-    )
+    model = branch.instance.model
+    flat = [y for y in model.continuous if y == x or y in model.stationary]
+    decision = compared(printed, S.Zero, branch.at_stationary_points(flat))
     if decision.verdict is Verdict.REFUTED:
         return replace(decision, reason="it fails where the gradient vanishes")
     reason = "it is not the slope times a factor of one sign"
