@@ -302,7 +302,7 @@ def solve(
     _emit_plot(scenario, plot, result)
     if as_json:
         _emit_json(result.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
-        return None
+        return
     if isinstance(result, Optimum):
         show_optimum(result)
         return

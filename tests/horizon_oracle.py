@@ -42,7 +42,9 @@ class Case:
         return model.with_values({name: values[name] * f for name, f in factors.items()})
 
     def total(self, instance, ends, shares=()):
-        return self.cost(SimpleNamespace(**instance.parameters), ends[:-1], ends[1:], *shares).sum(0)
+        return self.cost(SimpleNamespace(**instance.parameters), ends[:-1], ends[1:], *shares).sum(
+            0
+        )
 
     def evolved(self, instance, count, seed):
         """The least cost that differential evolution finds for this count."""
@@ -55,12 +57,18 @@ class Case:
 
         bounds = [(0.05, 1)] * count + [(0, 1)] * (count * self.shares)
         settings = {"vectorized": True, "updating": "deferred", "polish": False, "tol": 1e-9}
-        return differential_evolution(cost, bounds, popsize=5, maxiter=250, seed=seed, **settings).fun
+        return differential_evolution(
+            cost, bounds, popsize=5, maxiter=250, seed=seed, **settings
+        ).fun
 
 
 def trend_with(cost="0", demand="a + b*t", count=(1, 30), parameters=(), **parts):
     """The gallery's trend, with a further cost."""
-    level = {"from": "t0", "stages": [{"until": "T", "change": f"-({demand})"}], "given": "I(T) = 0"}
+    level = {
+        "from": "t0",
+        "stages": [{"until": "T", "change": f"-({demand})"}],
+        "given": "I(T) = 0",
+    }
     return ramp_sym.build_model(
         minimise=f"A + h*integral(I(t), t, t0, T) + {cost}",
         horizon={"length": "H", "cycle": ["t0", "T"], "count": list(count)},
@@ -108,7 +116,9 @@ def ramp_with_credit(p, start, end, share):
     def demanded(f, a, b):
         middle = np.clip(p.mu, a, b)
         pieces = ((a, middle), (middle, b))
-        return sum(integral(lambda t: p.a * np.exp(p.b * np.minimum(t, p.mu)) * f(t), *g) for g in pieces)
+        return sum(
+            integral(lambda t: p.a * np.exp(p.b * np.minimum(t, p.mu)) * f(t), *g) for g in pieces
+        )
 
     def held(t, since):
         return np.expm1(p.theta * (t - since)) / p.theta

@@ -33,19 +33,32 @@ def best_cycle(s: State, start: float, end: float) -> int:
     return problem
 
 
+def store_cycle(s: State, at: int) -> None:
+    """Write what `best_cycle` has found to `plans`."""
+    is_found = s.least < inf
+    s.plans[at + s.SLOTS] = s.least
+    s.plans[at + s.SLOTS + 1] = s.best_region if is_found else 0
+    for i in range(s.SLOTS):
+        s.plans[at + i] = s.best_x[i] if is_found else 0.0
+
+
+def load_cycle(s: State, at: int, region: int) -> None:
+    """Set x from `plans`, as if the cycle lay in this region."""
+    for i in range(s.SLOTS):
+        s.x[i] = s.plans[at + i]
+    s.region = region
+    if s.UNKNOWNS:
+        find_unknowns(s)
+
+
 def keep_plan(s: State, count: int) -> float:
     """The cost of the best cycles between TRIAL's ends: PRICED, and KEPT if it is the lowest."""
     total = 0.0
     for cycle in range(count):
         ends = entry(s, s.TRIAL, cycle) + s.START
         best_cycle(s, s.plans[ends], s.plans[ends + 1])
-        at = entry(s, s.PRICED, cycle)
-        s.plans[at + s.SLOTS] = s.least
+        store_cycle(s, entry(s, s.PRICED, cycle))
         total += s.least
-        if s.least < inf:
-            s.plans[at + s.SLOTS + 1] = s.best_region
-            for i in range(s.SLOTS):
-                s.plans[at + i] = s.best_x[i]
     if total < s.kept:
         s.kept = total
         copy_plan(s, s.PRICED, s.KEPT, count)
@@ -89,12 +102,7 @@ def descend_onto_limits(s: State, count: int) -> int:
 
 
 def run_cycle(s: State, at: int, region: int) -> None:
-    """Leave the `stage` of a cycle in `out`, as if it lay in this region."""
-    for i in range(s.SLOTS):
-        s.x[i] = s.plans[at + i]
-    s.region = region
-    if s.UNKNOWNS:
-        find_unknowns(s)
+    load_cycle(s, at, region)
     s.stage(region)
 
 

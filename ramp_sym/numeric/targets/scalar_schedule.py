@@ -3,11 +3,22 @@ for one cycle, and is printed with it. `numpy/schedule.jinja` has the same steps
 
 Dynamic programming over a grid of times gives a schedule for every count. The promising ones are
 polished, and the next grid cuts up the cycles of the best, until that brings no gain.
+
+At a jump or a constraint a grid wastes part of a cell in each cycle, and the waste adds up. So the
+last grids are hopeful: a cycle may have the terms of one that is up to a cell longer or shorter.
 """
 
-from math import inf
+from math import inf, isfinite
 
-from ramp_sym.numeric.targets.scalar_polish import best_cycle, copy_plan, entry, keep_plan, polish
+from ramp_sym.numeric.targets.scalar_polish import (
+    best_cycle,
+    copy_plan,
+    entry,
+    keep_plan,
+    load_cycle,
+    polish,
+    store_cycle,
+)
 from ramp_sym.numeric.targets.state import State
 
 
@@ -16,6 +27,7 @@ def best_schedule(s: State) -> int:
     s.length(0)
     s.horizon = s.out[0]
     s.count = 0
+    s.hope = 0.0
     for count in range(s.CEILING + 1):
         s.totals[count] = inf
     spread_times(s, s.TIMES)
@@ -35,7 +47,9 @@ def best_schedule(s: State) -> int:
             before = s.totals[s.count]
             polish_counts(s, seed)
             if abs(before - s.totals[s.count]) <= 1e-10 * s.scale * s.count:
-                break
+                if not s.JUMPS or s.hope == 0.25:
+                    break
+                s.hope = 0.5 * s.hope if s.hope > 0 else 1.0
             cut_cycles(s, s.BEST, s.count)
     return s.INFEASIBLE if excess(s, s.count) else 0
 
@@ -77,14 +91,53 @@ def cut_cycles(s: State, plan: int, count: int) -> None:
     s.times[s.cells] = s.horizon
 
 
+def leeway(s: State, node: int) -> float:
+    """How far a time may be thought to move."""
+    if node == 0 or node == s.cells:
+        return 0.0
+    return s.hope * (s.times[node + 1] - s.times[node - 1]) / 4
+
+
+def price_cycle(s: State, first: int, last: int, at: int) -> int:
+    """Write the best cycle between two nodes to `plans`. Returns its problem, if it has one."""
+    problem = best_cycle(s, s.times[first], s.times[last])
+    store_cycle(s, at)
+    if s.JUMPS:
+        other = entry(s, s.BASE, 0)
+        for side in range(2 if s.hope > 0 else 0):
+            start = s.times[first] + (2 * side - 1) * leeway(s, first)
+            best_cycle(s, start, s.times[last] - (2 * side - 1) * leeway(s, last))
+            store_cycle(s, other)
+            if s.least < inf:
+                s.plans[other + s.START] = s.times[first]
+                s.plans[other + s.START + 1] = s.times[last]
+                adopt_if_cheaper(s, other, at)
+    return problem
+
+
+def adopt_if_cheaper(s: State, other: int, at: int) -> None:
+    """Take the other cycle's terms if they differ and cost less, though they miss a limit."""
+    differs = s.plans[at + s.SLOTS] == inf
+    for i in range(s.WHOLE + 1):
+        slot = s.CONTINUOUS + i if i < s.WHOLE else s.SLOTS + 1
+        differs = differs or s.plans[at + slot] != s.plans[other + slot]
+    load_cycle(s, other, int(s.plans[other + s.SLOTS + 1]))
+    s.cost(s.region)
+    s.plans[other + s.SLOTS] = s.SIGN * s.out[0]
+    if differs and isfinite(s.out[0]) and s.plans[other + s.SLOTS] < s.plans[at + s.SLOTS]:
+        for i in range(s.ENTRY):
+            s.plans[at + i] = s.plans[other + i]
+
+
 def price_cycles(s: State) -> int:
     """The least cost of each cycle between two times of the grid."""
+    at = entry(s, s.STEP, 0)
     for node in range(1, s.cells + 1):
         for gap in range(s.band if s.band < node else node):
-            problem = best_cycle(s, s.times[node - gap - 1], s.times[node])
+            problem = price_cycle(s, node - gap - 1, node, at)
             if problem and problem != s.INFEASIBLE:
                 return problem
-            s.prices[(node - 1) * s.band + gap] = s.least
+            s.prices[(node - 1) * s.band + gap] = s.plans[at + s.SLOTS]
     return 0
 
 
@@ -120,13 +173,12 @@ def reach_times(s: State) -> int:
 
 
 def trace_back(s: State, count: int) -> None:
-    """Give TRIAL the ends of the grid's best schedule of this count."""
+    """Make TRIAL the grid's best schedule of this count."""
     node = s.cells
     for back in range(count):
-        at = entry(s, s.TRIAL, count - 1 - back) + s.START
-        s.plans[at + 1] = s.times[node]
-        node = last_cycle(s, count - back, node)
-        s.plans[at] = s.times[node]
+        first = last_cycle(s, count - back, node)
+        price_cycle(s, first, node, entry(s, s.TRIAL, count - 1 - back))
+        node = first
 
 
 def time_at(s: State, step: int, count: int) -> float:
@@ -194,7 +246,6 @@ def polish_counts(s: State, seed: int) -> None:
         if chosen > 0:
             trace_back(s, own)
             keep_plan(s, own)
-            copy_plan(s, s.PRICED, s.TRIAL, own)
         else:
             stretch(s, own)
         polish(s, own)

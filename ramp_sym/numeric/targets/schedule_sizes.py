@@ -7,11 +7,11 @@ from ramp_sym.numeric.program import Program
 _PLANS = ("BEST", "KEPT", "TRIAL", "PRICED", "BASE", "STEP")
 
 
-def is_rugged(program: Program) -> bool:
-    """Whether an end may come to lie on a kink or a constraint."""
+def has_jumps(program: Program) -> bool:
+    """Whether the cost of a cycle may jump as its ends move, or a constraint rule it out."""
     model = program.model
     chosen = (c for option in model.options for a in option.alternatives for c in a.where)
-    return len(program.regions) > 1 or bool([*model.where, *chosen])
+    return any(formulas.jumps for formulas in program.regions) or bool([*model.where, *chosen])
 
 
 def schedule_numbers(program: Program, times: int) -> dict[str, int]:
@@ -30,8 +30,9 @@ def schedule_numbers(program: Program, times: int) -> dict[str, int]:
         "MOST": most,
         "CEILING": ceiling,
         "TIMES": times,
-        "MOST_GRIDS": 12,
-        "RUGGED": int(is_rugged(program)),
+        "MOST_GRIDS": 16,
+        "RUGGED": int(has_jumps(program) or len(program.regions) > 1),
+        "JUMPS": int(has_jumps(program)),
         "REGIONS": len(program.regions),
         "START": len(slots(model)) - 2,
         "ENTRY": entry,

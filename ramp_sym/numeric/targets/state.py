@@ -41,6 +41,7 @@ class State(Protocol):
     TIMES: int  # cells of the first grid
     MOST_GRIDS: int
     RUGGED: int  # whether a cycle has several regions, or constraints
+    JUMPS: int  # whether its cost may jump, or it has constraints
     REGIONS: int
     START: int  # where x holds a cycle's start; its end follows
     ENTRY: int  # the numbers of one cycle in a plan
@@ -93,6 +94,7 @@ class State(Protocol):
     cells: int  # of the grid of times
     band: int  # the most cells that a cycle spans
     horizon: float
+    hope: float  # in cells, by which a cycle may miss a limit on the grid
     scale: float  # of one cycle's cost
     kept: float  # the cost of the plan KEPT
     unpenalised: float  # the cost of BASE in its regions,
