@@ -31,6 +31,7 @@ benchmarks: .venv/has-test
 	$(BIN)/python benchmarks/verify.py
 	$(BIN)/python benchmarks/drafts.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/solvers.py
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/schedules.py
 	$(BIN)/python benchmarks/commands.py
 	OPENBLAS_NUM_THREADS=1 $(BIN)/python benchmarks/earlier.py $(EARLIER)
 

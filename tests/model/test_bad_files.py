@@ -122,7 +122,7 @@ BAD = [
     (*adding("sum(j, j, 1, T)"), "limits of a sum must be whole"),
     (*adding("integral(sum(j, j, 1, x), x, 0, T)"), "limits of a sum must be whole"),
     (*adding("integral(max(x^2, T), x, 0, 1)"), "must switch where a linear formula"),
-    ("[parameters]", "[horizon]\nlength = 1\n[parameters]", "not supported"),
+    ("[parameters]", "[horizon]\nlength = 1\n[parameters]", "`cycle` is missing"),
 ]
 
 

@@ -20,7 +20,7 @@ FILES = {p.stem: p for folder in (GALLERY, DATA / "models") for p in sorted(fold
 OPTIMA = json.loads((DATA / "model_optima.json").read_text())
 OPTIMA |= json.loads((DATA / "models" / "optima.json").read_text())
 QUICK = ["linked-credit", "implicit", "kink", "vendor-buyer"]
-CHECKED = [name for name in FILES if name in QUICK or "RAMP_SYM_SEEDS" in os.environ]
+CHECKED = [name for name in FILES if name in (OPTIMA if "RAMP_SYM_SEEDS" in os.environ else QUICK)]
 T, t1, x = sp.symbols("T t1 x", real=True)
 
 

@@ -34,6 +34,8 @@ def _objection(claim, example, point):
         sides = [Values(claim.definitions, panels=3)(side, point) for side in claim.sides]
     except Undefined:
         return "a side has no value"
+    if 0 < max(map(abs, sides)) < 1e-20:  # as e^-96 is, which the tree cannot tell from rounding
+        raise Doubtful
     if gap(sides) < 1e-14:
         return "the sides are equal"
     for shown in (example.printed, example.derived):

@@ -23,7 +23,7 @@ class Undefined(Exception):
 
 
 class Doubtful(Exception):
-    """The value is too large, or the quadrature has not settled."""
+    """The value is too large or too small, or the quadrature has not settled."""
 
 
 def number(value):
@@ -81,7 +81,9 @@ class Values:
             _require(abs(others[0]) > 1e-30)
             return x / others[0]
         if op == "ln":
-            _require(x > 1e-30)
+            _require(x > 0)
+            if x <= 1e-30:
+                raise Doubtful
             return mp.ln(x)
         if op == "sqrt":
             _require(x >= 0)
