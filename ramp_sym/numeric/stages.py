@@ -10,14 +10,15 @@ from operator import add
 
 from sympy import Expr, Symbol
 
+from ramp_sym.errors import InputError
 from ramp_sym.numeric.formulas import Limit, RegionFormulas
 from ramp_sym.numeric.graph import ZERO, Node, Routine, call, number, state
 from ramp_sym.numeric.intervals import ROUNDING
 from ramp_sym.numeric.jets import Jet, composed
 from ramp_sym.proof.calculus import free_symbols
 
-_PACE, _STIFFNESS = state("tuning", 0), state("tuning", 1)
-_INSET = number(Fraction(1, 10**12))  # a penalty starts inside its limit, to end there
+# A penalty starts a little inside its limit, so that the cycle ends there.
+_PACE, _STIFFNESS, _INSET = (state("tuning", index) for index in range(3))
 _HALF, _TINY = number(Fraction(1, 2)), number(Fraction(1, 10**100))
 
 
@@ -56,8 +57,21 @@ def _penalty(formulas: RegionFormulas, limit: Limit, margin: Jet) -> tuple[Jet, 
     return Jet(nodes[0], nodes[1 : count + 1], nodes[count + 1 :]), miss
 
 
+def _refuse_tied_ends(formulas: RegionFormulas) -> None:
+    """No cycle of a grid would meet such an equality, so its optimum would go unseen."""
+    for margin, equal, _, stated in formulas.limits:
+        names = free_symbols(margin)
+        is_tied = equal and not names & formulas.moving and names & {*formulas.model.given_ends}
+        if is_tied and stated and stated.place:
+            cause = (
+                f"`{stated.text}` ties the ends of a cycle; give two inequalities with some room"
+            )
+            raise InputError(cause, place=stated.place)
+
+
 def stage_of(formulas: RegionFormulas) -> Routine:
     """The penalised jet; the cost alone; by how much the limits are missed; the widths."""
+    _refuse_tied_ends(formulas)
     model = formulas.model
     start, end = ends = model.given_ends
     ranges = (d.high - d.low for d in model.decisions if not d.whole)

@@ -21,12 +21,12 @@ def copy_plan(s: State, source: int, target: int, count: int) -> None:
         s.plans[entry(s, target, 0) + i] = s.plans[entry(s, source, 0) + i]
 
 
-def best_cycle(s: State, start: float, end: float) -> int:
+def best_cycle(s: State, start: float, stop: float) -> int:
     """Leave the least cost between two ends in `least`. It is infinite if there is a problem."""
     s.x[s.START] = start
-    s.x[s.START + 1] = end
+    s.x[s.START + 1] = stop
     problem = s.INFEASIBLE
-    if start <= end:
+    if start <= stop:
         problem = best_policy(s)
     if problem:
         s.least = inf
@@ -90,6 +90,7 @@ def descend_onto_limits(s: State, count: int) -> int:
     converged = 0
     for _ in range(100):
         s.tuning[1] = stiffness * s.scale
+        s.tuning[2] = 1e-12 if stiffness < 1e15 else 0.0  # the limits may leave no room at all
         converged = descend_schedule(s, count)
         if not s.missed > 0 or stiffness > 1e15:
             break
@@ -129,7 +130,10 @@ def cross_boundaries(s: State, count: int) -> int:
 
 
 def descend_schedule(s: State, count: int) -> int:
-    """Newton steps, each shortened until it does not go uphill. Returns whether they converge."""
+    """Newton steps, each shortened until it does not go uphill. Returns whether they converge.
+
+    Against a stiff penalty even a tiny step may matter, so the cost must have come to rest too.
+    """
     height = inf
     share = 1.0
     size = inf
@@ -138,7 +142,8 @@ def descend_schedule(s: State, count: int) -> int:
     s.unpenalised = -inf
     for turn in range(s.MOST_STEPS):
         here = assemble(s, count)
-        if here < height + 1e-11 * s.scale * count:
+        is_level = abs(here - height) < 1e-11 * s.scale * count
+        if is_level or here < height:
             height = here
             share = 1.0
             is_convex = eliminate(s, count)
@@ -149,7 +154,7 @@ def descend_schedule(s: State, count: int) -> int:
             share *= 0.3
         if not isfinite(size):
             return 0
-        is_done = share * size <= s.TOLERANCE
+        is_done = share * size <= s.TOLERANCE and (is_level or share < 1e-6)
         move_plan(s, count, 0.0 if is_done and share < 1 else share)
         if is_done:
             return is_convex and share == 1

@@ -219,7 +219,7 @@ def next_count(s: State, seed: int, gain: float) -> int:
     for count in range(1, s.CEILING + 1):
         total = s.on_grid[count]
         is_close = not excess(s, count) and total - 2 * gain < s.totals[s.count]
-        is_wanted = count == seed or abs(count - s.count) == 1 or is_close
+        is_wanted = count == seed or abs(1.0 * count - s.count) == 1 or is_close
         is_new = s.tried[count] == 0 and total + 1e-10 * abs(total) < s.totals[count]
         if is_wanted and is_new and is_better(s, count, total, chosen, s.on_grid[chosen]):
             chosen = count

@@ -79,7 +79,7 @@ class CPrinter(Printer):
             ]
         else:
             arguments = "".join(f", double {variable}" for variable in routine.arguments)
-            head, inputs = f"void {name}(ramp_state *s{arguments})", list(routine.arguments)
+            head, inputs = f"void {name}(ramp_state *s{arguments})", ["s", *routine.arguments]
             results = [f"s->out[{index}] = {output};" for index, output in enumerate(outputs)]
             if cut := self.sign_known_after(routine):
                 body[cut:cut] = [*results[:4], "if (s->out[2] >= 0 || s->out[3] <= 0) return;"]

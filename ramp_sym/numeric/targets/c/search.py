@@ -1,6 +1,7 @@
 """The scalar search as C99."""
 
 import ast
+import re
 from collections.abc import Iterator, Mapping
 from typing import ClassVar
 
@@ -67,12 +68,13 @@ class CSearch(Translator):
     def function(self, function: ast.FunctionDef) -> Iterator[str]:
         yield from (f"// {line}".rstrip() for line in summary(function))
         yield from (self.head(function), "{")
-        names = {node.id for node in ast.walk(function) if isinstance(node, ast.Name)}
+        body = list(self.block(function.body))
+        names = set(re.findall(r"(?<![>\w])\w+", " ".join(body)))
         yield from (f"    (void){name};" for name in _arguments(function) if name not in names)
         for kind in ("int", "float"):
             if own := [name for name, its in _locals(function).items() if its == kind]:
                 yield f"    {_TYPES[kind]} {', '.join(own)};"
-        yield from (*self.block(function.body), "}")
+        yield from (*body, "}")
 
 
 def _arguments(function: ast.FunctionDef) -> dict[str, str]:
