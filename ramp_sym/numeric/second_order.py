@@ -139,8 +139,8 @@ def examine(formulas: RegionFormulas, parameters: Mapping[str, float], x: Sequen
         holds,
         text,
     )
-    described = dict.fromkeys(described(limit, formulas) for limit, _ in active)
-    return Local(tuple(described), second_order, is_stationary)
+    sentences = dict.fromkeys(described(limit, formulas) for limit, _ in active)
+    return Local(tuple(sentences), second_order, is_stationary)
 
 
 def _check(

@@ -12,13 +12,15 @@ from sympy import Expr, Symbol
 
 from ramp_sym.errors import InputError
 from ramp_sym.numeric.formulas import Limit, RegionFormulas
-from ramp_sym.numeric.graph import ZERO, Node, Routine, call, number, state
+from ramp_sym.numeric.graph import ONE, ZERO, Node, Routine, call, number, state
 from ramp_sym.numeric.intervals import ROUNDING
 from ramp_sym.numeric.jets import Jet, composed
 from ramp_sym.proof.calculus import free_symbols
 
-# A penalty starts a little inside its limit, so that the cycle ends there.
-_PACE, _STIFFNESS, _INSET = (state("tuning", index) for index in range(3))
+_INSET = Fraction(1, 10**12)  # of the size of a limit's terms
+# A penalty starts a little inside its limit, so that the cycle ends there. With a share of 0, for
+# limits that leave no room, it also holds a cycle that is next to the limit.
+_PACE, _STIFFNESS, _SHARE = (state("tuning", index) for index in range(3))
 _HALF, _TINY = number(Fraction(1, 2)), number(Fraction(1, 10**100))
 
 
@@ -45,13 +47,14 @@ def _objective(formulas: RegionFormulas, jets: dict[Symbol, Jet], size: int) -> 
 def _penalty(formulas: RegionFormulas, limit: Limit, margin: Jet) -> tuple[Jet, Node]:
     """With by how much the limit is missed."""
     size = reduce(add, (call("abs", d) for d in margin.gradient), _TINY)
-    weight, inset = _STIFFNESS / (size * size), _INSET * formulas.size(limit)
+    weight, inset = _STIFFNESS / (size * size), _SHARE * number(_INSET) * formulas.size(limit)
     short = -margin.value if limit.equal else inset - margin.value
     pull = weight * short
     jet = margin.scaled(-pull).bent(weight, margin.squared_gradient())
     nodes = jet.with_value(_HALF * pull * short).nodes
     if not limit.equal:  # one that does not pull may have an infinite slope
-        nodes = tuple(d if d == ZERO else call("choose", short, d, ZERO) for d in nodes)
+        reach = short + (ONE - _SHARE) * number(3 * _INSET) * formulas.size(limit)
+        nodes = tuple(d if d == ZERO else call("choose", reach, d, ZERO) for d in nodes)
     count = len(margin.gradient)
     miss = call("greater", ZERO, (call("abs", short) if limit.equal else short) - inset)
     return Jet(nodes[0], nodes[1 : count + 1], nodes[count + 1 :]), miss

@@ -90,7 +90,7 @@ def descend_onto_limits(s: State, count: int) -> int:
     converged = 0
     for _ in range(100):
         s.tuning[1] = stiffness * s.scale
-        s.tuning[2] = 1e-12 if stiffness < 1e15 else 0.0  # the limits may leave no room at all
+        s.tuning[2] = 1.0 if stiffness < 1e15 else 0.0  # the limits may leave no room at all
         converged = descend_schedule(s, count)
         if not s.missed > 0 or stiffness > 1e15:
             break

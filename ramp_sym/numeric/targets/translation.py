@@ -72,8 +72,8 @@ def functions_for(numbers: Mapping[str, Any], roots: Iterable[str]) -> list[ast.
         if (name := pending.pop()) not in needed:
             needed[name] = _WithoutDeadBranches(numbers).visit(copy.deepcopy(_source()[name]))
             needed[name].body = needed[name].body or [ast.Return()]
-            names = (node.id for node in ast.walk(needed[name]) if isinstance(node, ast.Name))
-            pending += (used for used in names if used in _source())
+            calls = (node for node in ast.walk(needed[name]) if isinstance(node, ast.Call))
+            pending += (ast.unparse(call.func) for call in calls if is_procedure(call))
     return [needed[name] for name in _source() if name in needed]
 
 
