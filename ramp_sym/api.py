@@ -77,10 +77,17 @@ def load_scenario(source: Source = None) -> Scenario | Instance:
 
 
 def _to_solve(source: Source, changes: Mapping[str, Any] | None = None) -> Scenario | Instance:
+    from ramp_sym.model.instance import Instance
+
     chosen = load_scenario(source).with_values(changes) if changes else load_scenario(source)
-    for broken in getattr(chosen, "broken_assumptions", list)():
+    if isinstance(chosen, Instance):
+        return chosen
+    from ramp_sym.paper.units import warn_of_days
+
+    for broken in chosen.broken_assumptions():
         message = f"{broken}; the paper assumes otherwise, but the optimum is still global"
         warnings.warn(message, AssumptionWarning, stacklevel=3)
+    warn_of_days(chosen.parameters["M2"], chosen.parameters["T"], chosen.source)
     return chosen
 
 
@@ -108,6 +115,12 @@ def _interface(chosen: Scenario | Instance) -> Interface:
     from ramp_sym.paper.solver import scenario_interface
 
     return scenario_interface(chosen)
+
+
+def _days(days: float) -> float:
+    if not 0 < days < float("inf"):
+        raise InputError("the days in a unit of time must be positive")
+    return days
 
 
 def _model(source: Source) -> Scenario | Instance | None:
@@ -248,11 +261,11 @@ def write_corrected(audit: Audit, copy: File) -> CorrectedCopy:
     """
     from ramp_sym.audit.corrected.copy import corrected_copy
     from ramp_sym.notation.formats.reading import files_of
-    from ramp_sym.output.files import check_destination, write_file
+    from ramp_sym.output.files import check_destinations, write_file
 
     if not Path(audit.source).is_file():
         raise InputError("only a file can be corrected", source=audit.source)
-    check_destination(Path(copy), files_of(Path(audit.source)))
+    check_destinations([Path(copy)], files_of(Path(audit.source)))
     result = corrected_copy(Path(audit.source), audit.equations)
     if result.content is not None:
         write_file(Path(copy), result.content)
@@ -405,22 +418,26 @@ def sweep(
     vary: Mapping[str, Iterable[float] | str] | None = None,
     *,
     scenarios: File | None = None,
+    days: float = 365,
+    encoding: str | None = None,
     progress: Progress = silent,
 ) -> Sweep:
-    """The optimum as one or two parameters vary, or for each row of a CSV file.
+    """The optimum as one or two parameters vary, or for each row of a table.
 
     `source` is a model file or a short scenario; with none, the paper's example. `vary` gives each
-    parameter its values, or a range as text such as "0:0.03:31". `scenarios` is the CSV file.
+    parameter its values, or a range as text such as "0:0.03:31". `scenarios` is a CSV file or
+    a workbook, with `days` and `encoding` as in `compare`.
     With neither, parameters change by ±25% and ±50%, one at a time: all of a model file's, or μ,
     M1, M2, T and r as in the paper's Table 1. `progress` is called with the rows done, and all.
     """
     from ramp_sym.model.instance import Instance
-    from ramp_sym.notation.table import read_sheet
+    from ramp_sym.notation.sheets.sheet import read_sheet
     from ramp_sym.numeric.model_sweep import ModelSweeper
     from ramp_sym.numeric.ranges import read_range
     from ramp_sym.numeric.schedule_sweep import ScheduleSweeper
     from ramp_sym.numeric.sweep import Sweeper, sweep_changes, sweep_grid, sweep_list
     from ramp_sym.paper.sweep import ScenarioSweeper
+    from ramp_sym.paper.units import warn_of_days
 
     chosen = _to_solve(source)
     if vary and scenarios is not None:
@@ -431,7 +448,12 @@ def sweep(
     else:
         sweeper = ScheduleSweeper(chosen) if chosen.model.horizon else ModelSweeper(chosen)
     if scenarios is not None:
-        return sweep_list(sweeper, read_sheet(Path(scenarios), chosen.parameters), progress)
+        sheet = read_sheet(Path(scenarios), chosen.parameters, {}, encoding)
+        found = sweep_list(sweeper, sheet, _days(days), progress)
+        if not isinstance(chosen, Instance) and "M2" in found.axes:
+            cycles = found.axes.get("T", [chosen.parameters["T"]])
+            warn_of_days(max(found.axes["M2"]), max(cycles), sheet.source)
+        return found
     if not vary:
         return sweep_changes(sweeper, progress)
     ranges = {
@@ -446,24 +468,33 @@ def compare(
     file: File | None = None,
     model: Source = None,
     days: float = 365,
+    encoding: str | None = None,
 ) -> Table:
-    """Rank offers, given as terms in days, in a CSV file, or both. A unit of time has `days` days.
+    """Rank suppliers' offers, for the buyer of the short scenario `model`, or of the paper's.
+
+    `offers` are terms in days, such as "Acme: 2/10 net 30 at 9.5", and `file` is a CSV file or a
+    workbook. A unit of time has `days` days. `encoding` is that of a CSV file; else it is detected.
 
     >>> list(compare(["net 45", "2/10 net 30"])["name"])
     ['2/10 net 30', 'net 45']
     """
-    from ramp_sym.paper.offers import read_offers, read_terms
+    from ramp_sym.paper.offers import read_offers
     from ramp_sym.paper.suppliers import rank_offers
+    from ramp_sym.paper.units import warn_of_years
 
-    if not 0 < days < float("inf"):
-        raise InputError("the days in a unit of time must be positive")
-    listed = [] if file is None else read_offers(Path(file))
-    written = [read_terms(text, days) for text in ([offers] if isinstance(offers, str) else offers)]
-    return rank_offers(_short(_to_solve(model), "compare"), listed + written)
+    texts = [offers] if isinstance(offers, str) else list(offers)
+    listed = read_offers(None if file is None else Path(file), texts, _days(days), encoding)
+    chosen = _short(_to_solve(model), "compare")
+    if texts:
+        warn_of_years(chosen.parameters["T"], days)
+    return rank_offers(chosen, listed)
 
 
-def format_table(table: Table, to: str = "text") -> str:
-    """The `table` of `sweep` or `compare` as text. `to` is `text`, `csv`, `latex` or `json`."""
+def format_table(table: Table, to: str = "text") -> Any:
+    """The `table` of `sweep` or `compare` as text, if `to` is `text`, `csv`, `latex` or `json`.
+
+    If it is `xlsx`, the result is the bytes of a workbook.
+    """
     from ramp_sym.output import tables
 
     return tables.format_table(table, to)

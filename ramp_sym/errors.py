@@ -27,6 +27,10 @@ class AssumptionWarning(UserWarning):
     """A scenario breaks an assumption of the paper. It is solved all the same."""
 
 
+class InputWarning(UserWarning):
+    """Input is read in a way that may not be meant, as with a guessed encoding."""
+
+
 class ManuscriptWarning(UserWarning):
     """Part of a manuscript is passed over, such as a missing file. The rest is checked."""
 

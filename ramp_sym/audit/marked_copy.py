@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from ramp_sym.audit.findings import EquationFinding
 from ramp_sym.audit.manuscript import Manuscript
 from ramp_sym.notation.formats.document import Format
+from ramp_sym.notation.text import LINE_END, as_written, decode
 from ramp_sym.proof.decide import Verdict
 
 MARKABLE = (Format.LATEX, Format.MARKDOWN)
@@ -45,3 +46,19 @@ def marked_copy(manuscript: Manuscript, findings: Sequence[EquationFinding]) -> 
                 else _in_markdown(before, after, finding.mark, start in equation.display.tokens)
             )
     return "\n".join(lines)
+
+
+def as_saved(marked: str, data: bytes, source: str) -> bytes:
+    """The `marked` text with every byte of the file `data`, to which it only adds."""
+    (raw, codec), plain = as_written(data), decode(data, source)
+    body = raw.lstrip("\ufeff")
+    own = re.findall(rf"{LINE_END}|.", body, re.DOTALL)  # one for each character of `plain`
+    ends = (found for found in own if found.endswith(("\r", "\n")))
+    parts, done, line_end = [raw[: len(raw) - len(body)]], 0, next(ends, "\n")
+    for character in marked:
+        if plain[done : done + 1] == character:
+            parts.append(own[done])
+            line_end, done = own[done] if character == "\n" else line_end, done + 1
+        else:
+            parts.append(line_end if character == "\n" else character)
+    return "".join([*parts, *own[done:]]).encode(codec, "surrogateescape")

@@ -12,6 +12,14 @@ _CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 GREEK = frozenset(f"{_SMALL} {_CAPITAL}".split())
 VARIANTS = {"vartheta": "theta", "varepsilon": "epsilon", "varphi": "phi", "varrho": "rho"}
 GREEK_COMMANDS = {name: name for name in GREEK} | VARIANTS
+# Cyrillic and Greek letters that look like Latin ones
+_LOOKALIKES = str.maketrans(
+    "АВСЕНКМОРТХасеорхуѕіΑΒΕΖΗΙΚΜΝΟΡΤΥΧο", "ABCEHKMOPTXaceopxysiABEZHIKMNOPTYXo"
+)
+
+
+def in_latin(text: str) -> str:
+    return text.translate(_LOOKALIKES)
 
 
 def greek_name(letter: str) -> str | None:

@@ -11,7 +11,7 @@ from sympy import Expr
 
 from ramp_sym.errors import InputError, shorten, suggestion
 from ramp_sym.notation.formula import read_formula
-from ramp_sym.notation.names import canonical
+from ramp_sym.notation.names import canonical, in_latin
 
 MOST_PARAMETERS = 100
 
@@ -46,6 +46,8 @@ class Values(Mapping[str, float]):
 
 def check_name(name: str) -> str:
     if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name):
+        if (latin := in_latin(name)) != name and latin.isascii():
+            raise InputError(f"it only looks like {shorten(latin)}; type it in Latin letters")
         raise InputError("a name is a letter, then up to 39 letters, digits or _")
     return name
 

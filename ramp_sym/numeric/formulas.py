@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property, lru_cache, reduce
 from operator import add
@@ -24,6 +25,7 @@ from sympy import (
     exp,
 )
 
+from ramp_sym.errors import InputError
 from ramp_sym.model.closed_form import closed_form
 from ramp_sym.model.derivation import Variant
 from ramp_sym.model.model import Condition, Model
@@ -45,6 +47,7 @@ from ramp_sym.proof.integrals import constants_outside
 from ramp_sym.proof.linear import Facts
 from ramp_sym.proof.order import Relation
 
+LEEWAY = state("tuning", 3)  # in time; 0 but on the hopeful grids over a horizon
 _INSIDE, _TINY = Rational(1, 10**13), Rational(1, 10**100)
 
 
@@ -57,10 +60,10 @@ def slots(model: Model) -> tuple[Symbol, ...]:
     return (*model.continuous, *whole, *(u.symbol for u in model.unknowns), *model.given_ends)
 
 
-def end_slots(model: Model, ends: Iterable[Any]) -> dict[str, Any]:
+def end_slots(model: Model, ends: Sequence[Any]) -> dict[str, Any]:
     """Values for the given ends of a cycle, by their names in the NumPy solver."""
     names = (f"_x{slots(model).index(end)}" for end in model.given_ends)
-    return dict(zip(names, ends, strict=True))
+    return dict(zip(names, ends, strict=True)) | ({"_tuning3": 0 * ends[0]} if len(ends) else {})
 
 
 @lru_cache(maxsize=32)
@@ -258,6 +261,16 @@ class RegionFormulas:
         """Of the terms of a margin, which its rounding error is in proportion to."""
         return reduce(add, (call("abs", self.node(term)) for term in Add.make_args(limit.margin)))
 
+    def _leeway(self, limit: Limit) -> Node:
+        """What moving the given ends of a cycle a little could add to a constraint's margin."""
+        ends = [end for end in self.model.given_ends if end in free_symbols(limit.margin)]
+        if not (ends and limit.stated and limit.stated.place.startswith(("[model]", "[options"))):
+            return ZERO
+        with suppress(InputError):  # a slope may be infinite
+            slopes = (call("abs", self.plain(limit.margin)(end)) for end in ends)
+            return call("choose", LEEWAY, LEEWAY * reduce(add, slopes), ZERO)
+        return ZERO
+
     def if_met(self, limits: Iterable[Limit], value: Node, slack: Fraction) -> Node:
         """The value where the limits hold, and -infinity elsewhere.
 
@@ -270,5 +283,6 @@ class RegionFormulas:
                 value = call("choose", margin, value, -INFINITY)
             else:
                 allowed = number(slack) * self.size(limit) if limit.stated else ZERO
+                allowed += self._leeway(limit)
                 value = call("choose", -(margin + allowed), -INFINITY, value)
         return value

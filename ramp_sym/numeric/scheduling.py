@@ -23,6 +23,7 @@ from ramp_sym.numeric.schedule import Cycle, Schedule, cycles_text
 from ramp_sym.numeric.second_order import Active, described
 from ramp_sym.numeric.solving import check_unknowns, why_infeasible
 from ramp_sym.numeric.targets.layout import INFEASIBLE, NOT_COMPUTED
+from ramp_sym.numeric.targets.schedule_sizes import has_jumps
 from ramp_sym.proof.calculus import free_symbols
 from ramp_sym.proof.functions import symbol
 
@@ -37,8 +38,10 @@ _NO_VALUE = (
 def fine_times(program: Program) -> int:
     """The cells of the first grid in `solve`: fewer where a cycle takes more work."""
     model = program.model
-    effort = 2 * depth(program) + len(model.unknowns) + len(model.decisions) - len(model.continuous)
-    return max(512 >> (effort + max(len(model.continuous), 1)), 64)
+    effort = 2 * depth(program) + len(model.unknowns) + max(len(model.continuous), 1)
+    whole = len(model.decisions) - len(model.continuous)
+    effort += max(whole - 1, 0) - (has_jumps(program) and not model.continuous)
+    return max(512 >> effort, 64)
 
 
 def searched(batch: Batch, changes: Mapping[str, float], times: int) -> Any:

@@ -4,18 +4,20 @@ The coordinates are the cycle's continuous decisions, its start and its end, eac
 own width. A limit of the region costs a quadratic penalty, which the search stiffens by turns.
 """
 
+from contextlib import suppress
 from fractions import Fraction
 from functools import reduce
 from operator import add
 
-from sympy import Expr, Symbol
+from sympy import Expr, Integral, Pow, Symbol
 
 from ramp_sym.errors import InputError
 from ramp_sym.numeric.formulas import Limit, RegionFormulas
-from ramp_sym.numeric.graph import ONE, ZERO, Node, Routine, call, number, state
+from ramp_sym.numeric.graph import INFINITY, ONE, ZERO, Node, Routine, call, number, state
 from ramp_sym.numeric.intervals import ROUNDING
-from ramp_sym.numeric.jets import Jet, composed
-from ramp_sym.proof.calculus import free_symbols
+from ramp_sym.numeric.jets import Jet, composed, pairs
+from ramp_sym.proof.calculus import free_symbols, outermost, substitute
+from ramp_sym.proof.functions import calls_in
 
 _INSET = Fraction(1, 10**12)  # of the size of a limit's terms
 # A penalty starts a little inside its limit, so that the cycle ends there. With a share of 0, for
@@ -28,14 +30,48 @@ def _coordinate(value: Node, width: Node, size: int, index: int) -> Jet:
     return Jet.of(value, size, index).scaled(width).with_value(value)
 
 
+def _by_age(expr: Expr, start: Symbol) -> Expr:
+    """With each integral over the time since the start, if a rate such as Weibull's needs that.
+
+    Differentiating (t - start)^k under its integral would make it diverge.
+    """
+
+    def is_of_age(base: Expr, x: Symbol) -> bool:
+        return {x, start} <= free_symbols(base) and start not in free_symbols(
+            base.subs(x, x + start)
+        )
+
+    def shifted(integral: Expr) -> Expr:
+        body, x, low, high = outermost(integral)
+        return Integral(within(substitute(body, {x: x + start})), (x, low - start, high - start))
+
+    def within(part: Expr) -> Expr:
+        if isinstance(part, Integral):
+            return shifted(part)
+        return part.func(*map(within, part.args)) if part.has(Integral) else part
+
+    bases = [g.base for g in expr.atoms(Pow) if not g.exp.is_Integer]
+    bases += [argument for call in calls_in(expr) for argument in call.args]
+    variables = {x for integral in expr.atoms(Integral) for x in integral.variables}
+    return within(expr) if any(is_of_age(g, x) for g in bases for x in variables) else expr
+
+
+def _jet(formulas: RegionFormulas, general: Expr, jets: dict[Symbol, Jet], size: int) -> Jet:
+    """Where a derivative cannot be formed, all are NaN, and the search does without them."""
+    with suppress(InputError):
+        aged = _by_age(general, formulas.model.given_ends[0])
+        return composed(formulas.plain(aged), jets, size).with_value(formulas.plain(general)())
+    unknown = INFINITY - INFINITY
+    return Jet(formulas.plain(general)(), (unknown,) * size, (unknown,) * len(pairs(size)))
+
+
 def _objective(formulas: RegionFormulas, jets: dict[Symbol, Jet], size: int) -> Jet:
     """A rate such as a discount factor moves with the ends, though with no decision."""
     variant, region = formulas.variant, formulas.region
 
     def total(formula: Expr) -> Jet:
         terms = (
-            composed(formulas.plain(rate), jets, size)
-            * composed(formulas.plain(amount), jets, size)
+            _jet(formulas, rate, jets, size) * _jet(formulas, amount, jets, size)
             for rate, amount in variant.parts(formula, region)
         )
         return reduce(add, terms)
@@ -88,7 +124,7 @@ def stage_of(formulas: RegionFormulas) -> Routine:
     merit = cost = _objective(formulas, jets, size)
     missed = ZERO
     for limit in (Limit(end - start), *(g for g in formulas.limits if g not in guards)):
-        jet, miss = _penalty(formulas, limit, composed(formulas.plain(limit.margin), jets, size))
+        jet, miss = _penalty(formulas, limit, _jet(formulas, limit.margin, jets, size))
         merit, missed = merit + jet, missed + miss
     height = -formulas.if_met(guards, -merit.value, ROUNDING)
     return Routine((height, *merit.nodes[1:], cost.value, missed, *widths), about=formulas.about)

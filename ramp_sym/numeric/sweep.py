@@ -9,7 +9,7 @@ import numpy as np
 
 from ramp_sym.errors import InputError
 from ramp_sym.markup import markdown_text
-from ramp_sym.notation.table import Sheet, refuse_misspelt
+from ramp_sym.notation.sheets.sheet import Sheet, check_other_columns
 from ramp_sym.numeric.optima import Rows
 from ramp_sym.numeric.ranges import Parameters
 from ramp_sym.numeric.results import Headings, Table, with_notes
@@ -137,11 +137,14 @@ def sweep_grid(
     return _sweep(sweeper, kind, rows, axes, sweeper.solve(rows, progress))
 
 
-def sweep_list(sweeper: Sweeper, sheet: Sheet, progress: Progress) -> Sweep:
+def sweep_list(sweeper: Sweeper, sheet: Sheet, days: float, progress: Progress) -> Sweep:
     """A scenario for each row of the `sheet`. Columns that name no parameter pass through."""
     parameters = list(sweeper.subject.parameters)
-    refuse_misspelt(sheet, parameters)
-    numbers = sheet.numbers([name for name in sheet.header if name in parameters])
+    check_other_columns(sheet, parameters)
+    numbers = sheet.numbers([name for name in sheet.header if name in parameters], days)
     rows = {name: np.array(values) for name, values in numbers.items()}
-    given = {name: rows[name] if name in rows else sheet.texts(name) for name in sheet.header}
+    given = {
+        name: rows[name] if name in rows else [*map(str, sheet.texts(name))]
+        for name in sheet.header
+    }
     return _sweep(sweeper, "list", given, rows, sweeper.solve(rows, progress))

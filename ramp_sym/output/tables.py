@@ -1,4 +1,4 @@
-"""A table of results as aligned text, CSV, LaTeX or JSON."""
+"""A table of results as aligned text, CSV, LaTeX, JSON or a workbook."""
 
 import csv
 import io
@@ -9,9 +9,11 @@ from dataclasses import asdict
 from typing import Any
 
 from ramp_sym.errors import InputError
-from ramp_sym.markup import csv_text, latex_text, printable
+from ramp_sym.markup import csv_text, printable
 from ramp_sym.notation.names import GREEK, name_tex
 from ramp_sym.numeric.results import PROBLEM, Table, cell_text
+from ramp_sym.output.glyphs import typeset_text
+from ramp_sym.output.workbook import as_workbook
 
 _LONGEST_TABULAR = 45  # rows that fit on a page
 _WIDTH = 100
@@ -77,7 +79,7 @@ def _latex_cell(value: Any, symbols: Container[str]) -> str:
     if text[:1] in "+-" and text[1:-1].isdigit() and text.endswith("%"):
         return rf"${text[:-1]}\%$"
     # After a line break, [ and * would be read as its options.
-    return ("{}" if text.startswith(("[", "*")) else "") + latex_text(text)
+    return ("{}" if text.startswith(("[", "*")) else "") + typeset_text(text)
 
 
 def as_latex(table: Table) -> str:
@@ -94,7 +96,7 @@ def as_latex(table: Table) -> str:
         cells = [_latex_cell(row[name], headings.symbols) for name in shown]
         if has_failed:
             span = rf"\multicolumn{{{len(shown) - given}}}{{l}}"
-            cells[given:] = [rf"{span}{{\emph{{{latex_text(row[PROBLEM])}}}}}"]
+            cells[given:] = [rf"{span}{{\emph{{{typeset_text(row[PROBLEM])}}}}}"]
         lines.append(" & ".join(cells) + r" \\")
     columns = "".join(
         "r" if any(isinstance(row[n], int | float) for row in rows) else "l" for n in shown
@@ -116,11 +118,12 @@ def as_json(table: Table) -> str:
     return json.dumps(result, indent=2) + "\n"
 
 
-FORMATS: dict[str, Callable[[Table], str]] = {
+FORMATS: dict[str, Callable[[Table], str | bytes]] = {
     "text": as_text,
     "csv": as_csv,
     "latex": as_latex,
     "json": as_json,
+    "xlsx": lambda table: as_workbook(table, remarks(table)),
 }
 
 
@@ -129,7 +132,7 @@ def check_format(kind: str) -> None:
         raise InputError(f"unknown format {kind!r}; choose from {', '.join(FORMATS)}")
 
 
-def format_table(table: Table, kind: str) -> str:
-    """The `table` as text in one of the `FORMATS`, which `kind` names."""
+def format_table(table: Table, kind: str) -> str | bytes:
+    """The `table` in one of the `FORMATS`, which `kind` names."""
     check_format(kind)
     return FORMATS[kind](table)

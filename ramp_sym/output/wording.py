@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 from pathlib import PurePath
@@ -10,13 +9,12 @@ from typing import Any
 
 from sympy import Expr
 
-from ramp_sym.markup import latex_text
 from ramp_sym.model.instance import Instance
 from ramp_sym.model.model import Alternative, Choices, Variable, t
 from ramp_sym.model.requirements import value_of
-from ramp_sym.notation.names import GREEK, greek_name
 from ramp_sym.notation.typeset import Typesetter, tex_width
 from ramp_sym.output.displays import SIGNS, Line, Sheet, inline
+from ramp_sym.output.glyphs import typeset_text
 from ramp_sym.output.nonzero import assumed_nonzero
 from ramp_sym.proof.functions import arbitrary, symbol
 from ramp_sym.proof.order import Relation
@@ -25,21 +23,12 @@ _LONGEST_WORD, _WIDE_NAME = 20, 8  # in characters
 _WIDEST_RUN = 25.0  # of inequalities, in em
 
 
-def _character(c: str) -> str:
-    """pdfLaTeX stops at a character that it has no glyph for."""
-    if c.isascii():
-        return latex_text(c)
-    if (name := greek_name(c)) in GREEK:
-        return f"$\\{name}$"
-    plain = unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode()
-    is_latin = c.isalpha() and "À" <= c <= "ÿ" and (plain or c in "ßæÆøØ")
-    return c if is_latin or c in "–—‘’“”" else latex_text(plain) or "?"
-
-
 def text(words: str) -> str:
     """Users' text, in which a long word may break anywhere."""
     return " ".join(
-        (r"\allowbreak{}" if len(word) > _LONGEST_WORD else "").join(map(_character, word))
+        r"\allowbreak{}".join(map(typeset_text, word))
+        if len(word) > _LONGEST_WORD
+        else typeset_text(word)
         for word in words.split()
     )
 

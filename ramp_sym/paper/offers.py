@@ -1,18 +1,31 @@
-"""Suppliers' offers: from a CSV file, or as buyers write them ("2/10 net 30")."""
+"""Suppliers' offers: from a table, or as buyers write them ("2/10 net 30")."""
 
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from math import isnan
 from pathlib import Path
 
-from ramp_sym.errors import InputError, shorten
-from ramp_sym.notation.table import read_sheet, refuse_misspelt
+from ramp_sym.errors import InputError, InputWarning, located, shorten
+from ramp_sym.notation.sheets.cells import Column, cell_of, marks_in
+from ramp_sym.notation.sheets.currencies import require_one_currency
+from ramp_sym.notation.sheets.sheet import Sheet, check_other_columns, read_sheet
 
 TERMS = ("Cp", "r", "M1", "M2")
+_USUAL_WORDS = {
+    "name": "supplier, supplier name, vendor, vendor name, seller, company, offer",
+    "Cp": "price, unit price, price per unit, list price, purchase price, unit cost, cost",
+    "r": "discount, discount rate, cash discount, early payment discount",
+    "M1": "discount days, discount period",
+    "M2": "net, net days, net period, credit days, credit period",
+    "terms": "payment terms, credit terms",
+}
+_WORDS = {word: name for name, words in _USUAL_WORDS.items() for word in words.split(", ")}
 _NUMBER = r"(\d+(?:[.,]\d+)?)"
 _WRITTEN = re.compile(
     rf"(?:(?P<name>[^:]+):)?\s*(?:{_NUMBER}\s*%?\s*[/ ]\s*{_NUMBER}\s*(?:days?)?[\s,;/]*)?"
-    rf"(?:net|n)\s*/?\s*{_NUMBER}\s*(?:days?)?(?:\s*(?:at|@)\s*{_NUMBER})?",
+    rf"(?:net|n)\s*/?\s*{_NUMBER}\s*(?:days?)?(?:\s*(?:at|@)\s*(?P<price>\S.*))?",
     re.IGNORECASE,
 )
 
@@ -25,35 +38,94 @@ class Offer:
     source: str = ""
 
 
-def read_terms(text: str, days_per_unit: float) -> Offer:
-    """`[NAME:] [DISCOUNT/DAYS] net DAYS [at PRICE]`, with the discount in per cent."""
+def _written(text: str, days: float) -> tuple[Offer, str]:
+    """`[NAME:] [DISCOUNT/DAYS] net DAYS [at PRICE]`, and the text of that price."""
     match = _WRITTEN.fullmatch(text.strip()) if len(text) < 200 else None
     if match is None:
-        cause = 'expected terms such as "2/10 net 30", "net 45" or "Acme: 2/10 net 30 at 9.5"'
-        raise InputError(cause, place=f"offer {shorten(text)!r}")
-    discount, early, late, price = (
-        float(g.replace(",", ".")) if g else None for g in match.groups()[1:]
-    )
-    due = (late or 0) / days_per_unit
-    terms = {
-        "r": (discount or 0) / 100,
-        "M1": due if early is None else early / days_per_unit,
-        "M2": due,
-    }
-    return Offer((match["name"] or text).strip(), terms | ({} if price is None else {"Cp": price}))
+        raise InputError(
+            'expected terms such as "2/10 net 30", "net 45" or "Acme: 2/10 net 30 at 9.5"'
+        )
+    discount, early, late = (float(g.replace(",", ".")) if g else None for g in match.groups()[1:4])
+    due = (late or 0) / days
+    terms = {"r": (discount or 0) / 100, "M1": due if early is None else early / days, "M2": due}
+    return Offer((match["name"] or text).strip(), terms), match["price"] or ""
 
 
-def read_offers(path: Path) -> list[Offer]:
-    """Columns: name, Cp, r, M1, M2. Without Cp, every offer has the scenario's price."""
-    sheet = read_sheet(path, ("name", *TERMS))
-    refuse_misspelt(sheet, TERMS)
-    for column in TERMS[1:]:
-        if column not in sheet.header:
-            raise InputError(f"the column {column} is missing", source=sheet.source, place="header")
-    numbers = sheet.numbers([column for column in TERMS if column in sheet.header])
+def _typed_offers(
+    texts: Sequence[str], days: float, currencies: Sequence[tuple[str, str]]
+) -> list[Offer]:
+    """Their prices are read together, as a column is. `currencies` are those of the table."""
+    places, offers, prices = [f"offer {shorten(text)!r}" for text in texts], [], []
+    for text, place in zip(texts, places, strict=True):
+        with located(place=place):
+            offer, written = _written(text, days)
+        offers.append(offer)
+        prices.append(cell_of(written))
+    require_one_currency([*currencies, *zip((c.currency for c in prices), places, strict=True)])
+    column = Column(prices, marks_in(prices), ".")
+    for index, (price, place) in enumerate(zip(prices, places, strict=True)):
+        with located(place=place):
+            if price.unit:
+                raise InputError("its price must be a plain number")
+            if price.digits:
+                terms = {**offers[index].terms, "Cp": column.number(price)}
+                offers[index] = replace(offers[index], terms=terms)
+    return offers
+
+
+def _with_blanks_filled(terms: dict[str, float], sheet: Sheet, row: int) -> dict[str, float]:
+    """With r and M1 blank, an offer has one date and no discount."""
+    discount, early = (terms.get(name, float("nan")) for name in ("r", "M1"))
+    if isnan(early) and not discount > 0:
+        return terms | {"r": 0.0 if isnan(discount) else discount, "M1": terms["M2"]}
+    for name in (name for name in ("r", "M1") if isnan(terms[name])):
+        if terms["M1"] != terms["M2"]:
+            cause = "the cell is empty; for no discount, leave both r and M1 empty"
+            raise InputError(cause, place=sheet.place(row, name))
+    return terms | {"r": 0.0 if isnan(discount) else discount}
+
+
+def _listed_offers(sheet: Sheet, days: float) -> list[Offer]:
+    is_written = "terms" in sheet.header and set(TERMS[1:]).isdisjoint(sheet.header)
+    needed = TERMS[1:] if {"r", "M1"} & set(sheet.header) else () if is_written else ("M2",)
+    for column in (column for column in needed if column not in sheet.header):
+        raise InputError(f"the column {column} is missing", place="header")
+    numbers = sheet.numbers([name for name in TERMS if name in sheet.header], days, ("r", "M1"))
     offers = []
     for index, (line, row) in enumerate(zip(sheet.lines, sheet.rows, strict=True)):
-        notes = {k: cell for k, cell in zip(sheet.header, row, strict=True) if k not in numbers}
+        notes = {
+            k: str(cell) for k, cell in zip(sheet.header, row, strict=True) if k not in numbers
+        }
         terms = {column: values[index] for column, values in numbers.items()}
-        offers.append(Offer(notes.pop("name", "") or f"line {line}", terms, notes, sheet.source))
+        if is_written:
+            with located(place=sheet.place(index, "terms")):
+                terms = {**_typed_offers([notes["terms"]], days, ())[0].terms, **terms}
+        name = notes.pop("name", "") or f"{sheet.row_word} {line}"
+        offers.append(Offer(name, _with_blanks_filled(terms, sheet, index), notes, sheet.source))
     return offers
+
+
+def read_offers(
+    file: Path | None, texts: Sequence[str], days: float, encoding: str | None
+) -> list[Offer]:
+    """Those of a table, then those that were typed. A unit of time has `days` days."""
+    if file is None:
+        return _typed_offers(texts, days, ())
+    sheet = read_sheet(file, ("name", "terms", *TERMS), _WORDS, encoding)
+    check_other_columns(sheet, TERMS)
+    with located(source=sheet.source):
+        listed = _listed_offers(sheet, days)
+    own = sheet.currencies([name for name in TERMS if name in sheet.header]) if texts else ()
+    return listed + _typed_offers(texts, days, [(word, sheet.source) for word, _ in own])
+
+
+def warn_of_missing_prices(offers: Sequence[Offer], price: float) -> None:
+    """Terms that were all typed with no price are meant for the scenario's."""
+    lacking = [offer for offer in offers if "Cp" not in offer.terms]
+    if lacking and (len(lacking) < len(offers) or lacking[0].source):
+        first = lacking[0]
+        subject = (
+            f"{first.source} has no column Cp" if first.source else f"{first.name!r} has no price"
+        )
+        message = f"{subject}, so the scenario's price is taken, Cp = {price:g}"
+        warnings.warn(message, InputWarning, stacklevel=3)

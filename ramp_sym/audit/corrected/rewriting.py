@@ -14,7 +14,7 @@ from ramp_sym.notation.formats.formulas import brace_partners
 from ramp_sym.notation.formats.notebook import CHARACTER
 from ramp_sym.notation.latex.tokens import Token
 from ramp_sym.notation.latex.vocabulary import SIGNS
-from ramp_sym.notation.text import encoding_of
+from ramp_sym.notation.text import LINE_END, as_written
 
 _TOKEN = re.compile(r"\\(?:begin|end)\s*\{[^{}]*\}|\\[A-Za-z]+|\\?.", re.DOTALL)
 _ENDS_IN_COMMAND = re.compile(r"\\[A-Za-z]+\Z")
@@ -134,12 +134,9 @@ class Rewriter:
 
     def rewritten(self, data: bytes, edits: Edits) -> bytes:
         """`data` is the file. Its encoding, its mark of byte order and its line ends stay."""
-        codec = encoding_of(data).removesuffix("-sig")
-        if codec in ("utf-16", "utf-32"):
-            codec += "-le" if data.startswith(b"\xff\xfe") else "-be"
-        raw = data.decode(codec, "surrogateescape")
+        raw, codec = as_written(data)
         starts = [len(raw) - len(raw.lstrip("\ufeff"))]
-        starts += [found.end() for found in re.finditer(r"\r++\n|\r|\n", raw)]
+        starts += [found.end() for found in re.finditer(LINE_END, raw)]
         is_json, is_windows = (
             self.document.format is Format.NOTEBOOK,
             re.search("[\udc80-\udcff]", raw),

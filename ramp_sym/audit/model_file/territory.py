@@ -300,6 +300,10 @@ class Regions(Territory[RegionBranch]):
         decision = self._judged(obligation)
         if decision.verdict is Verdict.REFUTED and (reason := self._other_reading(obligation)):
             return Decision(Verdict.UNDECIDED, reason)
+        is_of_an_end = any(symbol(name) in self.model.ends for name in self.mark.arguments)
+        if decision.verdict is Verdict.PROVED and is_of_an_end and self._is_solved:
+            reason = "it is one cycle's slope, which need not vanish; `link` is the condition"
+            decision = Decision(Verdict.UNDECIDED, reason)
         guessed = ", ".join(f"{x} = {value}" for x, value, is_named in self.pins if not is_named)
         if decision.verdict is Verdict.PROVED and guessed:
             notes = (f"the left side is read at {guessed}", decision.reason)

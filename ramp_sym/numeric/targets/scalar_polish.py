@@ -207,6 +207,8 @@ def eliminate(s: State, count: int) -> int:
         for i in range(n - 1):
             pivot = s.system[second(s, cycle, i, i)]
             least = abs(s.system[slope + i]) + 1e-7 * s.scale
+            if not pivot < 1e6 * s.tuning[1]:  # an infinite curvature would feign a rest
+                is_convex = 0
             if pivot < -1e-7 * s.scale:
                 is_convex = 0
                 for j in range(i, n):
@@ -268,7 +270,7 @@ def shifted(s: State, count: int, cycle: int, way: int, reach: float) -> float:
 def creep(s: State, count: int) -> None:
     """Where Newton's method fails: the best of all ways to move each end by ±reach or not."""
     reach = s.tuning[0] / 8
-    for _ in range(400):
+    for _ in range(400 + 40 * count):
         for way in range(3):
             s.ways[way] = 0.0
         for cycle in range(count):

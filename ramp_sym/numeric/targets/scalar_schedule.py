@@ -31,26 +31,31 @@ def best_schedule(s: State) -> int:
     for count in range(s.CEILING + 1):
         s.totals[count] = inf
     spread_times(s, s.TIMES)
-    for turn in range(s.MOST_GRIDS):
+    is_coarse = 8 * s.CEILING > s.TIMES
+    for _ in range(s.MOST_GRIDS):
         problem = price_cycles(s)
         if problem:
             return problem
         seed = reach_times(s)
-        if seed == 0:  # only shorter cycles may be feasible
-            if turn > 0 or 8 * s.CEILING <= s.TIMES:
-                break
-            spread_times(s, 8 * s.CEILING)
-        elif 4 * seed > s.cells:
+        before = s.totals[s.count]
+        if 4 * seed > s.cells:
             trace_back(s, seed)
             cut_cycles(s, s.TRIAL, seed)
         else:
-            before = s.totals[s.count]
             polish_counts(s, seed)
-            if abs(before - s.totals[s.count]) <= 1e-10 * s.scale * s.count:
-                if not s.JUMPS or s.hope == 0.25:
-                    break
-                s.hope = 0.5 * s.hope if s.hope > 0 else 1.0
-            cut_cycles(s, s.BEST, s.count)
+            if s.count > 0:
+                if abs(before - s.totals[s.count]) <= 1e-10 * s.scale * s.count:
+                    if not s.JUMPS or s.hope == 0.25:
+                        break
+                    s.hope = 0.5 * s.hope if s.hope > 0 else 1.0
+                cut_cycles(s, s.BEST, s.count)
+            elif s.hope < s.JUMPS:
+                s.hope = 1.0
+            elif is_coarse:  # only shorter cycles may be feasible
+                is_coarse = False
+                spread_times(s, 8 * s.CEILING)
+            else:
+                break
     return s.INFEASIBLE if excess(s, s.count) else 0
 
 
@@ -100,7 +105,9 @@ def leeway(s: State, node: int) -> float:
 
 def price_cycle(s: State, first: int, last: int, at: int) -> int:
     """Write the best cycle between two nodes to `plans`. Returns its problem, if it has one."""
+    s.tuning[3] = 0.5 * (leeway(s, first) + leeway(s, last))
     problem = best_cycle(s, s.times[first], s.times[last])
+    s.tuning[3] = 0.0
     store_cycle(s, at)
     if s.JUMPS:
         other = entry(s, s.BASE, 0)
@@ -225,7 +232,7 @@ def next_count(s: State, seed: int, gain: float) -> int:
             chosen = count
     for side in range(2):
         near = s.count + 2 * side - 1
-        is_open = chosen == 0 and near > 0 and near <= s.CEILING
+        is_open = chosen == 0 and s.count > 0 and near > 0 and near <= s.CEILING
         if is_open and s.tried[near] < 2 and (s.RUGGED or s.totals[near] == inf):
             chosen = -near
     return chosen

@@ -469,7 +469,8 @@ def descend_within_constraints(s: State, cell: int) -> int:
         s.weight[j] = over(100 * scale, size * size + 1e-200)
     feasible = 1
     for _ in range(16):
-        descend(s, cell)
+        if s.CONTINUOUS:
+            descend(s, cell)
         move_to(s, cell)
         s.merit(cell)
         feasible = 1

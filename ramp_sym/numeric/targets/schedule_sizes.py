@@ -39,7 +39,7 @@ def schedule_numbers(program: Program, times: int) -> dict[str, int]:
         "STAGE": jet + 2 + own,
         "STAGE_JET": jet,
         **{name: index for index, name in enumerate(_PLANS)},
-        "TUNING": 3,
+        "TUNING": 4,
         "COUNTS": ceiling + 1,
         "MOST_TIMES": cells + 1,
         "PRICES": max(32 * cells, 2 * times**2),

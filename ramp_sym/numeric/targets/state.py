@@ -99,7 +99,7 @@ class State(Protocol):
     kept: float  # the cost of the plan KEPT
     unpenalised: float  # the cost of BASE in its regions,
     missed: float  # and by how much it misses their limits
-    tuning: Annotated[list[float], "TUNING"]  # a cycle's mean length; a penalty's stiffness, inset
+    tuning: Annotated[list[float], "TUNING"]  # see `stages.py`, and LEEWAY in `formulas.py`
     totals: Annotated[list[float], "COUNTS"]  # the least so far
     on_grid: Annotated[list[float], "COUNTS"]
     tried: Annotated[list[float], "COUNTS"]  # 1 from this grid, 2 by stretching

@@ -1,29 +1,33 @@
-"""The command line. Results go to standard output; progress and warnings to standard error."""
+"""The commands and their options. Each is one call of the API."""
 
-import atexit
-import gc
-import io
-import json
-import os
-import sys
-import warnings
+import re
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 from typer import Argument, Option
 
 from ramp_sym import api
-from ramp_sym.errors import AssumptionWarning, InputError, ManuscriptWarning
-from ramp_sym.markup import printable
-from ramp_sym.output.files import check_destination, check_plot_kind, write_file
+from ramp_sym.cli.writing import (
+    check_copies,
+    check_outputs,
+    check_text,
+    emit,
+    emit_json,
+    emit_marked,
+    emit_plot,
+    emit_table,
+    files_read,
+    report_copy,
+    say,
+    table_kind,
+)
+from ramp_sym.errors import InputError
 from ramp_sym.output.progress import Progress
 from ramp_sym.version import __version__
 
 if TYPE_CHECKING:
-    from ramp_sym.audit.corrected.copy import CorrectedCopy
     from ramp_sym.model.instance import Instance
-    from ramp_sym.numeric.results import Table
     from ramp_sym.paper.scenario import Scenario
 
 app = typer.Typer(
@@ -69,109 +73,25 @@ AsJson = Annotated[bool, Option("--json", help="Print JSON.")]
 Out = Annotated[Path | None, Option("--out", "-o", metavar="PATH", help="Write to a file.")]
 Format = Annotated[
     str | None,
-    Option("--format", metavar="text|csv|latex|json", help="By default, from the ending of --out."),
+    Option(
+        "--format", metavar="text|csv|latex|json|xlsx", help="By default, from the ending of --out."
+    ),
+]
+Days = Annotated[float, Option(metavar="N", help="Days in the model's unit of time.")]
+Encoding = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Of a CSV file, such as windows-1250 or gbk. Else it is detected."),
 ]
 PlotFile = Annotated[
     Path | None, Option("--plot", metavar="PATH", help="Draw a .png, .pdf or .svg file.")
 ]
 
 
-def _say(message: object) -> None:
-    print(printable(str(message)), file=sys.stderr)
-
-
-def _check_out(out: Path | None, *inputs: Path | None) -> None:
-    """Like the other checks, this comes before the work, which may take minutes."""
-    if out is not None and str(out) != "-":
-        check_destination(out, inputs)
-
-
-def _check_copies(
-    file: Path | None, model: Path | None, marked: Path | None, corrected: Path | None
-) -> None:
-    if not (marked or corrected):
-        return
-    from ramp_sym.audit.marked_copy import MARKABLE
-    from ramp_sym.notation.formats.reading import files_of, format_of, manuscript_bytes
-
-    if str(corrected) == "-":
-        raise InputError("--write-corrected needs the name of a file")
-    if marked and corrected and os.path.realpath(marked) == os.path.realpath(corrected):
-        raise InputError("the two copies need two names", source=str(marked))
-    saved = file if file and file.is_file() else None  # a pipe can be read only once
-    if (
-        marked
-        and saved
-        and (kind := format_of(manuscript_bytes(saved), str(saved))) not in MARKABLE
-    ):
-        cause = f"--write-marked is for LaTeX and Markdown, and this is {kind}"
-        raise InputError(f"{cause}; --identify prints the marks", source=str(file))
-    inputs = [model, file, *(files_of(saved) if saved else ())]
-    for copy in (marked, corrected):
-        _check_out(copy, *inputs)
-
-
-def _report_copy(copy: "CorrectedCopy", path: Path) -> None:
-    for finding, reason in copy.left:
-        line = finding.wrong_line or finding.line
-        _say(f"{finding.file}:{line}: ({finding.tag}) is not corrected: {reason}")
-    if copy.content is None:
-        _say(f"{path} was not written: a Word file can only be corrected in Word")
-    else:
-        refuted = len(copy.corrected) + len(copy.left)
-        _say(f"Wrote {path}; refuted equations corrected: {len(copy.corrected)} of {refuted}")
-
-
-def _plot_kind(path: Path) -> str:
-    return path.suffix.lower().lstrip(".")
-
-
-def _check_plot(path: Path | None) -> None:
-    if path is not None:
-        check_plot_kind(_plot_kind(path))
-        check_destination(path)
-
-
-def _table_kind(kind: str | None, out: Path | None) -> str:
-    from ramp_sym.output.tables import check_format
-
-    by_ending = {".csv": "csv", ".tex": "latex", ".json": "json"}
-    kind = kind or by_ending.get(out.suffix.lower() if out else "", "text")
-    check_format(kind)
-    return kind
-
-
-def _emit(content: str | bytes, out: Path | None) -> None:
-    if out is None or str(out) == "-":
-        sys.stdout.write(str(content))
-    else:
-        write_file(out, content)
-        _say(f"Wrote {out}")
-
-
-def _emit_json(value: Any) -> None:
-    print(json.dumps(value, indent=2))
-
-
-def _emit_table(table: "Table", kind: str, out: Path | None) -> None:
-    _emit(api.format_table(table, kind), out)
-    if out or kind == "csv":
-        from ramp_sym.output.tables import remarks
-
-        for remark in remarks(table):
-            _say(remark)
-
-
-def _emit_plot(subject: Any, path: Path | None, optimum: Any = None) -> None:
-    if path is not None:
-        _emit(api.plot(subject, optimum=optimum).image(_plot_kind(path)), path)
-
-
 def _by_ending(
-    file: Path | None, ending: str, flagged: Path | None
+    file: Path | None, endings: str, flagged: Path | None
 ) -> tuple[Path | None, Path | None]:
-    """The positional file and that of a flag. With this ending, the first is the second."""
-    if file and file.suffix.lower() == ending and not flagged:
+    """The positional file and that of a flag. With these endings, the first is the second."""
+    if file and file.suffix.lower() in endings.split() and not flagged:
         return None, file
     return file, flagged
 
@@ -249,7 +169,7 @@ def verify(
     Exit status: 0 if all is as marked, 1 if not, 2 for bad input. Unmarked equations count only
     under --strict.
     """
-    _check_copies(file, model, write_marked, write_corrected)
+    check_copies(file, model, write_marked, write_corrected)
     audit = api.verify(
         file,
         model=model,
@@ -258,18 +178,18 @@ def verify(
         progress=Progress("equations", 100),
     )
     if as_json:
-        _emit_json(audit.as_dict())
+        emit_json(audit.as_dict())
     else:
         from ramp_sym.output.audit_text import show_audit
 
         show_audit(audit, details)
     if write_marked:
-        _emit(audit.marked_copy, write_marked)
+        emit_marked(audit.marked_copy, file, write_marked)
     elif audit.marked_copy and any(equation.identified for equation in audit.equations):
         ending = Path(audit.source).suffix
-        _say(f"To write these marks into a copy of the file, add --write-marked COPY{ending}")
+        say(f"To write these marks into a copy of the file, add --write-marked COPY{ending}")
     if write_corrected:
-        _report_copy(api.write_corrected(audit, write_corrected), write_corrected)
+        report_copy(api.write_corrected(audit, write_corrected), write_corrected)
     raise typer.Exit(0 if audit.passes(strict) else 1)
 
 
@@ -291,7 +211,7 @@ def solve(
     ] = False,
 ) -> None:
     """Find the optimum or the schedule of a model file, or the best policy of a short scenario."""
-    _check_plot(plot)
+    check_outputs([file], plot=plot)
     from ramp_sym.numeric.optimum import Optimum
     from ramp_sym.numeric.schedule import Schedule
     from ramp_sym.output.optimum_text import show_optimum, show_schedule
@@ -299,9 +219,9 @@ def solve(
     scenario = _scenario(file, settings)
     trace = api.paper_steps(scenario) if paper_steps else None
     result = api.certify(scenario) if certify else trace.optimum if trace else api.solve(scenario)
-    _emit_plot(scenario, plot, result)
+    emit_plot(scenario, plot, result)
     if as_json:
-        _emit_json(result.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
+        emit_json(result.as_dict() | ({"paper_steps": trace.as_dict()} if trace else {}))
         return
     if isinstance(result, Optimum):
         show_optimum(result)
@@ -332,8 +252,8 @@ def expand(
     out: Out = None,
 ) -> None:
     """Print the model file that a short scenario stands for, to edit into a variant."""
-    _check_out(out, file)
-    _emit(api.expand(_scenario(file, settings), horizon=horizon), out)
+    check_text(out, "TOML", file)
+    emit(api.expand(_scenario(file, settings), horizon=horizon), out)
 
 
 @app.command()
@@ -374,7 +294,7 @@ def latex(
         ii  M1 < M2 <= mu < T      v   mu < T <= M1 < M2
         iii mu <= M1 < M2 < T      vi  M1 <= mu < T <= M2
     """
-    _check_out(out, model)
+    check_text(out, "LaTeX", model)
     text = api.latex(
         model,
         ordering=ordering,
@@ -384,20 +304,29 @@ def latex(
         choose=choose or None,
         when=when or None,
     )
-    _emit(text, out)
+    emit(text, out)
 
 
 @app.command()
 def export(
-    to: Annotated[str, Option(metavar="numpy|mpmath|c|octave", help="The language of the solver.")],
+    to: Annotated[
+        str | None,
+        Option(metavar="numpy|mpmath|c|octave", help="The language of the solver. Required."),
+    ] = None,
     file: ScenarioFile = None,
     out: Out = None,
     settings: Settings = None,
 ) -> None:
     """Write a solver that needs neither SymPy nor ramp-sym."""
-    _check_out(out, file)
+    if to is None:  # some versions of Typer let a required option go missing
+        raise InputError("name the language with --to: numpy, mpmath, c or octave")
+    check_text(out, "source code", file)
+    is_octave = out and out.suffix.lower() == ".m" and to.lower() == "octave"
     name = out.stem if out and str(out) != "-" else "ramp_solve"
-    _emit(api.export(_scenario(file, settings), to=to.lower(), name=name), out)
+    if is_octave and not re.fullmatch(r"[A-Za-z]\w{0,62}", name, re.ASCII):
+        cause = "Octave calls a function by its file's name: a letter, then letters, digits or _"
+        raise InputError(cause, source=str(out))
+    emit(api.export(_scenario(file, settings), to=to.lower(), name=name), out)
 
 
 @app.command()
@@ -411,10 +340,12 @@ def sweep(
         Path | None,
         Option(
             metavar="FILE.csv",
-            help="A scenario in each row, with a column for each parameter that changes.",
+            help="CSV or Excel: a scenario in each row, and a column for each parameter.",
         ),
     ] = None,
     settings: Settings = None,
+    days: Days = 365,
+    encoding: Encoding = None,
     kind: Format = None,
     out: Out = None,
     plot: PlotFile = None,
@@ -432,19 +363,20 @@ def sweep(
     """
     from ramp_sym.numeric.ranges import read_assignments
 
-    file, scenarios = _by_ending(file, ".csv", scenarios)
-    _check_out(out, file, scenarios)
-    _check_plot(plot)
-    kind = _table_kind(kind, out)
+    file, scenarios = _by_ending(file, ".csv .tsv .xlsx .xlsm .xls .ods", scenarios)
+    check_outputs([file, scenarios], out, plot=plot)
+    kind = table_kind(kind, out)
     ranges = read_assignments(vary or (), "--vary")
     result = api.sweep(
         _scenario(file, settings),
         ranges,
         scenarios=scenarios,
+        days=days,
+        encoding=encoding,
         progress=Progress("scenarios", 50_000),
     )
-    _emit_table(result, kind, out)
-    _emit_plot(result, plot)
+    emit_table(result, kind, out)
+    emit_plot(result, plot)
 
 
 @app.command()
@@ -453,7 +385,7 @@ def compare(
         Path | None,
         Argument(
             metavar="OFFERS.csv",
-            help="Columns name, Cp, r, M1, M2; others pass through.",
+            help="CSV or Excel, with the columns name, Cp, r, M1, M2; others pass through.",
             show_default=False,
         ),
     ] = None,
@@ -469,7 +401,8 @@ def compare(
         Option(metavar="FILE.toml", help="The buyer's scenario; else the paper's example."),
     ] = None,
     settings: Settings = None,
-    days: Annotated[float, Option(metavar="N", help="Days in the scenario's unit of time.")] = 365,
+    days: Days = 365,
+    encoding: Encoding = None,
     kind: Format = None,
     out: Out = None,
 ) -> None:
@@ -478,10 +411,12 @@ def compare(
     The break-even r is the discount from which paying early wins under that offer.
     """
     file, model = _by_ending(file, ".toml", model)
-    _check_out(out, file, model)
-    kind = _table_kind(kind, out)
-    ranking = api.compare(offer or (), file=file, model=_scenario(model, settings), days=days)
-    _emit_table(ranking, kind, out)
+    check_outputs([file, model], out)
+    kind = table_kind(kind, out)
+    ranking = api.compare(
+        offer or (), file=file, model=_scenario(model, settings), days=days, encoding=encoding
+    )
+    emit_table(ranking, kind, out)
 
 
 @app.command()
@@ -498,10 +433,8 @@ def report(
     Give a model file or a short scenario in place of FILE.tex for a page with no findings.
     """
     file, model = _by_ending(file, ".toml", model)
-    _check_out(out, file, model)
-    _emit(
-        api.report(file, model=model, identify=identify, progress=Progress("equations", 100)), out
-    )
+    check_text(out, "HTML", model, *files_read(file))
+    emit(api.report(file, model=model, identify=identify, progress=Progress("equations", 100)), out)
 
 
 @app.command()
@@ -525,21 +458,3 @@ def init(
     else:
         print(f"Try: ramp-sym solve {paths[0]}")
         print(f"     ramp-sym latex --model {paths[0]} --out derivation.tex")
-
-
-def main() -> None:
-    gc.set_threshold(500_000)  # algebra makes many objects and little garbage
-    atexit.register(gc.freeze)  # and none needs collecting at the end
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # no matrix is worth starting threads for
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", AssumptionWarning)
-        warnings.simplefilter("always", ManuscriptWarning)
-        warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
-        try:
-            app(prog_name="ramp-sym")
-        except InputError as error:
-            _say(f"error: {error}")
-            sys.exit(2)

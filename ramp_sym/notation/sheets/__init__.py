@@ -1,0 +1,1 @@
+"""Tables of offers and scenarios, as people and spreadsheets save them."""
