@@ -274,7 +274,8 @@ class RegionFormulas:
     def if_met(self, limits: Iterable[Limit], value: Node, slack: Fraction) -> Node:
         """The value where the limits hold, and -infinity elsewhere.
 
-        A stated limit may be missed by `slack` of its size, so that 3·0.1 <= 0.3.
+        A stated limit may be missed by `slack` of its size, so that 3·0.1 <= 0.3. So may any
+        limit on the ends of a cycle, as full loads may have to fill a horizon exactly.
         """
         for limit in limits:
             margin = self.node(limit.margin)
@@ -282,7 +283,8 @@ class RegionFormulas:
             if limit.strict:
                 value = call("choose", margin, value, -INFINITY)
             else:
-                allowed = number(slack) * self.size(limit) if limit.stated else ZERO
+                is_on_ends = not free_symbols(limit.margin).isdisjoint(self.model.given_ends)
+                allowed = number(slack) * self.size(limit) if limit.stated or is_on_ends else ZERO
                 allowed += self._leeway(limit)
                 value = call("choose", -(margin + allowed), -INFINITY, value)
         return value

@@ -3,6 +3,7 @@
 import json
 import os
 import pickle
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -10,7 +11,8 @@ from gallery_oracle import GALLERY
 from horizon_oracle import CASES, trend_with
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.optimize import brentq
+from scipy.integrate import quad
+from scipy.optimize import brentq, minimize
 from support import DATA
 
 import ramp_sym
@@ -119,6 +121,56 @@ def test_the_waste_of_a_grid_does_not_hide_a_tight_schedule(name, seed):
         assert column(found, "n").sum() == np.ceil(550 / p["W"])
     else:
         assert [c.choices["tier"] for c in found.cycles].count("bulk") == 550 // p["q"]
+
+
+def lots_of(quantities, p):
+    """The ends between which the trend sells these quantities."""
+    sold = np.append(0, np.cumsum(quantities))
+    return (np.sqrt(p["a"] ** 2 + 2 * p["b"] * sold) - p["a"]) / p["b"]
+
+
+def test_full_loads_that_fill_the_horizon_exactly():
+    model = trend_with("60*cases(Q <= 55, 1, Q <= 110, 2, 9)", parameters={"A": 3})
+    found = ramp_sym.solve(model)
+    assert ends_of(found) == pytest.approx(lots_of([55] * 10, model.parameters), abs=1e-11)
+
+
+def test_a_band_on_the_lot_that_no_cycle_of_a_grid_meets():
+    found = ramp_sym.solve(trend_with(where="54.99 <= Q <= 55.01"))
+    assert found.count == 10
+    assert all(abs(cycle.quantities["Q"] - 55) < 0.0100001 for cycle in found.cycles)
+
+
+@pytest.mark.parametrize("rate", ["k*(t - t0)^(k - 1)", "decay(t - t0)"])
+def test_weibull_decay_with_age_leaves_no_slope_in_any_end(rate):
+    """Differentiated twice in t0 as it is written, the cost's integral would diverge."""
+    stages = [{"until": "T", "change": f"-{rate}*I - 900*t"}]
+    model = ramp_sym.build_model(
+        minimise="60 + 5*I(t0)",
+        horizon={"length": 1, "cycle": ["t0", "T"], "count": 3},
+        levels={"I": {"from": "t0", "stages": stages, "given": "I(T) = 0"}},
+        define={"decay(x)": "k*x^(k - 1)"},
+        parameters={"k": 1.5},
+    )
+
+    def cost(ends):
+        lots = (quad(lambda t, a=a: t * np.exp((t - a) ** 1.5), a, b)[0] for a, b in pairwise(ends))
+        return 180 + 4500 * sum(lots)
+
+    found = ramp_sym.solve(model)
+    best = minimize(lambda x: cost([0, *x, 1]), [0.4, 0.7], method="Nelder-Mead", tol=1e-9)
+    assert found.objective == pytest.approx(best.fun, rel=1e-9)
+
+
+def test_an_unknown_with_nothing_else_to_decide():
+    stages = [{"until": "u", "change": "200"}, {"until": "T", "change": "-100"}]
+    model = ramp_sym.build_model(
+        minimise="2 + 3*integral(I(t), t, t0, T)",
+        horizon={"length": 1, "cycle": ["t0", "T"], "count": [1, 12]},
+        find={"u": ["t0", "T"]},
+        levels={"I": {"from": "t0", "stages": stages, "given": ["I(t0) = 0", "I(T) = 0"]}},
+    )
+    assert ramp_sym.solve(model).objective == pytest.approx(2 * 7 + 100 / 7, rel=1e-12)
 
 
 def test_a_profit_with_a_price_and_an_unknown_in_each_cycle():

@@ -43,6 +43,7 @@ def test_nothing_is_overfull(name, tmp_path):
         ("link", r"h(T - t_0)(a + bT) = 0", "refuted"),
         ("slope T", r"\frac{\partial C}{\partial T} = h(T - t_0)(a + bT)", "proved"),
         ("cost", r"C = A + h(T - t_0)^2(3a + b t_0 + bT)/6", "refuted"),
+        ("slope T", r"h(T - t_0)(a + bT) = 0", "undecided"),
         ("T", r"T^* = t_0", "undecided"),
         ("cost", r"C^* = A", "undecided"),
     ],
@@ -94,7 +95,7 @@ def test_the_papers_example_over_a_horizon(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", ["no_credit", "trapezoid", "lifetime"] if LONG_RUN else ["no_credit"]
+    "name", ["no_credit", "trapezoid", "lifetime", "weibull"] if LONG_RUN else ["no_credit"]
 )
 def test_one_cycle_over_the_same_length_is_the_short_scenario(name, tmp_path):
     scenario = ramp_sym.load_scenario(EXAMPLES / f"{name}.toml")
