@@ -3,7 +3,7 @@
 from fractions import Fraction
 from typing import NamedTuple
 
-from sympy import Add, Expr, S, Symbol
+from sympy import Add, Expr, Max, Min, S, Symbol
 
 from ramp_sym.model.model import t
 from ramp_sym.model.slope import Part
@@ -60,8 +60,14 @@ def _is_required_nonnegative(flow: Expr, formulas: RegionFormulas) -> bool:
         return flow == 1
     variant, facts = formulas.variant, formulas.facts
     rate, time = variant.specialise(flow), variant.specialise(flow.args[0])
+
+    def is_before(end: Expr) -> bool:
+        if isinstance(end, Min | Max):
+            return (all if isinstance(end, Min) else any)(map(is_before, end.args))
+        return facts.shows_nonnegative(end - time)
+
     return any(
-        facts.shows_nonnegative(time - span[0]) and facts.shows_nonnegative(span[1] - time)
+        facts.shows_nonnegative(time - span[0]) and is_before(span[1])
         for margin, *_, span in formulas.model.requirements
         if span and margin.xreplace({t: time}) == rate
     )

@@ -14,10 +14,11 @@ from ramp_sym.numeric.optima import Rows
 from ramp_sym.numeric.ranges import Parameters
 from ramp_sym.numeric.results import Headings, Table, with_notes
 from ramp_sym.numeric.switches import MOST_SWITCHES
-from ramp_sym.progress import Progress
+from ramp_sym.progress import Progress, silent
 
 MOST_SCENARIOS = 2_000_000
 CHANGE_COLUMNS = ("parameter", "change", "value")
+_ASIDE = 1e-6  # of a span
 _CHANGES = (-0.5, -0.25, 0.25, 0.5)
 
 
@@ -51,6 +52,8 @@ class Sweep(Table):
     switches: tuple[BreakEven, ...]
     roles: Roles = field(repr=False)
     notes: tuple[str, ...] = ()  # what a reader of the rows should know
+    # The results just below and just above each switch, in turn, from which a plot draws a jump.
+    sides: Mapping[str, Any] = field(default_factory=dict, repr=False, kw_only=True)
 
     def _repr_markdown_(self) -> str:
         parts = [super()._repr_markdown_()]
@@ -87,6 +90,17 @@ class Sweeper(Protocol):
         """Along each span; and the parameters that have more than are listed."""
 
 
+def _sides(
+    sweeper: Sweeper, spans: Mapping[str, tuple[float, float]], switches: Sequence[BreakEven]
+) -> dict[str, Any]:
+    rows = {name: np.full(2 * len(switches), sweeper.subject.parameters[name]) for name in spans}
+    for index, switch in enumerate(switches):
+        low, high = spans[switch.parameter]
+        near = switch.value + _ASIDE * (high - low) * np.array([-1, 1])
+        rows[switch.parameter][2 * index : 2 * index + 2] = np.clip(near, low, high)
+    return sweeper.solve(rows, silent).columns
+
+
 def _sweep(
     sweeper: Sweeper,
     kind: str,
@@ -104,9 +118,9 @@ def _sweep(
         )
     columns = with_notes(given, solved.columns) | solved.columns
     notes = (*notes, *solved.notes)
-    return Sweep(
-        columns, kind, axes, tuple(switches), sweeper.roles, notes, headings=sweeper.headings
-    )
+    sides = _sides(sweeper, spans, switches) if switches and kind != "grid" else {}
+    parts = columns, kind, axes, tuple(switches), sweeper.roles, notes
+    return Sweep(*parts, headings=sweeper.headings, sides=sides)
 
 
 def sweep_changes(sweeper: Sweeper, progress: Progress) -> Sweep:

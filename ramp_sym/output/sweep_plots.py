@@ -1,5 +1,6 @@
 """A sweep as curves, or as maps over a grid."""
 
+from collections.abc import Mapping
 from itertools import product
 from math import ceil
 from typing import Any
@@ -26,21 +27,29 @@ def _label(roles: Roles, column: str) -> str:
     return roles.labels.get(column, usual)
 
 
-def _winners(sweep: Sweep) -> tuple[list[str], Any]:
-    """Labels for the combinations of alternatives, and each row's index among them, or -1."""
-    roles, codes = sweep.roles, np.full(len(sweep), -1)
-    labels: list[str] = []
+def _winners(roles: Roles, columns: Mapping[str, Any]) -> tuple[dict[int, str], Any]:
+    """Labels for the combinations of alternatives that win, and each row's code for one, or -1.
+
+    Where there are few, each keeps its code, and so its colour, whether or not the others win.
+    """
+    codes, labels = np.full(len(columns[roles.objective]), -1), dict[int, str]()
     combinations = list(product(*roles.options.values()))
-    for combination in combinations:
+    for number, combination in enumerate(combinations):
         pairs = list(zip(roles.options, combination, strict=True))
-        wins = ~np.isnan(sweep[roles.objective])
+        wins = ~np.isnan(columns[roles.objective])
         for column, alternative in pairs:
-            wins &= sweep[column] == alternative
-        if wins.any() or len(combinations) <= len(COLOURS) // 2:
-            codes[wins] = len(labels)
+            wins &= columns[column] == alternative
+        if wins.any():
+            codes[wins] = code = number if len(combinations) <= len(COLOURS) else len(labels)
             words = (f"{column} = {alternative}" for column, alternative in pairs)
-            labels.append(", ".join(roles.labels.get(word, text(word)) for word in words))
+            labels[code] = ", ".join(roles.labels.get(word, text(word)) for word in words)
     return labels, codes
+
+
+def _with_sides(sweep: Sweep) -> dict[str, Any]:
+    """The results of the rows, and after them those on both sides of each switch."""
+    names = (sweep.roles.objective, *sweep.roles.decisions, *sweep.roles.options)
+    return {name: np.append(sweep[name], sweep.sides.get(name, sweep[name][:0])) for name in names}
 
 
 def _along(sweep: Sweep, name: str) -> tuple[Any, Any]:
@@ -54,22 +63,31 @@ def _along(sweep: Sweep, name: str) -> tuple[Any, Any]:
     return rows[order], values[order]
 
 
-def _draw_curve(axes: Axes, sweep: Sweep, name: str, result: str, codes: Any) -> None:
+def _draw_curve(axes: Axes, sweep: Sweep, name: str, result: str, heights: Any, codes: Any) -> None:
+    """A curve runs up to each switch, and starts anew there: so only a jump leaves a gap."""
     rows, values = _along(sweep, name)
-    is_whole = result in sweep.headings.whole
-    for code in range(codes.max() + 1):
-        axes.plot(
-            values,
-            np.where(codes[rows] == code, sweep[result][rows], np.nan),
-            color=colour(code if sweep.roles.options else 1),
-            marker="o" if len(values) <= _MOST_MARKERS else "",
-            ms=3.5,
-            drawstyle="steps-mid" if is_whole else "default",
-            ls="" if is_whole and len(values) <= _MOST_MARKERS else "-",
-        )
-    for switch in sweep.switches:
+    is_whole, is_marked = result in sweep.headings.whole, len(values) <= _MOST_MARKERS
+    points = [(value, 0, row) for value, row in zip(values, rows, strict=True)]
+    for index, switch in enumerate(sweep.switches):
         if switch.parameter == name:
             axes.axvline(switch.value, **_BREAK_EVEN)
+            below = len(sweep) + 2 * index
+            points = [point for point in points if point[:2] != (switch.value, 0)]
+            points += [
+                (switch.value, 1, below),
+                (switch.value, 2, -1),
+                (switch.value, 3, below + 1),
+            ]
+    xs, _, order = map(np.array, zip(*sorted(points), strict=True))
+    for code in sorted(set(codes[order[order >= 0]]) - {-1}):
+        own, shade = (
+            np.where(codes == code, heights, np.nan),
+            colour(code if sweep.roles.options else 1),
+        )
+        ys = np.where(order < 0, np.nan, own[order])
+        axes.plot(xs, ys, color=shade, drawstyle="steps-mid" if is_whole else "default")
+        if is_marked:
+            axes.plot(values, own[rows], "o", color=shade, ms=3.5)
     if is_whole:
         axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     axes.ticklabel_format(axis="y", useOffset=False)
@@ -79,7 +97,8 @@ def _draw_curve(axes: Axes, sweep: Sweep, name: str, result: str, codes: Any) ->
 def _plot_curves(sweep: Sweep) -> Plot:
     """A column for each parameter and a line for each result, in bands if there are many."""
     roles, names = sweep.roles, list(sweep.axes)
-    results, (labels, codes) = [roles.objective, *roles.decisions], _winners(sweep)
+    results, columns = [roles.objective, *roles.decisions], _with_sides(sweep)
+    labels, codes = _winners(roles, columns)
     bands = ceil(len(names) / _MOST_COLUMNS)
     across, down = ceil(len(names) / bands), bands * len(results)
     figure = Plot(figsize=(max(6.0, 2.3 * across), 1.6 + 1.7 * down), layout="constrained")
@@ -92,27 +111,25 @@ def _plot_curves(sweep: Sweep) -> Plot:
                 sharex=drawn.get((name, results[0])),
                 sharey=drawn.get((names[0], result)),
             )
-            _draw_curve(axes, sweep, name, result, codes)
+            _draw_curve(axes, sweep, name, result, columns[result], codes)
             axes.tick_params(labelleft=not place, labelbottom=result == results[-1])
             axes.set_ylabel("" if place else _label(roles, result))
         drawn[name, results[-1]].set_xlabel(math(name, sweep.headings.symbols))
-    keys = [Line2D([], [], color=colour(i), label=word) for i, word in enumerate(labels) if word]
+    keys = [Line2D([], [], color=colour(i), label=word) for i, word in labels.items() if word]
     if sweep.switches:
         keys.append(Line2D([], [], label="break-even", **_BREAK_EVEN))
     if keys:
-        columns = 2 if across < 3 and len(roles.options) > 1 else 4
-        figure.legend(handles=keys, loc="outside upper center", ncols=columns, frameon=False)
+        abreast = 2 if across < 3 and len(roles.options) > 1 else 4
+        figure.legend(handles=keys, loc="outside upper center", ncols=abreast, frameon=False)
     return figure
 
 
 def _draw_winners(axes: Axes, sweep: Sweep, xs: Any, ys: Any, rows: Any) -> None:
-    labels, codes = _winners(sweep)
-    colours = ["0.85", *map(colour, range(len(labels)))]
+    labels, codes = _winners(sweep.roles, sweep.columns)
+    colours = ["0.85", *map(colour, range(codes.max() + 1))]
     shades = ListedColormap(colours)
-    axes.pcolormesh(
-        xs, ys, codes[rows], cmap=shades, vmin=-1, vmax=len(labels) - 1, rasterized=True
-    )
-    keys = [Patch(color=c, label=label) for c, label in zip(colours[1:], labels, strict=True)]
+    axes.pcolormesh(xs, ys, codes[rows], cmap=shades, vmin=-1, vmax=codes.max(), rasterized=True)
+    keys = [Patch(color=colour(code), label=label) for code, label in labels.items()]
     if (codes < 0).any():
         keys.append(Patch(color=colours[0], label="impossible"))
     axes.legend(handles=keys, loc="upper right")

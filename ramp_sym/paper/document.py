@@ -24,12 +24,13 @@ from ramp_sym.paper.assumptions import COSTS, OPERATING_COSTS, ORDER_LEVEL, PAYM
 from ramp_sym.paper.audit.marks import paper_mark
 from ramp_sym.paper.audit.subject import Paper
 from ramp_sym.paper.claims.signs import sufficient_condition
+from ramp_sym.paper.derivation import time_relations
 from ramp_sym.paper.formulas import Derived
 from ramp_sym.paper.orderings import Branch
 from ramp_sym.paper.style import STYLE, typeset
 from ramp_sym.paper.symbols import M1, PARAMETERS, M, price, t, t1, theta
 from ramp_sym.proof.functions import symbol
-from ramp_sym.proof.order import Chain, Relation
+from ramp_sym.proof.order import Chain, Relation, chains
 
 _TEMPLATES = Path(__file__).parent / "templates"
 
@@ -77,6 +78,14 @@ class _Writer:
 
     def show(self, formula: Formula, branch: Branch | None = None, ending: str = ".") -> str:
         return self._show(formula.lines[0], branch, ending)
+
+    def pieces(self) -> Iterator[tuple[Branch, list[Formula]]]:
+        """Those of I(t), for each phase in which stock may run out."""
+        pieces, points = self.derived.inventory(), [*self.model.edges, t1, t]
+        frame = (*self.model.frame, *time_relations())
+        for phase in self.derived.branches():
+            given = (*frame, *phase.relations)
+            yield phase, [g for g in pieces if chains(points, (*given, *g.lines[0].mark.when))]
 
     def cases(self, quantity: str, name: str, pay: str | None) -> str:
         parts = (self.derived.formula(quantity, pay, b.number) for b in self.derived.branches(pay))

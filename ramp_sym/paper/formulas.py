@@ -28,9 +28,9 @@ from ramp_sym.paper.derivation import (
 )
 from ramp_sym.paper.orderings import ORDERINGS, Branch, branches, ordering_chain
 from ramp_sym.paper.rates import Rates
-from ramp_sym.paper.scenario import Scenario
+from ramp_sym.paper.scenario import EXPAND, Scenario
 from ramp_sym.paper.scenario_file import scenario_from
-from ramp_sym.paper.solver import ordering_name
+from ramp_sym.paper.solver import edge_values, ordering_name
 from ramp_sym.paper.style import typeset
 from ramp_sym.paper.symbols import M1, M2, PARAMETERS, POSITIVE, I, T, mu, t, t1
 from ramp_sym.proof.evaluate import Evaluator
@@ -67,6 +67,9 @@ class Derived:
             if model.breaks != (mu,) or M1 in self.zeros:
                 cause = "the six orderings need credit, and demand with the one breakpoint mu"
                 raise InputError(cause, source=scenario.source if scenario else "")
+        elif scenario and max(edge_values(scenario).values()) > scenario.parameters["T"]:
+            cause = f"the paper's formulas need every phase of demand to start by T; {EXPAND}"
+            raise InputError(f"{cause}, whose derivation has all cases", source=scenario.source)
         elif M1 not in self.zeros:
             ordering = ordering_name(scenario) if scenario else "i"
         self.ordering = ordering

@@ -2,7 +2,7 @@
 
 from itertools import pairwise
 
-from sympy import Add, S
+from sympy import Add, Max, Min, S
 
 from ramp_sym.model.model import Requirement
 from ramp_sym.paper.rates import Rates
@@ -28,9 +28,11 @@ def requirements(model: Rates) -> list[Requirement]:
             failure = (
                 f"{high} must not be negative" if low == 0 else f"{low} must not exceed {high}"
             )
-            checks.append(Requirement(high - low, about, failure))
-    for (rate, _), span in zip(model.phases, pairwise(model.edges), strict=True):
-        if not (model.is_ramp and span[1] == T):  # f(μ) is covered by the phase before
+            # A phase may start past T. That row stays, as the codes of later problems are public.
+            checks.append(Requirement(S.One if high == T else high - low, about, failure))
+    for (rate, _), (low, high) in zip(model.phases, pairwise(model.edges), strict=True):
+        span = low, Min(high, T) if low == 0 else Max(low, T) if high == T else high
+        if not (model.is_ramp and high == T):  # f(μ) is covered by the phase before
             checks.append(Requirement(rate, "demand", "demand must not be negative", span=span))
     cycle, backlog = (S.Zero, T), model.backlog.xreplace({x: t})
     checks += [
@@ -69,6 +71,9 @@ def paper_assumptions(model: Rates) -> list[Requirement]:
             span=cycle,
         ),
     ]
+    for last in model.breaks[-1:]:
+        failure = f"{last} exceeds T, so the cycle ends before demand reaches its last phase"
+        checks.append(Requirement(T - last, str(last), failure))
     if t not in model.deterioration.free_symbols:
         failure = "the deterioration rate is not below 1"
         checks.append(Requirement(1 - model.deterioration, "theta", failure, strict=True))

@@ -82,7 +82,7 @@ class Policy:
 
     t1: float
     pay: str
-    ordering: str | None  # None if demand has no single breakpoint
+    ordering: str | None  # None if demand has no single breakpoint within the cycle
     order_level: float
     order_quantity: float
     holding_cost: float
@@ -135,7 +135,7 @@ def ordering_name(scenario: Scenario) -> str | None:
     if scenario.model.breaks != (symbol("mu"),):
         return None
     values = {symbol(name): value for name, value in scenario.parameters.items()}
-    return next(name for name, met in ordering_tests(values) if met)
+    return next((name for name, met in ordering_tests(values) if met), None)
 
 
 def _candidates(scenario: Scenario, batch: Batch) -> list[Candidate]:

@@ -13,6 +13,7 @@ from ramp_sym.numeric.targets.layout import Layout
 from ramp_sym.numeric.targets.mpmath import MpmathPrinter
 from ramp_sym.numeric.targets.numpy import NumpyPrinter
 from ramp_sym.numeric.targets.octave import OctavePrinter
+from ramp_sym.numeric.targets.octave.naming import MAIN, with_main_function
 from ramp_sym.numeric.targets.printer import Printer
 from ramp_sym.version import __version__
 
@@ -55,12 +56,13 @@ def solver_source(interface: Interface, target: str, name: str = "ramp_solve") -
         hint = suggestion(target, TARGETS) or f"; choose from {', '.join(TARGETS)}"
         raise InputError(f"unknown target {target!r}{hint}")
     layout = Layout(interface, TARGETS[target])
-    return render(
+    source = render(
         f"{target}/solver.jinja",
         version=__version__,
-        name=layout.printer.identifier(name),
+        name=MAIN,
         layout=layout,
         horizon=interface.model.horizon,
         n=layout.numbers,
         printer=layout.printer,
     )
+    return with_main_function(source, layout.printer, name) if target == "octave" else source

@@ -124,6 +124,11 @@ class Layout:
         ]
 
     @property
+    def every_name(self) -> list[str]:
+        """Of the parameters, the decisions and the options."""
+        return [*self.fields.values(), *self._own.values()]
+
+    @property
     def renamed(self) -> dict[str, str]:
         return {name: field for name, field in self.fields.items() if name != field}
 

@@ -1,8 +1,8 @@
-"""C99: one scenario for each call, with no allocation and no global state."""
+"""C99, which also compiles as C++: one scenario for each call, with no global state."""
 
 import ast
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from typing import ClassVar
 
@@ -18,6 +18,9 @@ _KEYWORDS = """alignas alignof asm auto bool break case char const constexpr con
 _MACROS = (
     "NAN INFINITY NULL EOF errno linux unix i386 stdin stdout stderr math_errhandling MAXFLOAT"
 )
+_OF_CPP = """catch class concept consteval constinit decltype delete explicit export friend mutable
+    namespace new noexcept operator private protected public requires template this throw try typeid
+    typename using virtual"""
 
 
 class CPrinter(Printer):
@@ -37,20 +40,25 @@ class CPrinter(Printer):
         macro = re.fullmatch(r"(M_(E|PI|LN|LOG|SQRT|1_|2_)|FP_|HUGE_|MATH_|RAMP_)\w*(?<!_)", name)
         return super().is_reserved(name) or macro is not None
 
+    @staticmethod
+    def keywords_of_cpp(names: Iterable[str]) -> list[str]:
+        """C programs use these names as they are, so only C++ sees them respelt."""
+        return sorted(set(names) & set(_OF_CPP.split()))
+
     @cached_property
     def remembered(self) -> dict[Node, int]:
         return exponentials_at_the_end(self.routines.values())
 
     def call(self, name: str, arguments: list[str]) -> str:
         if name == "divided":
-            return f"divided({len(arguments) - 1}, (double[]){{{', '.join(arguments)}}})"
+            return f"divided({len(arguments) - 1}, RAMP_LIST(double, {', '.join(arguments)}))"
         return super().call(name, arguments)
 
     def reference(self, routine: str | None) -> str:
         return routine or "0"
 
     def binder(self, op: str, leading: list[str], fixed: list[str]) -> str:
-        return f"{op}({', '.join(leading)}, (const double[]){{{', '.join(fixed) or '0'}}})"
+        return f"{op}({', '.join(leading)}, RAMP_LIST(double, {', '.join(fixed) or '0'}))"
 
     def translated(self, function: ast.FunctionDef) -> str:
         return "\n".join(CSearch().function(function))

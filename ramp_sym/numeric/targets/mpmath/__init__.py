@@ -25,12 +25,12 @@ class _Untyped(ast.NodeTransformer):
         if is_procedure(node) or name in ("over", "lesser", "greater"):
             node.func = ast.Name(f"_{name}")
         elif name in ("ceil", "floor", "isnan", "isfinite"):
-            node.func = ast.Name(f"mp.{name}")
+            node.func = ast.Name(f"_mp.{name}")
         node.args = list(map(self.visit, node.args))
         return node
 
     def visit_Name(self, node: ast.Name) -> ast.Name:
-        return ast.Name("mp.inf") if node.id == "inf" else node
+        return ast.Name("_mp.inf") if node.id == "inf" else node
 
 
 class MpmathPrinter(PythonPrinter):
@@ -38,8 +38,8 @@ class MpmathPrinter(PythonPrinter):
         "parameter": "p.given.{}",
         "state": "p.{}[{}]",
         "constant": "p._constant_{}",
-        "pi": "mp.pi",
-        "infinity": "mp.inf",
+        "pi": "_mp.pi",
+        "infinity": "_mp.inf",
     }
     calls: ClassVar[Mapping[str, str]] = {
         name: f"_{name}({{}})" for name in (*HELPERS, "pow", "sqrt", "log", "lesser", "greater")
@@ -55,10 +55,10 @@ class MpmathPrinter(PythonPrinter):
         return ast.unparse(_Untyped().visit(copy.deepcopy(function)))
 
     def number(self, value: Fraction) -> str:
-        return str(value) if value.denominator == 1 else f'mp.mpf("{value}")'
+        return str(value) if value.denominator == 1 else f'_mp.mpf("{value}")'
 
     def call(self, name: str, arguments: list[str]) -> str:
-        return super().call(name if name in self.calls else f"mp.{name}", arguments)
+        return super().call(name if name in self.calls else f"_mp.{name}", arguments)
 
     def _operator(self, op: str, left: str, right: str) -> str:
         # The bounds rely on 1/0 being infinite, where mpmath would raise an error.
