@@ -7,7 +7,7 @@ from functools import cache, cached_property
 from itertools import pairwise
 from random import Random
 
-from sympy import Add, Expr, Lambda, Rational, S, Symbol, cos, exp, sin
+from sympy import Add, Expr, Lambda, Pow, Rational, S, Symbol, cos, exp, sin
 
 from ramp_sym.model.model import t
 from ramp_sym.proof.calculus import free_symbols
@@ -51,6 +51,15 @@ def _meets(evaluate: Evaluator, relation: Relation) -> bool:
     if relation.operator == "=":
         return bool(abs(low - high) <= 1e-12 * abs(high))
     return bool(low < high)  # with room to spare, also where ≤ would do
+
+
+def _at(expr: Expr, values: Mapping[Symbol, Expr]) -> Expr:
+    """A power such as 1.234^0.98765 stays as it is: SymPy would spend hours on its exact form."""
+    if expr in values or all(g.exp.is_number for g in expr.atoms(Pow)):
+        return expr.xreplace(values)
+    parts = [_at(part, values) for part in expr.args]
+    is_plain = expr.is_Add or expr.is_Mul or expr.is_Pow
+    return expr.func(*parts, evaluate=False) if is_plain else expr.func(*parts)
 
 
 @dataclass(frozen=True)
@@ -107,7 +116,7 @@ class Sampler:
         """With these values, and those that equalities then give."""
         new = {**point.values, **values}
         for name, value in (self.fixed or {}).items():
-            new[name] = value.xreplace(new)
+            new[name] = _at(value, new)
         return Point(new, point.functions)
 
     def could_draw(self, point: Point) -> bool:

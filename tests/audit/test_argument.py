@@ -122,6 +122,11 @@ Let | a - bp = c + dp | so | p = \frac{{a - c}}{{b + d}} | With a tax $t$, we ge
 Let | R(q) = aq - bq^2 | Equating marginal revenue and cost, | R'(q) = a - 2bq = c
 Let | f(x) = x^2 | We look for the points at which | f'(x) = 3x - 1
 Let | C(q) = F + cq^2 | Average cost is least where | C'(q) = C(q)/q
+Matching gives | -6A = 3 | so | A = -1/2 | \section{{Example 2}} Let $y = Ax$ in $y' = -1$. Hence | A = -1
+P1. With $a = 60$ and $c = 12$, | p = (a + 2c)/3 = 28 | P2. The price is | p = 60 - 36 = 24
+The cost is $c = 20$. Then | 120 - 4Q = 20 \Rightarrow Q_m = 25
+The loss is | L = (p - c) \cdot 25 = (70 - 20) \cdot 25 = 1250
+| q^{{Cournot}} = (a - c)/3, \quad Q^{{Cournot}} = 2(a - c)/3
 Let | y = x^2 | At $x = 3$ we have | \frac{{dy}}{{dx}} = 6
 """
 

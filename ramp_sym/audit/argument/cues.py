@@ -51,7 +51,7 @@ _SEEKS_AN_OPTIMUM = _any_of(
     r"optim minim maxim best least cheapest stationary first.order EOQ economic derivative slope "
     r"differentiat"
 )
-_NEW_EXAMPLE = re.compile(r"\\(?:sub)*section|\\begin\{example|\b(?:Example|Question) ?\d")
+_NEW_EXAMPLE = re.compile(r"\\(?:sub)*section|\\begin\{example|\b(?:Example ?|Question ?|[PQ])\d")
 _BARE_NUMBER = re.compile(
     r"(?<![\w.{\[<])(?<![a-z]\. )(?<!ble )(?<!ure )(?<!ple )(?<!ion )\d[\d.,]*\d"
 )
@@ -66,7 +66,10 @@ _NEW_SUBJECT = re.compile(
 )
 _CUTS = _any_of(r"neglect approximat series Taylor Maclaurin small truncat ignor higher")
 _OPTIMISES = _any_of(r"optim minim maxim best least zero vanish stationary first.order EOQ")
-_VARIES = _any_of(r"doubl halv increas decreas instead rais lower chang round current actual")
+_VARIES = _any_of(
+    r"doubl halv increas decreas instead rais lower chang round current actual "
+    r"initial I\.?V\.?P"
+)
 _CITED = re.compile(r"\\(?:eq|c|C|auto)?ref\s*\{([^{}]*)\}|\((\d+(?:\.\d+)?[a-z]?)\)")
 _SENTENCE_END = re.compile(r"(?<![ .(][a-z])(?<!Eq)(?<!Eqs)[.?!]\s+(?=[A-Z\\])|\\item\b|\s{2}")
 
@@ -130,7 +133,7 @@ class Cues:
 
     @property
     def starts_an_example(self) -> bool:
-        return bool(_NEW_EXAMPLE.search(self.lead))
+        return bool(_NEW_EXAMPLE.search(" ".join(self.lead.split("$")[::2])))
 
     @property
     def has_data_in_words(self) -> bool:

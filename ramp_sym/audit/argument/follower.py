@@ -139,7 +139,7 @@ _KINDS = (_as_inequality, as_differential_equation, as_boundary_condition, _as_n
 
 class Follower:
     def __init__(self, manuscript: Manuscript, seconds: float) -> None:
-        self.ledger, self.seconds = Ledger(manuscript), seconds
+        self.ledger, self.seconds, self._tags = Ledger(manuscript), seconds, set[str]()
         self.example, self.differentials = Example(self.ledger), Differentials()
 
     def read(self, step: Step) -> Reading:
@@ -150,6 +150,9 @@ class Follower:
         cues = step.cues
         if cues.starts_an_example and not cues.is_continued:
             self.example = Example(self.ledger)
+        if (cues.starts_an_example or cues.changes_the_subject) and not cues.is_continued:
+            self.ledger.of_earlier_passages = frozenset(self._tags)
+        self._tags.add(step.equation.tag)
         self.example.is_doubtful |= cues.has_data_in_words
         self.ledger.signed |= cues.of_any_sign
         self.ledger.not_numbers |= cues.not_numbers

@@ -81,6 +81,7 @@ class Ledger:
         self.variables: set[str] = set()  # those that a function or a derivative is in
         self.not_numbers: frozenset[str] = frozenset()
         self.is_constrained = False  # an optimum may lie where no slope is 0
+        self.of_earlier_passages = frozenset[str]()  # the tags before this section or example
         self.arbitrary: set[str] = set()  # constants of integration
         self.too_long: set[str] = set()
         self.unread: list[Equation] = []

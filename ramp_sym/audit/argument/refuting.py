@@ -26,10 +26,7 @@ def _is_to_be_solved(link: Link, attempt: Attempt) -> bool:
     if link.sign != "=" or setting.given.cut:
         return False
     left, right = free_symbols(failure.expected), free_symbols(failure.printed)
-    is_a_value = (
-        not names_in(link.right) and link.right is link.step.equation.tree.children[0].children[-1]
-    )
-    if left and is_a_value and not setting.is_conditional:
+    if left and not names_in(link.right):  # or its numbers are data that were not read
         return True
     if setting.is_conditional or has_operator(link.left):
         return False

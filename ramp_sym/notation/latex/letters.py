@@ -122,7 +122,8 @@ class Scripts:
             return self.with_superscript(script, [first]).with_superscript(script, [digit])
         label = "".join(marks).lstrip("\\")
         is_word = tokens[:1] and tokens[0].text in UPRIGHT and re.fullmatch("[A-Za-z]{3,}", label)
-        if takes_label and (label in _LABELS or is_word) and not self.star:
+        is_spelt_out = len(marks) > 4 and re.fullmatch("[A-Za-z][a-z]+", label)  # q^{Cournot}
+        if takes_label and (label in _LABELS or is_word or is_spelt_out) and not self.star:
             return replace(self, star=f"^{label}")
         if self.exponent:
             raise Unreadable("a double superscript", script)
