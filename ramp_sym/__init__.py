@@ -31,7 +31,7 @@ from ramp_sym.api import (
     verify_text,
     write_corrected,
 )
-from ramp_sym.errors import AssumptionWarning, InputError
+from ramp_sym.errors import AssumptionWarning, InputError, InputWarning
 from ramp_sym.magic import load_ipython_extension as load_ipython_extension
 from ramp_sym.magic import load_where_ipython_runs
 from ramp_sym.version import __version__
@@ -39,6 +39,7 @@ from ramp_sym.version import __version__
 __all__ = [
     "AssumptionWarning",
     "InputError",
+    "InputWarning",
     "__version__",
     "build_model",
     "certify",

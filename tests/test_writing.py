@@ -71,10 +71,16 @@ def test_a_full_disk_is_no_wrong_formula(more, tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("encoding", "end"), [("latin-1", "\r\n"), ("utf-8-sig", "\r"), ("utf-16", "\r\n"), ("cp1250", "\n")]
+    ("encoding", "end"),
+    [("latin-1", "\r\n"), ("utf-8-sig", "\r"), ("utf-16", "\r\n"), ("cp1250", "\n")],
 )
 def test_a_marked_copy_keeps_every_other_byte(encoding, end, tmp_path):
-    lines = ["Müller's cost", r"\[ L = c_4 \int_{t_1}^T D(x) (1 - \beta(T - x)) \,dx \]", "% é", "end"]
+    lines = [
+        "Müller's cost",
+        r"\[ L = c_4 \int_{t_1}^T D(x) (1 - \beta(T - x)) \,dx \]",
+        "% é",
+        "end",
+    ]
     (tmp_path / "a.tex").write_bytes(end.join(lines).encode(encoding))
     assert run("verify", "a.tex", "--write-marked", "b.tex", cwd=tmp_path).returncode == 0
     copy = (tmp_path / "b.tex").read_bytes().decode(encoding)

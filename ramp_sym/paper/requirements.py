@@ -29,7 +29,8 @@ def requirements(model: Rates) -> list[Requirement]:
                 f"{high} must not be negative" if low == 0 else f"{low} must not exceed {high}"
             )
             # A phase may start past T. That row stays, as the codes of later problems are public.
-            checks.append(Requirement(S.One if high == T else high - low, about, failure))
+            margin, is_lifted = (S.One, True) if high == T else (high - low, False)
+            checks.append(Requirement(margin, about, failure, strict=is_lifted))
     for (rate, _), (low, high) in zip(model.phases, pairwise(model.edges), strict=True):
         span = low, Min(high, T) if low == 0 else Max(low, T) if high == T else high
         if not (model.is_ramp and high == T):  # f(μ) is covered by the phase before

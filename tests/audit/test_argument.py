@@ -127,6 +127,8 @@ P1. With $a = 60$ and $c = 12$, | p = (a + 2c)/3 = 28 | P2. The price is | p = 6
 The cost is $c = 20$. Then | 120 - 4Q = 20 \Rightarrow Q_m = 25
 The loss is | L = (p - c) \cdot 25 = (70 - 20) \cdot 25 = 1250
 | q^{{Cournot}} = (a - c)/3, \quad Q^{{Cournot}} = 2(a - c)/3
+P1. Here $a = 60$, $c = 12$. So $p = (a + 2c)/3 = 28$. P2. Then $Q = 36$, price $p = 60 - 36 = 24$.
+The reaction is | R(q) = (a - c)/(2b) - q/2 | that is | R(q) = 24 - q/2
 Let | y = x^2 | At $x = 3$ we have | \frac{{dy}}{{dx}} = 6
 """
 

@@ -180,6 +180,7 @@ def test_the_formula_reader(seed):
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.filterwarnings("ignore::ramp_sym.AssumptionWarning")
+@pytest.mark.filterwarnings("ignore::ramp_sym.InputWarning")
 def test_scenario_and_csv_files(seed, tmp_path):
     random, path, solved = Random(seed), tmp_path / "file", 0
     scenarios = [

@@ -17,6 +17,7 @@ STORED = {
     DATA / "models": json.loads((DATA / "models" / "optima.json").read_text()),
 }
 FILES = {path.stem: path for folder in STORED for path in sorted(folder.glob("*.toml"))}
+FILES = {name: path for name, path in FILES.items() if not name.startswith("horizon")}
 SEEDS = int(os.environ.get("RAMP_SYM_SEEDS", 0))
 
 

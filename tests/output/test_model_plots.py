@@ -120,9 +120,10 @@ def test_the_certified_point_is_marked():
 def test_a_sweep_is_coloured_by_the_alternative_that_wins():
     sweep = ramp_sym.sweep(GALLERY / "quantity-discounts.toml", {"r": [0.3, 0.1]})
     _, sizes = ramp_sym.plot(sweep).axes
-    drawn = np.array([curve.get_ydata() for curve in sizes.lines[:3]])
-    expected = np.array([[np.nan, np.nan], [np.nan, 600], [1500, np.nan]])
-    assert drawn == pytest.approx(expected, nan_ok=True)
+    marks = [line for line in sizes.lines if line.get_marker() == "o"]
+    expected = np.array([[np.nan, 600], [1500, np.nan]])
+    assert np.array([line.get_ydata() for line in marks]) == pytest.approx(expected, nan_ok=True)
+    assert marks[0].get_color() != marks[1].get_color()
 
 
 @pytest.fixture(scope="module")

@@ -67,7 +67,7 @@ def test_formulas_as_people_write_them(demand):
         ("T = 0.5", "T = 0", "T must be positive"),
         ("r = 0.005", "r = 1", "r must be below 1"),
         ("M1 = 0.13", "M1 = 0.5", r"M1 must not exceed M2 \(M1 = 0.5, M2 = 0.43\)"),
-        ("mu = 0.3", "mu = 0.6", "mu must not exceed T"),
+        ("mu = 0.3", "mu = -0.6", "mu must not be negative"),
         ("a*exp(b*t)", "a - 20*t", "demand must not be negative .at t = 0.3"),
         ("a*exp(b*t)", "1 + 1.001*sin(300*t)", "demand must not be negative"),
         ("a*exp(b*t)", "sqrt(t - 0.1)", "demand has no real value"),

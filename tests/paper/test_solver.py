@@ -5,7 +5,7 @@ import oracle
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import BASE, EXAMPLES, LONG_RUN, OPTIMA, scenario_of
+from support import BASE, DATA, EXAMPLES, LONG_RUN, OPTIMA, scenario_of
 
 import ramp_sym
 
@@ -211,3 +211,25 @@ def test_results_do_not_depend_on_the_other_rows():
         assert tuple(alone) == pytest.approx(
             [column[index] for column in together], rel=1e-12, nan_ok=True
         )
+
+
+def test_a_ramp_that_outlasts_the_cycle():
+    path = DATA / "long-ramp.toml"
+    with pytest.warns(ramp_sym.AssumptionWarning, match="mu exceeds T.*the paper assumes"):
+        policy, proved = ramp_sym.solve(path), ramp_sym.certify(path)
+        exported = ramp_sym.solver(path).solve(mu=[0.5, 0.7, 9])
+    assert (policy.pay, policy.ordering) == ("M1", None)
+    assert policy.t1 == pytest.approx(0.42205911, abs=1e-7)
+    assert [policy.total_cost, *exported.total_cost] == pytest.approx(
+        [1716.12260429] * 4, rel=1e-10
+    )
+    assert proved.bound == pytest.approx(1716.12260429, rel=1e-6)
+    with pytest.raises(ramp_sym.InputError, match="expand"):
+        ramp_sym.latex(path)
+
+
+def test_phases_past_the_cycle_do_not_count():
+    scenario = ramp_sym.load_scenario(EXAMPLES / "trapezoid.toml")
+    length, solver = scenario.parameters["T"], ramp_sym.solver(scenario)
+    costs = solver.solve(mu=[length, 2 * length], gamma=[length, 3 * length]).total_cost
+    assert costs[1] == pytest.approx(costs[0], rel=1e-12)

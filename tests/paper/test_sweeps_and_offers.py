@@ -17,15 +17,17 @@ def compare(tmp_path, text, encoding="utf-8"):
     return ramp_sym.compare(file=tmp_path / "o.csv")
 
 
+@pytest.mark.filterwarnings("ignore:mu exceeds T")
 def test_table_1_marks_the_impossible_row():
-    rows = list(ramp_sym.sweep().rows())
+    scenario = ramp_sym.load_scenario().with_values(M1=0.25)
+    rows = list(ramp_sym.sweep(scenario).rows())
     assert len(rows) == 21
-    assert [(row["parameter"], row["change"]) for row in rows if row["problem"]] == [("T", "-50%")]
+    assert [(row["parameter"], row["change"]) for row in rows if row["problem"]] == [("M2", "-50%")]
     for row in (row for row in rows[1:] if not row["problem"]):
-        alone = ramp_sym.solve(**{row["parameter"]: row["value"]})
+        alone = ramp_sym.solve(scenario, **{row["parameter"]: row["value"]})
         assert (row["total_cost"], row["ordering"]) == (
             pytest.approx(alone.total_cost),
-            alone.ordering,
+            alone.ordering or "",
         )
 
 
@@ -59,10 +61,28 @@ def test_a_grid_reports_progress_and_draws_a_map():
 
 def test_plots_show_the_computed_values():
     curve = ramp_sym.sweep(vary={"M2": [0.47, 0.40]})
-    drawn = ramp_sym.plot(curve).axes[0].lines[1].get_ydata()
+    drawn = ramp_sym.plot(curve).axes[0].lines[-1].get_ydata()
     assert drawn == pytest.approx([44.322091, 44.107601], abs=1e-6)
     assert min(ramp_sym.plot().axes[0].lines[1].get_ydata()) == pytest.approx(44.303897, abs=1e-6)
     assert ramp_sym.plot(ramp_sym.sweep()).image("svg").count(b'<g id="axes_') == 10
+
+
+def test_at_a_break_even_the_cost_joins_up_and_t1_jumps():
+    sweep = ramp_sym.sweep(vary={"r": "0:0.03:4"})
+    (switch,), (cost, time) = sweep.switches, ramp_sym.plot(sweep).axes
+
+    def heights_there(axes):
+        curves = (line.get_xydata() for line in axes.lines if line.get_linestyle() == "-")
+        return sorted(y for xy in curves for x, y in xy if x == switch.value and not np.isnan(y))
+
+    assert heights_there(cost) == pytest.approx([44.303897] * 2, rel=1e-6)
+    assert heights_there(time) == pytest.approx(sorted(switch.t1), rel=1e-5)
+
+
+def test_a_jump_within_one_alternative_is_not_bridged_and_the_legend_is_true():
+    figure = ramp_sym.plot(ramp_sym.sweep(vary={"M2": [0.4, 0.47]}))
+    assert np.isnan(figure.axes[1].lines[1].get_ydata()).tolist() == [0, 0, 1, 0, 0]
+    assert [key.get_text() for key in figure.legends[0].texts] == ["pay at $M_2$", "break-even"]
 
 
 def test_a_list_of_scenarios_keeps_its_own_columns(tmp_path):
@@ -111,6 +131,7 @@ def test_offers_are_ranked_with_their_break_even_discount(tmp_path):
         (OFFERS.replace("0.13", '"0,13"'), "utf-8"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*was guessed")
 def test_csv_as_people_save_it(tmp_path, text, encoding):
     assert list(compare(tmp_path, text, encoding).rows()) == list(compare(tmp_path, OFFERS).rows())
 
@@ -118,19 +139,20 @@ def test_csv_as_people_save_it(tmp_path, text, encoding):
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ("10.1", '"1,234"', "line 3, column Cp: 1,234 could be a decimal or 1234"),
+        ("10.1", '"9,234"', "line 3, column Cp: 9,234 could be a decimal or 9234"),
         ("10.1", "10,1", "line 3: more cells"),
         ("10.1", "nan", "line 3, column Cp: 'nan' is not a number"),
         ("10.1", "", "line 3, column Cp: the cell is empty"),
         ("0.05,", "0.5,", "offer 'Best': M1 must not exceed M2"),
         ("0.04", "4", "r must be below 1"),
-        (",M2,", ",M2 (days),", "meant to be M2"),
+        (",M2,", ",M2 (months),", "meant to be M2"),
         (",M2,", ",due,", "M2 is missing"),
         ("Best", "Total", "line 3: the row 'Total' looks like a summary"),
         ("note", "M1", "appears twice"),
         ("Best", '"Best', "quote is never closed"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*are not used")
 def test_bad_offers_are_refused(tmp_path, old, new, cause):
     with pytest.raises(InputError, match=cause):
         compare(tmp_path, OFFERS.replace(old, new))

@@ -82,7 +82,10 @@ def test_the_usual_words_for_a_column(text, saved):
     [
         (f"{HEADER}A,1.250,0.02,0.1,0.2\nB,980,0,0.2,0.2".replace(",", "\t"), "1.250 could be"),
         (f'{HEADER}A,"1,200",0.02,0.1,0.2\nB,1.15,0,0.2,0.2', "1,200 could be"),
-        (f"{HEADER}A,$10,0,0.1,0.2\nB,¥900,0,0.2,0.2", r"line 3, column Cp: this is in ¥, but .* \$"),
+        (
+            f"{HEADER}A,$10,0,0.1,0.2\nB,¥900,0,0.2,0.2",
+            r"line 3, column Cp: this is in ¥, but .* \$",
+        ),
         ("name,Cp,M2,Currency\nA,10,0.2,USD\nB,900,0.2,JPY", "JPY, but line 2"),
         (f"{HEADER}A,10,2/10,0.1,0.2", "'2/10' is not a number"),
         (f"{HEADER}A,10,,0.1,0.2", "column r: the cell is empty"),
@@ -107,7 +110,10 @@ def test_what_is_ambiguous_is_refused(text, cause, saved):
         ("name,r,M1,M2\nA,0.02,0.1,0.2", "no column Cp, so the scenario's price is taken, Cp = 10"),
         ("name,Cp,M2,Freight\nA,9,0.2,1.5", "the numbers in the column 'Freight' are not used"),
         ("name,Cp,M2,Price\nA,9,0.2,12", "the numbers in the column 'Price' are not used"),
-        (f"{HEADER}A,9,0.02,10,30", "M2 = 30 is 60 times the cycle T = 0.5, so the dates may be in days"),
+        (
+            f"{HEADER}A,9,0.02,10,30",
+            "M2 = 30 is 60 times the cycle T = 0.5, so the dates may be in days",
+        ),
     ],
 )
 def test_what_may_not_be_meant_gets_a_warning(text, words, saved):
@@ -241,7 +247,9 @@ def test_any_name_compiles_in_a_latex_table(saved, tmp_path):
 
 @pytest.mark.parametrize("command", ["theta", "beta", "mu", "frac"])
 def test_a_backslash_in_toml_is_named(command, tmp_path):
-    text = EXAMPLE.replace("[model]", f'[model]  # \\mu is fine here\ndeterioration = "\\{command}*t"')
+    text = EXAMPLE.replace(
+        "[model]", f'[model]  # \\mu is fine here\ndeterioration = "\\{command}*t"'
+    )
     (tmp_path / "s.toml").write_text(text, encoding="utf-8")
     with pytest.raises(InputError, match=rf"line \d+: the backslash in \\{command}"):
         ramp_sym.solve(tmp_path / "s.toml")

@@ -1,6 +1,7 @@
 """The four exported solvers, each used as a program of its own would use it."""
 
 import json
+import re
 import runpy
 import subprocess
 from itertools import takewhile
@@ -10,7 +11,7 @@ from types import ModuleType, SimpleNamespace
 import mpmath
 import numpy as np
 import pytest
-from pins import numbered, signature, signature_changes
+from pins import changes, is_lifted, numbered, signature, signature_changes
 from support import DATA, needs
 
 import ramp_sym
@@ -33,6 +34,17 @@ def output(*command, cwd):
     done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=120)
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def unless_lifted(problems):
+    """Compares codes, of which one for a lifted refusal may have become another."""
+    lifted = [code for code, text in enumerate(problems) if is_lifted(text)]
+
+    def compare(then, now):
+        allowed = rf"/\d+ was ({'|'.join(map(str, lifted))}), is \d+$"
+        return (change for change in changes(then, now) if not re.search(allowed, change))
+
+    return compare
 
 
 def constants(solver):
@@ -66,7 +78,8 @@ def test_numpy(name, tmp_path, pinned):
     pinned(solver.solve(theta=[[0], [0.3]], c1=[3, 5, -1]), "broadcast")
     pinned(solver.stationary_points(c1=4), "stationary_points")
     trials = [np.nan, -1, 0, 3]
-    pinned({key: solver.problems(**{key: trials}) for key in solver.DEFAULTS}, "problems")
+    codes = {key: solver.problems(**{key: trials}) for key in solver.DEFAULTS}
+    pinned(codes, "problems", unless_lifted(solver.PROBLEMS))
     times, pays = [0, solver.DEFAULTS["mu"], 0.45, 0.45, 99], [1, 1, 2, 3, 1]
     pinned({f: getattr(solver, f)(times, pays, c1=4) for f in FUNCTIONS[1:]}, "at a policy")
     assert isinstance(solver.solve(), solver.Policy)
@@ -112,7 +125,7 @@ def test_c(name, tmp_path, pinned):
     seen = json.loads(output(tmp_path / "caller", cwd=tmp_path))
     *problems, outside = seen["problems"]
     known = numbered(takewhile(lambda text: text != outside, problems))
-    pinned(seen | {"problems": known, "no such problem": outside})
+    pinned(seen | {"problems": known, "no such problem": outside}, "", unless_lifted(problems))
 
 
 @needs("octave")

@@ -131,6 +131,7 @@ def test_sweep(pinned):
     assert calls[-1] == (4, 4)
 
 
+@pytest.mark.filterwarnings("ignore:.*has no price")
 def test_table_of_offers(pinned):
     terms = ["2/10 net 30", "Cash: net 0 at 9.8"]
     pinned(table_facts(ramp_sym.compare(terms, model=STORED / "scenario.toml", days=360)))

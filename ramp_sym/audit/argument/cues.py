@@ -51,7 +51,7 @@ _SEEKS_AN_OPTIMUM = _any_of(
     r"optim minim maxim best least cheapest stationary first.order EOQ economic derivative slope "
     r"differentiat"
 )
-_NEW_EXAMPLE = re.compile(r"\\(?:sub)*section|\\begin\{example|\b(?:Example ?|Question ?|[PQ])\d")
+_NEW_EXAMPLE = re.compile(r"\\(?:sub)*section|\\begin\{example|\bExample\b|\b(?:Question ?|[PQ])\d")
 _BARE_NUMBER = re.compile(
     r"(?<![\w.{\[<])(?<![a-z]\. )(?<!ble )(?<!ure )(?<!ple )(?<!ion )\d[\d.,]*\d"
 )
@@ -78,8 +78,8 @@ _SENTENCE_END = re.compile(r"(?<![ .(][a-z])(?<!Eq)(?<!Eqs)[.?!]\s+(?=[A-Z\\])|\
 class Cues:
     lead: str = ""  # the text since the last display
     follows: bool = False  # an arrow stands before it
-    is_continued: bool = False  # the words have led to another statement already
     trail: str = ""  # the rest of its sentence
+    shared: int = 0  # how much of the lead has led to another statement already
 
     @property
     def sentence(self) -> str:
@@ -133,7 +133,7 @@ class Cues:
 
     @property
     def starts_an_example(self) -> bool:
-        return bool(_NEW_EXAMPLE.search(" ".join(self.lead.split("$")[::2])))
+        return bool(_NEW_EXAMPLE.search(" ".join(self.lead[self.shared :].split("$")[::2])))
 
     @property
     def has_data_in_words(self) -> bool:
@@ -197,7 +197,7 @@ class Cues:
 
     @property
     def changes_the_subject(self) -> bool:
-        return bool(_NEW_SUBJECT.search(self.lead))
+        return bool(_NEW_SUBJECT.search(self.lead, self.shared))
 
     @property
     def cuts_a_series(self) -> bool:

@@ -144,13 +144,13 @@ class Follower:
 
     def read(self, step: Step) -> Reading:
         """Raises `Unreadable`, and what the algebra may."""
-        if step.cues.changes_the_subject and not step.cues.is_continued:
+        if step.cues.changes_the_subject:
             self.ledger.start_afresh()
             self.example, self.differentials = Example(self.ledger), Differentials()
         cues = step.cues
-        if cues.starts_an_example and not cues.is_continued:
+        if cues.starts_an_example:
             self.example = Example(self.ledger)
-        if (cues.starts_an_example or cues.changes_the_subject) and not cues.is_continued:
+        if cues.starts_an_example or cues.changes_the_subject:
             self.ledger.of_earlier_passages = frozenset(self._tags)
         self._tags.add(step.equation.tag)
         self.example.is_doubtful |= cues.has_data_in_words

@@ -69,6 +69,10 @@ def _of_the_letters(link: Link, chosen: Attempt) -> Iterator[str]:
     new = {x.name for x in link.letters_on_the_right} - known
     for name in sorted(new & written) if before else ():
         yield f"{name} is in no formula before it"
+    numbers = (node.words[0].tex for node in link.right.walk() if node.kind == "number")
+    if failure and any(len(digits) > 1 for digits in numbers):
+        for x in sorted(free_symbols(failure.expected) - free_symbols(failure.printed), key=str):
+            yield f"a value may have been put in for {x}"
     is_indefinite = any("antiderivative" in own for own in kinds[:-1])
     if (is_indefinite and any(map(CONSTANT.fullmatch, written))) or _absorbs(link):
         yield "a constant of integration may have changed"

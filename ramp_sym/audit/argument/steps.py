@@ -189,7 +189,8 @@ def steps_of(manuscript: Manuscript) -> list[Step]:
         lead, earlier = part.display.lead, steps[-1].cues.lead if steps else ""
         lead = earlier if whole and not lead.strip() else lead  # the next row of one display
         is_continued = bool(earlier) and lead.startswith(earlier)
-        cues = Cues(lead, part.follows, is_continued, whole.display.trail if whole else "")
+        trail, shared = whole.display.trail if whole else "", len(earlier) if is_continued else 0
+        cues = Cues(lead, part.follows, trail, shared)
         steps.append(
             Step(
                 _with_signature(equation, signatures),

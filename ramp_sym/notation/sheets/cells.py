@@ -107,7 +107,7 @@ class Column:
         marks = self._marks or {self._usual or own}
         if marks == {own} and not self._ratio(whole) < _FAR < self._ratio(decimal):
             return decimal
-        if self._marks == {other} and self._ratio(decimal) > _NEAR:
+        if self._marks == {other} and (self._ratio(decimal) > _NEAR or not self._neighbours()):
             return whole
         plain = text.replace(own, "")
         raise InputError(f"{text} could be a decimal or {plain}; write {plain} or {text}0")
