@@ -19,11 +19,14 @@ lint: .venv/has-lint
 notebooks: .venv/has-notebooks
 	$(BIN)/jupyter lab notebooks
 
-# Everything that is generated and committed.
+# Everything that is generated and committed. The picture of a report needs Chromium.
 derivations: .venv/has-notebooks
 	for o in i ii iii iv v vi; do \
 	    $(BIN)/ramp-sym latex --ordering $$o --out derivations/ordering-$$o.tex || exit; done
 	$(BIN)/ramp-sym solve --plot docs/costs.png >/dev/null
+	cd "$$(mktemp -d)" && sed -n '/^```latex draft/,/^```$$/{/```/!p}' $(CURDIR)/README.md >draft.tex && \
+	    $(CURDIR)/$(BIN)/ramp-sym report draft.tex && chromium --headless --no-sandbox --hide-scrollbars \
+	    --window-size=760,690 --screenshot=$(CURDIR)/docs/report.png report.html
 	$(BIN)/jupyter nbconvert --execute --inplace --ExecutePreprocessor.record_timing=False \
 	    notebooks/*.ipynb
 

@@ -52,7 +52,7 @@ def scenario(
     """The paper's model with other rates: a short scenario.
 
     `demand` is the ramp f(t), or else `phases` lists a `rate` and an `until` for each phase.
-    `backlog` is β(x), and `deterioration` a rate in t. Every other keyword is a parameter.
+    `backlog` is β(x), and `deterioration` a rate in t. The other keywords are `parameters`.
     """
     from ramp_sym.paper.scenario import make_scenario
 
@@ -61,7 +61,7 @@ def scenario(
 
 
 def load_scenario(source: Source = None) -> Scenario | Instance:
-    """Read a model file or a short scenario. With none, the example of the paper's section 5."""
+    """Read `source`, a model file or a short scenario. With none, the paper's example."""
     from ramp_sym.bundled import PAPER_EXAMPLE
     from ramp_sym.model.instance import make_instance
     from ramp_sym.model.tables import states_a_model
@@ -161,7 +161,9 @@ def latex(
 ) -> str:
     """A whole derivation as a LaTeX document; or, given a quantity, one equation to paste.
 
-    `model` and `ordering` are those of `derive`, and the other arguments those of `formula`.
+    `model` and `ordering` are those of `derive`. `quantity` is a name of the model, or one such as
+    `slope`. For a model file, `choose` picks alternatives and `when` gives conditions. For the
+    paper's model, `pay` is M1 or M2. `branch` counts the regions, or the ranges of t1, from 1.
     """
     from ramp_sym.output import document as of_model
     from ramp_sym.output.derived import DerivedModel
@@ -205,7 +207,7 @@ def verify(
     time_limit: float = TIME_LIMIT,
     progress: Progress = silent,
 ) -> Audit:
-    """Check a manuscript. With none, the paper's formulas, and its numbers and claims too.
+    """Check a `manuscript`. With none, the paper's formulas, and its numbers and claims too.
 
     It is LaTeX, Markdown, a Jupyter notebook or a .docx file. With no marks and no model, it is
     checked on its own premises.
@@ -234,9 +236,9 @@ def verify_text(
     time_limit: float = TIME_LIMIT,
     markdown: bool = False,
 ) -> Audit:
-    r"""Check LaTeX, or `markdown`, that is given as text. It cannot include files.
+    r"""Check a manuscript that is given as `text`: LaTeX, or else `markdown`. It includes no files.
 
-    The rest is as for `verify`.
+    `model`, `identify` and `time_limit` are those of `verify`.
 
     >>> audit = verify_text("% ramp-sym: identity\n\\[ \\sqrt{u^2} = u \\]")
     >>> print(audit.equations[0].verdict)
@@ -297,8 +299,8 @@ def prove(
 def solve(source: Source = None, /, **changes: float | str) -> Policy | Optimum | Schedule:
     """The best policy of a short scenario, or the optimum or the schedule of a model file.
 
-    `source` is either of those, or its file; with none, the paper's example. Each keyword gives a
-    parameter another value.
+    `source` is either of those, or its file; with none, the paper's example. The keywords,
+    `changes`, give parameters other values.
 
     >>> solve(r=0.02).pay
     'M1'
@@ -321,7 +323,8 @@ def solve(source: Source = None, /, **changes: float | str) -> Policy | Optimum 
 def certify(source: Source = None, /, **changes: float | str) -> Policy | Optimum | Schedule:
     """As `solve`, with a proof in ball arithmetic that the optimum is global.
 
-    The result's `bound` is a value that no feasible point can beat, or None if none was proved.
+    `source` and `changes` are those of `solve`. The result's `bound` is a value that no feasible
+    point can beat, or None if none was proved.
     """
     from ramp_sym.model.instance import Instance
     from ramp_sym.numeric.solving import best_optimum, certified
@@ -352,8 +355,13 @@ def build_model(
     functions: Any = (),
     horizon: Mapping[str, Any] | None = None,
 ) -> Instance:
-    """A model from the parts of a model file; see docs/models.md for each of them.
+    """A model from the parts of a model file, as docs/models.md describes them.
 
+    `minimise` or `maximise` is the objective. `decide` gives each decision its range, and `find`
+    each unknown that a level's condition fixes. `integers` lists the whole decisions, and `options`
+    the discrete choices. `levels` has the stages and conditions of each stock. `define` names
+    quantities and functions, of which `functions` keep their names. `where` lists constraints, and
+    `parameters` has values. `horizon` has the `length`, `cycle` and `count` of several cycles.
     A name or a formula is text or a SymPy object, and symbols are matched by their names.
 
     >>> eoq = build_model(minimise="A*D/Q + h*Q/2", decide={"Q": [1, 999]},
@@ -386,15 +394,19 @@ def expand(source: Source = None, *, horizon: float | str | None = None) -> str:
 
 
 def paper_steps(source: Source = None, /, **changes: float | str) -> Trace:
-    """Follow the paper's Steps 1 to 4 as printed, and compare with the global optimum."""
+    """Follow the paper's Steps 1 to 4 as printed, and compare with the global optimum.
+
+    `source` is a short scenario, and `changes` are as for `solve`.
+    """
     from ramp_sym.paper.claims.steps import follow_paper
 
     return follow_paper(_short(_to_solve(source, changes), "the paper's algorithm"))
 
 
 def export(source: Source = None, *, to: str, name: str = "ramp_solve") -> str:
-    """The source code of a solver for `numpy`, `mpmath`, `c` or `octave`.
+    """The code of a solver for `source`, a model file or a short scenario, or else the paper's.
 
+    `to` is numpy, mpmath, c or octave.
     `name` is that of the Octave function, which must be the name of its file.
     """
     from ramp_sym.numeric.targets import solver_source
@@ -403,7 +415,7 @@ def export(source: Source = None, *, to: str, name: str = "ramp_solve") -> str:
 
 
 def solver(source: Source = None, *, to: str = "numpy") -> ModuleType:
-    """The module that `export` would write for `numpy` or `mpmath`, ready to call.
+    """The module that `export` would write for `source`, ready to call. `to` is numpy or mpmath.
 
     >>> solver().solve(r=[0.005, 0.02]).pay.tolist()
     [2, 1]

@@ -5,6 +5,7 @@ line is run, and the lines under it must appear in its output, in order. `pycon`
 """
 
 import doctest
+import inspect
 import re
 import shlex
 
@@ -56,3 +57,9 @@ def test_docstrings(module):
 def test_every_public_name_is_documented():
     page = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
     assert [name for name in ramp_sym.__all__ if not re.search(rf"`{name}\b", page)] == []
+
+
+def test_every_public_function_explains_its_arguments():
+    functions = filter(inspect.isfunction, (getattr(ramp_sym, name) for name in ramp_sym.__all__))
+    arguments = ((f, name) for f in functions for name in inspect.signature(f).parameters)
+    assert [(f.__name__, name) for f, name in arguments if f"`{name}`" not in f.__doc__] == []

@@ -49,7 +49,7 @@ def test_a_notebook_runs_and_shows_what_is_committed(path, kernel):
 
 @pytest.fixture
 def jupyterlab(tmp_path):
-    (tmp_path / "sliders.ipynb").write_bytes(NOTEBOOKS[2].read_bytes())
+    (tmp_path / "sliders.ipynb").write_bytes(NOTEBOOKS[-1].read_bytes())
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]

@@ -184,9 +184,11 @@ class Audit:
         return self.ok and (not strict or (is_clean and all(n.reproduced for n in self.numbers)))
 
     def equation(self, tag: str) -> EquationFinding:
+        """The finding on the equation with this `tag`, such as "4.16"."""
         return {equation.tag: equation for equation in reversed(self.equations)}[tag]
 
     def claim(self, about: str) -> ClaimFinding:
+        """The finding on the claim that is `about` this equation or statement."""
         return {claim.about: claim for claim in reversed(self.claims)}[about]
 
     def summary(self) -> list[tuple[str, str]]:

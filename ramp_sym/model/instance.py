@@ -40,7 +40,7 @@ class Instance:
     description: str = field(default="", repr=False, compare=False)
 
     def with_values(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Instance:
-        """A copy with some parameters changed. A value is a number, or text such as "2%"."""
+        """A copy with other `values`, or `named` ones. Each is a number, or text such as "2%"."""
         given = table_of({**(values or {}), **named}, "")
         changes = read_values(given, self.source, self.parameters)
         for name in changes:

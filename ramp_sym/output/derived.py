@@ -282,12 +282,12 @@ class DerivedModel:
         )
 
     def gradient(self, **region: Any) -> ImmutableMatrix:
-        """The slopes in the continuous decisions, as a column. It takes `formula`'s keywords."""
+        """The slopes in the continuous decisions, as a column. `region` is as for `formula`."""
         decisions = self.instance.model.continuous
         return ImmutableMatrix([self._entry(f"slope {x}", region) for x in decisions])
 
     def hessian(self, **region: Any) -> ImmutableMatrix:
-        """The matrix of second derivatives. It takes `formula`'s keywords."""
+        """The matrix of second derivatives. `region` holds keywords of `formula`."""
         decisions = self.instance.model.continuous
         upper = {
             frozenset((x, y)): self._entry(f"curvature {x} {y}", region)

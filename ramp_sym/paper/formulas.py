@@ -116,7 +116,7 @@ class Derived:
         return ("M2",) if symbol("r") in self.zeros else tuple(PAYMENTS)
 
     def branches(self, pay: str | None = None) -> tuple[Branch, ...]:
-        """The ranges of t1 for one payment date; with none, the phases of demand."""
+        """The ranges of t1 for the payment date `pay`; with none, the phases of demand."""
         if pay is not None and pay not in PAYMENTS:
             raise InputError(f"pay takes M1 or M2, not {pay!r}")
         by_phase = pay is None or M1 in self.zeros
@@ -161,7 +161,10 @@ class Derived:
         branch: int | None = None,
         at_root: bool = False,
     ) -> Formula:
-        """`branch` counts from t1 = 0. `at_root` gives a curvature at a root of the slope."""
+        """One `quantity`, such as holding_cost or slope, when paying at `pay`: M1 or M2.
+
+        `branch` counts from t1 = 0. `at_root` gives a curvature at a root of the slope.
+        """
         if quantity not in QUANTITIES:
             hint = suggestion(quantity, QUANTITIES) or f"; choose from {', '.join(QUANTITIES)}"
             raise InputError(f"unknown quantity {quantity!r}{hint}")

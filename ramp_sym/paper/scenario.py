@@ -41,7 +41,7 @@ class Scenario:
     source: str = ""
 
     def with_values(self, values: Mapping[str, Any] | None = None, /, **named: Any) -> Scenario:
-        """A copy with some parameters changed."""
+        """A copy with other `values`, or `named` ones. Each is a number, or text such as "2%"."""
         changes = read_values({**(values or {}), **named}, self.source, PARAMETERS, _VARIABLES)
         for name in changes:
             self.require_parameter(name)

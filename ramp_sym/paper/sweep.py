@@ -70,14 +70,19 @@ class ScenarioSweeper:
     def solve(self, rows: Rows, progress: Progress) -> Solved:
         blank = Optima.blank(self._model, size_of(rows), len(_OUTPUTS))
         optima = in_steps(self._search, rows, blank, progress)
+        values = {**self._batch.values, **rows}
+        is_long = optima.solved & (values["mu"] > values["T"]) & (mu in self.subject.model.breaks)
+        share = f"{is_long.sum():,} of {is_long.size:,}"
+        note = f"In {share} rows mu exceeds T; the paper assumes otherwise."
         return Solved(
             {
-                "ordering": _orderings(self.subject, {**self._batch.values, **rows}, optima.solved),
+                "ordering": _orderings(self.subject, values, optima.solved),
                 **optima.choices(self._model),
                 **optima.decisions(self._model),
                 **dict(zip(_OUTPUTS, optima.out, strict=True)),
                 PROBLEM: optima.problem,
-            }
+            },
+            (note,) if is_long.any() else (),
         )
 
     def switches(self, spans: Mapping[str, tuple[float, float]]) -> tuple[list[Switch], list[str]]:

@@ -46,7 +46,7 @@ class Trace:
     cycle: float
 
     def best(self, pay: str | None = None) -> Step:
-        """Step 4 for one payment date; with none, the final choice."""
+        """Step 4 for the payment date `pay`; with none, the final choice."""
         return min((s for s in self.steps if pay in (None, s.pay)), key=lambda s: s.total_cost)
 
     @property
