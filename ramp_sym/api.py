@@ -82,7 +82,7 @@ def _to_solve(source: Source, changes: Mapping[str, Any] | None = None) -> Scena
     chosen = load_scenario(source).with_values(changes) if changes else load_scenario(source)
     if isinstance(chosen, Instance):
         return chosen
-    from ramp_sym.paper.units import warn_of_days
+    from ramp_sym.paper.cautions import warn_of_days
 
     for broken in chosen.broken_assumptions():
         message = f"{broken}; the paper assumes otherwise, but the optimum is still global"
@@ -448,8 +448,8 @@ def sweep(
     from ramp_sym.numeric.ranges import read_range
     from ramp_sym.numeric.schedule_sweep import ScheduleSweeper
     from ramp_sym.numeric.sweep import Sweeper, sweep_changes, sweep_grid, sweep_list
+    from ramp_sym.paper.cautions import warn_of_days
     from ramp_sym.paper.sweep import ScenarioSweeper
-    from ramp_sym.paper.units import warn_of_days
 
     chosen = _to_solve(source)
     if vary and scenarios is not None:
@@ -490,9 +490,9 @@ def compare(
     >>> list(compare(["net 45", "2/10 net 30"])["name"])
     ['2/10 net 30', 'net 45']
     """
+    from ramp_sym.paper.cautions import warn_of_years
     from ramp_sym.paper.offers import read_offers
     from ramp_sym.paper.suppliers import rank_offers
-    from ramp_sym.paper.units import warn_of_years
 
     texts = [offers] if isinstance(offers, str) else list(offers)
     listed = read_offers(None if file is None else Path(file), texts, _days(days), encoding)

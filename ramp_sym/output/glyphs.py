@@ -25,7 +25,8 @@ def _known(character: str) -> str | None:
 
 def _unknown(run: str) -> str:
     """XeLaTeX and LuaLaTeX get it as it is, and pdfLaTeX its nearest ASCII."""
-    forms = (unicodedata.normalize("NFKD", c).encode("ascii", "ignore").decode() for c in run)
+    parts = (unicodedata.normalize("NFKD", c).replace("\N{FRACTION SLASH}", "/") for c in run)
+    forms = (part.encode("ascii", "ignore").decode() for part in parts)
     plain = latex_text("".join(form or "?" for form in forms))
     return rf"\ifdefined\Umathcode{{}}{run}\else{{}}{plain}\fi{{}}"
 

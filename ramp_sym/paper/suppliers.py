@@ -8,11 +8,11 @@ import numpy as np
 from ramp_sym.errors import InputError, shorten
 from ramp_sym.numeric.batch import Batch
 from ramp_sym.numeric.results import Table, with_notes
-from ramp_sym.paper.offers import TERMS, Offer, warn_of_missing_prices
+from ramp_sym.paper.cautions import warn_of_days, warn_of_missing_prices, warn_of_unlikely_terms
+from ramp_sym.paper.offers import TERMS, Offer
 from ramp_sym.paper.scenario import Scenario
 from ramp_sym.paper.solver import batch_of
 from ramp_sym.paper.sweep import ScenarioSweeper
-from ramp_sym.paper.units import warn_of_days
 from ramp_sym.progress import silent
 
 
@@ -35,6 +35,7 @@ def rank_offers(scenario: Scenario, offers: Sequence[Offer]) -> Table:
         raise InputError(cause, source=scenario.source)
     terms = {n: np.array([o.terms.get(n, scenario.parameters[n]) for o in offers]) for n in TERMS}
     warn_of_missing_prices(offers, scenario.parameters["Cp"])
+    warn_of_unlikely_terms(offers)
     if listed := [offer for offer in offers if offer.source]:
         latest = max(offer.terms["M2"] for offer in listed)
         warn_of_days(latest, scenario.parameters["T"], listed[0].source)

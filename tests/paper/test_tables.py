@@ -1,6 +1,7 @@
 """Offers and scenarios as people type and save them: the right value, or a word on the cause."""
 
 import io
+import re
 import warnings
 import zipfile
 
@@ -52,6 +53,8 @@ def workbook(*sheets):
         ("10,0.02,10/365,4 weeks", [10, 0.02, 10 / 365, 28 / 365]),
         ("10,,,0.2", [10, 0, 0.2, 0.2]),
         ("10,0,-,30d", [10, 0, 30 / 365, 30 / 365]),
+        ('"10,-",0,,Net 30', [10, 0, 30 / 365, 30 / 365]),
+        ('"₹1,25,000",0,,0.2', [125_000, 0, 0.2, 0.2]),
         ("10 USD,0.02,0.1,0.2", [10, 0.02, 0.1, 0.2]),
         ("₹ 800,0.02,0.1,0.2", [800, 0.02, 0.1, 0.2]),
         ('"10,50 zł",0.02,0.1,0.2', [10.5, 0.02, 0.1, 0.2]),
@@ -91,6 +94,11 @@ def test_the_usual_words_for_a_column(text, saved):
         (f"{HEADER}A,10,,0.1,0.2", "column r: the cell is empty"),
         (f"{HEADER}A,10,0.02,,0.2", "column M1: the cell is empty"),
         (f"{HEADER}A,10,0,1 month,0.2", "'1 month' is not a number"),
+        (f"{HEADER}A,$10,$0.20,0.1,0.2", "column r: .* cannot be in"),
+        ("name,Cp,M2,Währung\nA,10,0.2,USD\nB,9,0.2,GBP", "convert to one currency"),
+        ('name,Cp,M2\n"A,10,0.2\nB,9,0.2\n"C",8,0.2', "line 2: a quote is never closed"),
+        ("name,Cp,terms\nA,10,soon", "line 2, column terms: expected terms"),
+        (workbook([["M2"], [(3, '0 "months"')]]), "'3 months' is not a number"),
         ("name,Price,Cost,M2\nA,1,2,0.2", "Cp appears twice, as Price and Cost"),
         (b"\xd0\xcf\x11\xe0 old", "old Excel file"),
         (b"PK\x03\x04 cut short", "damaged"),
@@ -109,6 +117,10 @@ def test_what_is_ambiguous_is_refused(text, cause, saved):
     [
         ("name,r,M1,M2\nA,0.02,0.1,0.2", "no column Cp, so the scenario's price is taken, Cp = 10"),
         ("name,Cp,M2,Freight\nA,9,0.2,1.5", "the numbers in the column 'Freight' are not used"),
+        ("name,Cp,Net days,terms\nA,9,30,2/10 net 30", "differs from the row's numbers"),
+        (f"{HEADER}A,9,0.5,0.1,0.2", "a discount of 50%"),
+        (f"{HEADER}A,9,0,0.2,0.2\nB,0,0,0.2,0.2", "the prices run from 0 to 9"),
+        (f"{HEADER}A,9,0,0.2,0.2\nPrices exclude VAT", "is taken for a note"),
         ("name,Cp,M2,Price\nA,9,0.2,12", "the numbers in the column 'Price' are not used"),
         (
             f"{HEADER}A,9,0.02,10,30",
@@ -142,6 +154,12 @@ def test_prices_that_are_typed(saved):
     assert (found["A"][0], found["B"][0]) == (1250, 980.5)
     with pytest.raises(InputError, match="convert to one currency"):
         ramp_sym.compare("B: net 30 at €9", file=saved(f"{HEADER}A,$10,0,0.1,0.2"))
+    with pytest.raises(InputError, match="could be a decimal"):
+        ramp_sym.compare("B: net 30 at 1.250", file=saved(f"{HEADER}A,1200,0,0.1,0.2"))
+    assert terms(ramp_sym.compare(["A: 30 days net", "B: COD"])) == {
+        "A": [10, 0, 30 / 365, 30 / 365],
+        "B": [10, 0, 0, 0],
+    }
     with pytest.warns(UserWarning, match="'B' has no price"):
         ramp_sym.compare(["A: net 30 at 9", "B: net 60"])
 
@@ -196,11 +214,33 @@ def test_a_workbook_with_a_title_and_formats(saved):
         [],
         [None, "Supplier", "Price", "r (%)", "M1", "M2"],
         [None, "A", (1.125, '"$"0.000'), (0.02, "0%"), "10 days", (30, '0 "days"')],
-        [None, 7, 980, None, None, 0.2],
+        [None, 7, 98, None, None, 0.2],
     ]
     found = terms(ramp_sym.compare(file=saved(workbook([["Read me"]], rows))))
-    assert found == {"A": [1.125, 0.02, 10 / 365, 30 / 365], "7": [980, 0, 0.2, 0.2]}
+    assert found == {"A": [1.125, 0.02, 10 / 365, 30 / 365], "7": [98, 0, 0.2, 0.2]}
     assert ramp_sym.sweep(scenarios=saved(workbook([["Cases"], ["θ"], [0.2]])))["theta"] == [0.2]
+
+
+def test_merged_cells_and_a_per_cent_sign_that_is_only_shown(saved):
+    rows = [
+        HEADER.strip().split(","),
+        ["A", 9, (0.5, r"0.0\%"), 0.1, 0.2],
+        ["B", 8, None, None, 0.3],
+    ]
+    book = openpyxl.load_workbook(io.BytesIO(workbook(rows)))
+    for span in ("C2:C3", "D2:D3"):
+        book.active.merge_cells(span)
+    book.save(data := io.BytesIO())
+    assert terms(ramp_sym.compare(file=saved(data.getvalue())))["B"] == [8, 0.005, 0.1, 0.3]
+
+
+def test_a_formula_saved_with_a_placeholder_of_zero(saved):
+    old = zipfile.ZipFile(io.BytesIO(workbook([["Cp", "M2"], ["=5*2", 0.2]])))
+    with zipfile.ZipFile(data := io.BytesIO(), "w") as new:
+        for name in old.namelist():
+            new.writestr(name, re.sub(rb"<v ?/>|<v></v>", b"<v>0</v>", old.read(name)))
+    with pytest.raises(InputError, match=r"column Cp: '.a formula"):
+        ramp_sym.compare(file=saved(data.getvalue()))
 
 
 def test_a_workbook_that_unpacks_to_too_much(saved, monkeypatch):

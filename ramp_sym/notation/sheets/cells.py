@@ -12,6 +12,8 @@ _GROUPED = r"[+-]?[1-9][0-9]{{0,2}}({0}[0-9]{{3}})+({1}[0-9]+)?"
 _UNIT = re.compile(r"\s*(%|days?|d|weeks?)$", re.IGNORECASE)
 # Not 10, 15 or 30: 2/10 is a discount for paying within ten days.
 _FRACTION = re.compile(r"(.+?)\s*/\s*(2|3|4|6|7|12|24|52|100|360|364|365|366|365\.25)")
+_IN_LAKHS = re.compile(r"[1-9]\d?(,\d\d)+,\d{3}(\.\d+)?")
+_TO_ASCII = str.maketrans("−０１２３４５６７８９．，％", "-0123456789.,%")
 _FAR, _NEAR = 30, 3  # times the size of a neighbour
 
 
@@ -52,7 +54,10 @@ def unit_named(word: str) -> str:
 def cell_of(text: str) -> Cell:
     if _PLAIN.fullmatch(text):
         return Cell(text, is_exact=isinstance(text, Exact))
-    digits, currency = split_currency(text.replace("\N{MINUS SIGN}", "-").removeprefix("'").strip())
+    plain = re.sub(r"(?<=\d)[.,][-–]\B", "", text.translate(_TO_ASCII).removeprefix("'").strip())
+    digits, currency = split_currency(plain)
+    digits = re.sub(r"^(?i:net) ?(\d+)$", r"\1 days", digits)
+    digits = digits.replace(",", "") if _IN_LAKHS.fullmatch(digits) else digits
     digits = re.sub(r"(?<=\d)[\s'’](?=\d{3}(?!\d))", "", digits)
     if fraction := _FRACTION.fullmatch(digits[:100]):
         return Cell(fraction[1], "fraction", currency, float(fraction[2]))

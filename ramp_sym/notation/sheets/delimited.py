@@ -60,4 +60,10 @@ def read_delimited(
         raise InputError("a quote is never closed", source=source, place=f"line {line}")
     if width == 1:  # a comma can only be part of a number
         return list(_records(text, ";", source)), ""
-    return list(_records(text, delimiter, source)), "," if delimiter == ";" else "."
+    records = list(_records(text, delimiter, source))
+    for line, cells in records if '"' in text else ():
+        for cell in (cell for cell in cells if "\n" in cell and cell.endswith('"')):
+            if cell.count(delimiter) >= width - 1:  # it has run on to the next quote
+                first = line - cell.count("\n")
+                raise InputError("a quote is never closed", source=source, place=f"line {first}")
+    return records, "," if delimiter == ";" else "."

@@ -4,20 +4,21 @@ import re
 import warnings
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 from pathlib import Path
 
 from ramp_sym.errors import InputError, InputWarning, located, nearest, shorten
 from ramp_sym.notation.names import canonical, in_latin
 from ramp_sym.notation.sheets.cells import Cell, Column, cell_of, is_number, marks_in
-from ramp_sym.notation.sheets.currencies import require_one_currency
+from ramp_sym.notation.sheets.currencies import is_currency, require_one_currency
 from ramp_sym.notation.sheets.delimited import LINES_ABOVE_HEADER, Score, read_delimited
 from ramp_sym.notation.sheets.titles import Title, title_of
 from ramp_sym.notation.sheets.workbook import Record, is_workbook, read_workbook
 from ramp_sym.notation.text import read_bytes
 
 LARGEST_FILE = 200_000_000
-_SUMMARIES = ("total", "totals", "grand total", "sum")
+_SUMMARIES = ("total", "totals", "grand total", "subtotal", "sum", "summe", "average", "mean")
 _LABELS = re.compile(r"(.*[ _])?(id|no\.?|nr|#|number|case|scenario|run|row|rank|year|phone)", re.I)
 _BLANKS = ("", "-", "–", "—", "n/a", "none")
 
@@ -41,6 +42,13 @@ class Sheet:
     def place(self, row: int, column: str) -> str:
         return f"{self.row_word} {self.lines[row]}, column {column}"
 
+    @cached_property
+    def _currency_columns(self) -> list[str]:
+        others = (name for name in self.header if name not in self.titles)
+        return [
+            n for n in others if n.casefold() == "currency" or all(map(is_currency, self.texts(n)))
+        ]
+
     def currencies(self, columns: Iterable[str]) -> list[tuple[str, str]]:
         """Each that these columns, their titles or a column of currencies name, with its place."""
         found = {self.titles[name].currency: f"the title of {name}" for name in columns}
@@ -48,7 +56,7 @@ class Sheet:
             text = self.rows[row][self.header.index(name)]
             if name in columns:
                 found.setdefault(cell_of(text).currency, self.place(row, name))
-            elif name.casefold() == "currency":
+            elif name in self._currency_columns:
                 found.setdefault(text, self.place(row, name))
         return list(found.items())
 
@@ -60,7 +68,7 @@ class Sheet:
         marks = marks_in(cell for own in cells.values() for cell in own)
         has_currency = any(cell.currency for own in cells.values() for cell in own)
         with located(source=self.source):
-            if has_currency or "currency" in map(str.casefold, self.header):
+            if has_currency or self._currency_columns:
                 require_one_currency(self.currencies(columns))
             return {
                 name: self._column(name, own, Column(own, marks, self.usual_mark), days, optional)
@@ -94,7 +102,19 @@ def _best_sheet(data: bytes, source: str, score: Score) -> list[Record]:
     if len(best) > 1:
         listed = " and ".join(repr(shorten(name)) for name in best[:2])
         raise InputError(f"the sheets {listed} both hold such a table; hide one", source=source)
+    for other in (name for name, own in scores.items() if own > 1 and name not in best):
+        message = f"{source}: the sheet {shorten(best[0])!r} is read, and not {shorten(other)!r}"
+        warnings.warn(message, InputWarning, stacklevel=4)
     return sheets[best[0]] if best else []
+
+
+def _without_footnotes(body: list[Record], width: int, source: str) -> list[Record]:
+    """A last row with a sentence in its first cell, and nothing else."""
+    while width > 2 and body[1:] and " " in body[-1][1][0] and not any(body[-1][1][1:]):
+        *body, (_, (note, *_)) = body
+        message = f"{source}: {shorten(note)!r} is taken for a note, and left out"
+        warnings.warn(message, InputWarning, stacklevel=4)
+    return body
 
 
 def _titles(
@@ -147,6 +167,7 @@ def read_sheet(
                 raise InputError(cause, place=f"{row_word} {first}")
         body = [record for record in body if record[1] != cells]
         kept = [place for place, name in enumerate(header) if name]
+        body = _without_footnotes(body, len(kept), source)
         _check_rows(body, kept[-1] + 1, row_word)
     for title, cell in zip(titles, cells, strict=True):
         if title and in_latin(cell) != cell and canonical(cell, names) != title.name:
@@ -174,6 +195,12 @@ def check_other_columns(sheet: Sheet, known: Sequence[str]) -> None:
         if meant := nearest(stem, absent, 0.8):
             cause = f"is the column {shorten(title)!r} meant to be {meant}? Rename it"
             raise InputError(cause, source=sheet.source, place="header")
+    for name in (name for name in known if name in sheet.titles):
+        for text in [text for text in sheet.texts(name) if text[:1] + text[-1:] == "+%"][:1]:
+            message = (
+                f"{sheet.source}: {shorten(text)} is read as the value of {name}, not as a change"
+            )
+            warnings.warn(message, InputWarning, stacklevel=3)
     for title in others:
         filled = [text for text in sheet.texts(title)[:1000] if text]
         if filled and all(map(is_number, filled)) and not _LABELS.fullmatch(title):

@@ -4,15 +4,14 @@ import io
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
 from typing import Any
 
 from ramp_sym.errors import InputError
 from ramp_sym.notation.sheets.cells import Exact
-from ramp_sym.notation.sheets.currencies import is_currency
 
 LARGEST_UNPACKED = 200_000_000
 Record = tuple[int, list[str]]  # a row's number, and its cells
+_MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _SAVE_AS = "save it as .xlsx or CSV"
 
 
@@ -26,31 +25,45 @@ def is_workbook(data: bytes, source: str) -> bool:
 
 
 def _number(value: float, form: str) -> Exact:
-    """With what its format shows beside it: per cent, days or a currency."""
-    shown = re.findall(r'\[\$([^\]-]+)|"([^"]*)"|\\?([$€£¥₹])', form.partition(";")[0])
-    words = ["".join(groups).strip() for groups in shown]
+    """With what its format shows beside it: per cent, a currency or a unit."""
+    form = form.partition(";")[0]
     if "%" in re.sub(r'"[^"]*"|\\.', "", form):
         return Exact(f"{100 * value:.15g}%")
-    unit = next((w for w in words if is_currency(w) or w.lower() in ("%", "days", "weeks")), "")
+    shown = re.findall(r'\[\$([^\]-]*)|"([^"]*)"|\\(.)|_.|([$€£¥₹])', form)
+    unit = "".join(map("".join, shown)).strip(" ()\N{NO-BREAK SPACE}")
     return Exact(f"{value!r} {unit}".strip())
 
 
-def _text(cell: Any, formula: Any) -> str:
+def _text(cell: Any, formula: Any, is_stale: bool) -> str:
+    """A program that does not compute formulas saves no value for them, or else 0."""
     value = cell.value
-    if value is None:
-        is_lost = formula.data_type == "f" and cell.data_type == "n"
-        return "(a formula that was saved with no value)" if is_lost else ""
+    is_lost = (value is None and cell.data_type == "n") or (is_stale and value == 0)
+    if formula.data_type == "f" and is_lost:
+        return "(a formula that was saved with no value)"
     if isinstance(value, int | float) and not isinstance(value, bool):
         return _number(value, cell.number_format or "")
-    return str(value).removesuffix(" 00:00:00").strip()
+    return "" if value is None else str(value).removesuffix(" 00:00:00").strip()
 
 
-def _records(sheet: Any, formulas: Any) -> Iterator[Record]:
+def _records(sheet: Any, formulas: Any, archive: zipfile.ZipFile) -> list[Record]:
+    """A cell that is merged downwards counts in each of its rows."""
+    from openpyxl.utils import range_boundaries
+
     for own in (sheet, formulas):
         own.reset_dimensions()  # the size that a file states may be far off
-    for number, (cells, others) in enumerate(zip(sheet.rows, formulas.rows, strict=False), start=1):
-        if any(texts := list(map(_text, cells, others))):
-            yield number, texts
+    is_stale = b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
+    rows = {
+        number: texts
+        for number, pair in enumerate(zip(sheet.rows, formulas.rows, strict=False), start=1)
+        if any(texts := [_text(*cells, is_stale) for cells in zip(*pair, strict=False)])
+    }
+    # In the mode that reads large files, openpyxl does not list merged cells.
+    for span in _MERGED.findall(archive.read(sheet._worksheet_path)):
+        column, top, _, bottom = range_boundaries(span.decode())
+        for own in filter(None, map(rows.get, range(top + 1, min(bottom, top + 1000) + 1))):
+            own += [""] * (column - len(own))
+            own[column - 1] = next(iter(rows.get(top, [])[column - 1 :]), "")
+    return list(rows.items())
 
 
 def read_workbook(data: bytes, source: str) -> dict[str, list[Record]]:
@@ -58,17 +71,17 @@ def read_workbook(data: bytes, source: str) -> dict[str, list[Record]]:
     from openpyxl import load_workbook
 
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED:
-                limit = f"{LARGEST_UNPACKED // 10**6} MB"
-                raise InputError(f"it unpacks to more than the limit of {limit}", source=source)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        if sum(entry.file_size for entry in archive.infolist()) > LARGEST_UNPACKED:
+            limit = f"{LARGEST_UNPACKED // 10**6} MB"
+            raise InputError(f"it unpacks to more than the limit of {limit}", source=source)
         with warnings.catch_warnings(action="ignore"):  # of styles and extensions that it drops
             values, formulas = (
                 load_workbook(io.BytesIO(data), read_only=True, data_only=saved, keep_links=False)
                 for saved in (True, False)
             )
             shown = (sheet for sheet in values.worksheets if sheet.sheet_state == "visible")
-            return {sheet.title: list(_records(sheet, formulas[sheet.title])) for sheet in shown}
+            return {sheet.title: _records(sheet, formulas[sheet.title], archive) for sheet in shown}
     except InputError:
         raise
     except Exception:  # a damaged file may fail anywhere in the library
