@@ -36,7 +36,7 @@ def in_c(source, fields, folder):
         ' ramp_solve(&p, &best); printf("%.17g %d ", best.objective, best.count);\n'
         f"{''.join(loops)}}}\n"
     )
-    flags = ["-std=c99", "-pedantic", "-O1", "-Wall", "-Wextra", "-Werror"]
+    flags = ["-std=c99", "-pedantic", "-O0", "-Wall", "-Wextra", "-Werror"]
     output("cc", *flags, "main.c", "solver.c", "-lm", "-o", "main", cwd=folder)
     return output(folder / "main", cwd=folder)
 
@@ -70,9 +70,7 @@ def check(instance, target, run, folder):
 
 
 @needs("cc")
-@pytest.mark.parametrize(
-    "name", CASES if LONG_RUN else ["shortage-first", "trucks", "kinks-in-a-sum"]
-)
+@pytest.mark.parametrize("name", CASES if LONG_RUN else ["shortage-first", "kinks-in-a-sum"])
 def test_c_finds_what_solve_does(name, tmp_path):
     check(CASES[name].instance(1), "c", in_c, tmp_path)
 

@@ -92,8 +92,9 @@ def _solved_for(chain: Chain, heading: Heading) -> Reading | None:
         old = ledger.meaning(ledger.definitions(name)[-1]).body
         settings = [s for s in settings if not are_equal(s.given.values[name].body, old)]
     may_be_negative = chain.step.is_one_sign or not written or x.name in ledger.signed
-    if (formula := _formula(chain)) is not None and (may_be_negative or not is_negative(formula)):
-        settings += put_in(ledger, name, formula, cues.cited, is_optimum)
+    if (formula := _formula(chain)) is not None:
+        met = put_in(ledger, name, formula, cues.cited, is_optimum)
+        settings += (own for own in met if may_be_negative or not is_negative(formula))
     if heading.formals:
         settings = [s.as_function(name, tuple(map(symbol, heading.formals))) for s in settings]
     attempt = chain.claim(settings, _expected_of_a_root(chain, is_starred))

@@ -94,6 +94,8 @@ class CPrinter(Printer):
             body += results[4 if cut else 0 :]
         text = " ".join(body)
         unused = [word for word in inputs if not re.search(rf"(?<![.>\w]){word}\b", text)]
+        if name in self.tables["span"]:  # most cells are empty, so a call would be most of the work
+            head = f"inline {head}"
         if routine.about:
             yield f"// For {routine.about}."
         yield from (f"static {head}", "{")
