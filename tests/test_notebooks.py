@@ -36,6 +36,7 @@ def test_a_notebook_runs_and_shows_what_is_committed(path, kernel):
     notebook = nbformat.read(path, 4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     assert all(cell.outputs for cell in code)
+    assert not any(output.get("name") == "stderr" for cell in code for output in cell.outputs)
     assert not re.search(r"(from|import) ramp_sym\.", "".join(cell.source for cell in code))
     committed = mathematics(notebook)
     notebook.cells.insert(0, nbformat.v4.new_code_cell("%reset -f"))  # forget the last one's names

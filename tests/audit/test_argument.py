@@ -129,6 +129,7 @@ The loss is | L = (p - c) \cdot 25 = (70 - 20) \cdot 25 = 1250
 | q^{{Cournot}} = (a - c)/3, \quad Q^{{Cournot}} = 2(a - c)/3
 P1. Here $a = 60$, $c = 12$. So $p = (a + 2c)/3 = 28$. P2. Then $Q = 36$, price $p = 60 - 36 = 24$.
 The reaction is | R(q) = (a - c)/(2b) - q/2 | that is | R(q) = 24 - q/2
+| -6A = 3 | so | A = -1/2 | Example: we get | -4Ax + B = 4x | so | A = -1
 Let | y = x^2 | At $x = 3$ we have | \frac{{dy}}{{dx}} = 6
 """
 
