@@ -7,10 +7,12 @@ from importlib.util import find_spec
 
 import nbformat
 import pytest
+import sympy
 from jupyter_client import KernelManager
 from nbclient import NotebookClient
 from support import ROOT, needs_browser, open_browser
 
+SAVED_WITH = "1.14."  # other versions of SymPy print terms in another order
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
@@ -45,7 +47,9 @@ def test_a_notebook_runs_and_shows_what_is_committed(path, kernel):
         client.execute()
     finally:
         client.kc.stop_channels()
-    assert mathematics(notebook) == committed, "run `make derivations`"
+    assert len(mathematics(notebook)) == len(committed)
+    if sympy.__version__.startswith(SAVED_WITH):
+        assert mathematics(notebook) == committed, "run `make derivations`"
 
 
 @pytest.fixture

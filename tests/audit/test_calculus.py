@@ -4,6 +4,7 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import sympy
 from sympy import Integral, S, Sum
 
 import ramp_sym
@@ -40,7 +41,7 @@ def test_a_verdict(case):
 def test_a_proof_lists_what_it_needs(tex, conditions):
     found = finding(tex)
     assert found.verdict == "proved"
-    assert conditions <= set(map(str, found.conditions))
+    assert {str(sympy.sympify(c)) for c in conditions} <= set(map(str, found.conditions))
 
 
 @pytest.mark.parametrize(

@@ -30,10 +30,11 @@ def _of_the_premises(link: Link, chosen: Attempt) -> Iterator[str]:
     assert claim is not None
     for tag in sorted(ledger.unsettled.intersection(chosen.tags)):
         yield f"it rests on ({tag}), which is not settled"
-    if not names_in(link.right):  # each example has numbers of its own, under the same letters
-        for tag in sorted(ledger.of_earlier_passages.intersection(chosen.tags)):
-            if not chosen.setting.is_example:
-                yield f"its letters may not be those of ({tag}), in an earlier passage"
+    # Each example has numbers of its own, under the same letters.
+    numeric = {c.tag for c in ledger.conditions if len(free_symbols(c.residual)) == 1}
+    for tag in sorted(ledger.of_earlier_passages.intersection(chosen.tags)):
+        if tag in numeric or not (names_in(link.right) or chosen.setting.is_example):
+            yield f"its letters may not be those of ({tag}), in an earlier passage"
     for name in sorted(ledger.too_long & names_in(link.equation.tree)):
         yield f"{name} is too long to unfold"
     for equation in (e for e in ledger.unread[-3:] if is_on_the_letters_of(e, claim.statement)):
