@@ -6,6 +6,8 @@ import sys
 import pytest
 from support import needs
 
+OCTAVE = ("octave", "--no-gui", "--norc", "--quiet", "--eval")
+
 
 def output(*command, cwd):
     done = subprocess.run(command, cwd=cwd, capture_output=True, text=True, timeout=600)
@@ -13,39 +15,53 @@ def output(*command, cwd):
     return list(map(float, done.stdout.split()))
 
 
-def run_python(source, fields, point, folder):
+def python_output(source, script, folder):
     (folder / "solver.py").write_text(source, encoding="utf-8")
-    script = (
-        "import sys; sys.modules['sympy'] = sys.modules['ramp_sym'] = None; import solver\n"
-        f"best = solver.solve(); print(*(float(getattr(best, f)) for f in {fields}))\n"
-        f"print(float(solver.objective(*{point})))"
-    )
-    return output(sys.executable, "-W", "error", "-c", script, cwd=folder)
+    alone = "import sys; sys.modules['sympy'] = sys.modules['ramp_sym'] = None; import solver\n"
+    return output(sys.executable, "-W", "error", "-c", alone + script, cwd=folder)
 
 
-def run_c(source, fields, point, folder):
+def c_output(source, main, folder, optimisation="-O2"):
     (folder / "solver.c").write_text(source)
-    values = [
-        *(f"(double)best.{field}" for field in fields),
-        f"ramp_objective(&p, {str(point)[1:-1]})",
-    ]
     (folder / "main.c").write_text(
-        '#include <stdio.h>\n#define RAMP_DECLARATIONS_ONLY\n#include "solver.c"\n'
-        "int main(void) { ramp_parameters p = ramp_defaults(); ramp_policy best;"
-        f' ramp_solve(&p, &best); printf("{"%.17g " * len(values)}", {", ".join(values)}); }}\n'
+        '#include <stdio.h>\n#define RAMP_DECLARATIONS_ONLY\n#include "solver.c"\n' + main
     )
-    flags = ["-std=c99", "-pedantic", "-O2", "-Wall", "-Wextra", "-Werror"]
+    flags = ["-std=c99", "-pedantic", optimisation, "-Wall", "-Wextra", "-Werror"]
     output("cc", *flags, "main.c", "solver.c", "-lm", "-o", "main", cwd=folder)
     return output(folder / "main", cwd=folder)
 
 
-def run_octave(source, fields, point, folder):
+def octave_output(source, script, folder):
     (folder / "ramp_solve.m").write_text(source)
+    return output(*OCTAVE, script, cwd=folder)
+
+
+def run_python(source, fields, point, folder):
+    script = (
+        f"best = solver.solve(); print(*(float(getattr(best, f)) for f in {fields}))\n"
+        f"print(float(solver.objective(*{point})))"
+    )
+    return python_output(source, script, folder)
+
+
+def run_c(source, fields, point, folder):
+    values = [
+        *(f"(double)best.{field}" for field in fields),
+        f"ramp_objective(&p, {str(point)[1:-1]})",
+    ]
+    main = (
+        "int main(void) { ramp_parameters p = ramp_defaults(); ramp_policy best;"
+        f' ramp_solve(&p, &best); printf("{"%.17g " * len(values)}", {", ".join(values)}); }}\n'
+    )
+    return c_output(source, main, folder)
+
+
+def run_octave(source, fields, point, folder):
     script = (
         f"best = ramp_solve(); there = ramp_solve(struct(), {str(point)[1:-1]});"
         f"printf('%.17g ', {', '.join(f'best.{field}' for field in fields)}, there.objective)"
     )
-    return output("octave", "--no-gui", "--norc", "--quiet", "--eval", script, cwd=folder)
+    return octave_output(source, script, folder)
 
 
 RUNNERS = [

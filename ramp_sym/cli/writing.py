@@ -89,7 +89,7 @@ def check_outputs(
     inputs: Iterable[Path | None], *outputs: Path | None, plot: Path | None = None
 ) -> None:
     if plot is not None:
-        check_plot_kind(plot.suffix.lower().lstrip("."))
+        check_plot_kind(_plot_kind(plot))
     check_destinations([out for out in (*outputs, plot) if out and _is_a_file(out)], inputs)
 
 
@@ -161,9 +161,13 @@ def emit_table(table: "Table", kind: str, out: Path | None) -> None:
         say(remark)
 
 
+def _plot_kind(path: Path) -> str:
+    return path.suffix.lower().lstrip(".")
+
+
 def emit_plot(subject: Any, path: Path | None, optimum: Any = None) -> None:
     if path is not None:
-        emit(api.plot(subject, optimum=optimum).image(path.suffix.lower().lstrip(".")), path)
+        emit(api.plot(subject, optimum=optimum).image(_plot_kind(path)), path)
 
 
 def emit_marked(text: str, file: Path | None, out: Path) -> None:

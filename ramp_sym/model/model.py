@@ -138,7 +138,7 @@ class Model:
 
     @property
     def given_ends(self) -> tuple[Symbol, ...]:
-        """The same, where `cycle_of` has made them parameters."""
+        """The `ends`, where `cycle_of` has made them parameters."""
         return tuple(end for end in self.ends if end in self.parameters)
 
     @cached_property

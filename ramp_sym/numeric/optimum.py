@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from math import isfinite
 from typing import TYPE_CHECKING, Any
@@ -13,18 +13,34 @@ from ramp_sym.numeric.second_order import Active, SecondOrder
 if TYPE_CHECKING:
     from ramp_sym.model.model import Model
     from ramp_sym.numeric.certify import Certificate
+    from ramp_sym.numeric.schedule import Cycle, Schedule
 
 
-def for_json(value: Any) -> Any:
+def _for_json(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: for_json(entry) for key, entry in value.items()}
+        return {key: _for_json(entry) for key, entry in value.items()}
     if isinstance(value, list | tuple):
-        return [for_json(entry) for entry in value]
+        return [_for_json(entry) for entry in value]
     return None if isinstance(value, float) and not isfinite(value) else value
 
 
 def certificate_entries(certificate: Certificate | None) -> dict[str, Any]:
     return {"bound": certificate.bound, "certificate": certificate.reason} if certificate else {}
+
+
+def json_entries(result: Optimum | Schedule) -> dict[str, Any]:
+    entries = {name: value for name, value in asdict(result).items() if name != "certificate"}
+    return _for_json(entries | certificate_entries(result.certificate))
+
+
+def value_text(result: Optimum | Schedule) -> str:
+    return f"{'Maximum' if result.sense == 'maximise' else 'Minimum'} {result.objective:.10g}"
+
+
+def are_policies_of(model: Model, policies: Iterable[Optimum | Cycle]) -> bool:
+    names = {variable.symbol.name for variable in (*model.decisions, *model.unknowns)}
+    ways = set(model.every_choice())
+    return all(names == set(p.decisions) and tuple(p.choices.items()) in ways for p in policies)
 
 
 @dataclass(frozen=True)
@@ -48,21 +64,17 @@ class Optimum:
 
     def is_of(self, model: Model) -> bool:
         """Whether it has just the decisions and the choices of this `model`."""
-        names = {variable.symbol.name for variable in (*model.decisions, *model.unknowns)}
-        is_chosen = tuple(self.choices.items()) in model.every_choice()
-        return names == set(self.decisions) and is_chosen and not model.horizon
+        return not model.horizon and are_policies_of(model, [self])
 
     @property
     def headline(self) -> str:
         values = [f"{name} = {value:.6g}" for name, value in self.decisions.items()]
         values += [f"{name} = {alternative}" for name, alternative in self.choices.items()]
-        kind = "Maximum" if self.sense == "maximise" else "Minimum"
-        return f"{kind} {self.objective:.10g} at {', '.join(values)}"
+        return f"{value_text(self)} at {', '.join(values)}"
 
     def as_dict(self) -> dict[str, Any]:
         """What `solve --json` prints. A value that is not finite is None."""
-        entries = {name: value for name, value in asdict(self).items() if name != "certificate"}
-        return for_json(entries | certificate_entries(self.certificate))
+        return json_entries(self)
 
     def _repr_markdown_(self) -> str:
         rows = [(markdown_text(name), f"{value:.6g}") for name, value in self.quantities.items()]

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ramp_sym.markup import markdown_table, markdown_text
-from ramp_sym.numeric.optimum import certificate_entries, for_json
+from ramp_sym.numeric.optimum import are_policies_of, json_entries, value_text
 from ramp_sym.numeric.results import cell_text
 from ramp_sym.numeric.second_order import Active
 
@@ -46,16 +46,11 @@ class Schedule:
 
     def is_of(self, model: Model) -> bool:
         """Whether it has just the decisions and the choices of this `model`."""
-        names = {variable.symbol.name for variable in (*model.decisions, *model.unknowns)}
-        ways = set(model.every_choice())
-        return model.horizon is not None and all(
-            names == set(c.decisions) and tuple(c.choices.items()) in ways for c in self.cycles
-        )
+        return model.horizon is not None and are_policies_of(model, self.cycles)
 
     @property
     def headline(self) -> str:
-        kind = "Maximum" if self.sense == "maximise" else "Minimum"
-        return f"{kind} {self.objective:.10g} with {cycles_text(self.count)}"
+        return f"{value_text(self)} with {cycles_text(self.count)}"
 
     @property
     def table(self) -> tuple[list[str], list[list[Any]]]:
@@ -95,8 +90,7 @@ class Schedule:
 
     def as_dict(self) -> dict[str, Any]:
         """What `solve --json` prints. A value that is not finite is None."""
-        entries = {name: value for name, value in asdict(self).items() if name != "certificate"}
-        return for_json(entries | certificate_entries(self.certificate))
+        return json_entries(self)
 
     def _repr_markdown_(self) -> str:
         header, rows = self.table

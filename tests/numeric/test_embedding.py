@@ -6,13 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 
 import mpmath
 import pytest
-from exported import output
+from exported import OCTAVE, output
 from gallery_oracle import GALLERY
 from support import EXAMPLES, LONG_RUN, needs
 
 import ramp_sym
-
-OCTAVE = ("octave", "--no-gui", "--norc", "--quiet", "--eval")
 
 
 def with_keywords():

@@ -1,11 +1,9 @@
 """The exported solvers of a horizon, each run on its own."""
 
-import sys
-
 import mpmath
 import numpy as np
 import pytest
-from exported import output
+from exported import c_output, octave_output, python_output
 from gallery_oracle import GALLERY
 from horizon_oracle import CASES, trend_with
 from support import LONG_RUN, needs
@@ -14,38 +12,31 @@ import ramp_sym
 
 
 def in_python(source, fields, folder):
-    (folder / "solver.py").write_text(source, encoding="utf-8")
     script = (
-        "import sys; sys.modules['sympy'] = sys.modules['ramp_sym'] = None; import solver\n"
         "best = solver.solve(); print(float(best.objective), best.count)\n"
         f"print(*(float(x) for field in {fields} for x in getattr(best, field)))"
     )
-    return output(sys.executable, "-W", "error", "-c", script, cwd=folder)
+    return python_output(source, script, folder)
 
 
 def in_c(source, fields, folder):
-    (folder / "solver.c").write_text(source)
     loops = (
         f'for (int i = 0; i < best.count; i++) printf("%.17g ", (double)best.{field}[i]);\n'
         for field in fields
     )
-    (folder / "main.c").write_text(
-        '#include <stdio.h>\n#define RAMP_DECLARATIONS_ONLY\n#include "solver.c"\n'
+    main = (
         "int main(void) { ramp_parameters p = ramp_defaults(); ramp_policy best;\n"
         "p.H = -p.H; if (!ramp_solve(&p, &best) || best.count) return 1;\np.H = -p.H;"
         ' ramp_solve(&p, &best); printf("%.17g %d ", best.objective, best.count);\n'
         f"{''.join(loops)}}}\n"
     )
-    flags = ["-std=c99", "-pedantic", "-O0", "-Wall", "-Wextra", "-Werror"]
-    output("cc", *flags, "main.c", "solver.c", "-lm", "-o", "main", cwd=folder)
-    return output(folder / "main", cwd=folder)
+    return c_output(source, main, folder, "-O0")
 
 
 def in_octave(source, fields, folder):
-    (folder / "ramp_solve.m").write_text(source)
     listed = ", ".join(f"best.{field}" for field in ("objective", "count", *fields))
     script = f"best = ramp_solve(); printf('%.17g ', {listed})"
-    return output("octave", "--no-gui", "--norc", "--quiet", "--eval", script, cwd=folder)
+    return octave_output(source, script, folder)
 
 
 def small():

@@ -91,7 +91,7 @@ def settled(
     claims = [attempt for attempt in refuted if not _is_to_be_solved(link, attempt)]
     obstacle, repairs = next(obstacles(link, attempts, refuted[0]), ""), list[Attempt]()
     for attempt in _distinct(claims) if expected > Expected.PREMISE and not obstacle else ():
-        if not any(obstacles(link, attempts, attempt)):
+        if attempt is refuted[0] or not any(obstacles(link, attempts, attempt)):
             repairs += _repaired(link, attempt, expected, mirror)
         if any(a.slip and a.slip.change == 1 for a in repairs):
             break

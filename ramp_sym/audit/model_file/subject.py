@@ -65,9 +65,7 @@ class ModelFile(Subject):
 
     def __init__(self, instance: Instance, typeset: Typesetter) -> None:
         self.instance, self._typeset, self._branches = instance, typeset, Branches()
-        self.model = model = (
-            instance.pair.model
-        )  # with a horizon, it has the next cycle's names too
+        self.model = model = instance.pair.model  # a horizon adds the next cycle's names
         self._variables = {d.name: d.variables for d in model.every_definition if d.variables}
         self._variables |= {level.name: (t,) for level in model.levels}
         self._found = frozenset(u.symbol.name for u in model.unknowns)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from ramp_sym.errors import InputError, shorten
@@ -88,17 +89,15 @@ class Column:
 
     def __init__(self, cells: Sequence[Cell], marks: set[str], usual: str) -> None:
         self._cells, self._marks, self._usual = cells, marks, usual
-        self._sizes: list[float] | None = None
 
+    @cached_property
     def _neighbours(self) -> list[float]:
         """A few of the sizes that the column surely holds."""
-        if self._sizes is None:
-            sure = (c for c in self._cells[:1000] if not c.is_ambiguous and is_number(c.digits))
-            self._sizes = sorted({abs(_value(c.digits, c.mark or ".")) for c in sure} - {0})
-        return self._sizes
+        sure = (c for c in self._cells[:1000] if not c.is_ambiguous and is_number(c.digits))
+        return sorted({abs(_value(c.digits, c.mark or ".")) for c in sure} - {0})
 
     def _ratio(self, value: float) -> float:
-        return min((max(abs(value) / x, x / abs(value)) for x in self._neighbours()), default=1)
+        return min((max(abs(value) / x, x / abs(value)) for x in self._neighbours), default=1)
 
     def number(self, cell: Cell) -> float:
         if not cell.is_ambiguous:
@@ -112,7 +111,7 @@ class Column:
         marks = self._marks or {self._usual or own}
         if marks == {own} and not self._ratio(whole) < _FAR < self._ratio(decimal):
             return decimal
-        if self._marks == {other} and (self._ratio(decimal) > _NEAR or not self._neighbours()):
+        if self._marks == {other} and (self._ratio(decimal) > _NEAR or not self._neighbours):
             return whole
         plain = text.replace(own, "")
         raise InputError(f"{text} could be a decimal or {plain}; write {plain} or {text}0")
